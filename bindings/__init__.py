@@ -1,0 +1,1 @@
+"""Private: the C shell of the shared library."""

@@ -1,0 +1,1 @@
+"""Private: the bundled case files."""

@@ -1,0 +1,1 @@
+"""Private: the control laws, as plain fixed-step functions on four records."""

@@ -1,0 +1,1 @@
+"""Private: reading files as people save them, and writing them whole."""

@@ -1,0 +1,1 @@
+"""Private: the hardware-in-the-loop bench."""

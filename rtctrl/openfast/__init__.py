@@ -1,0 +1,1 @@
+"""Private: decks, TurbSim, OpenFAST and FAST.Farm."""

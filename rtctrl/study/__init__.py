@@ -1,0 +1,1 @@
+"""Private: cases, runs, campaigns and reports."""

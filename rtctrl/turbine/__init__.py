@@ -1,0 +1,1 @@
+"""Private: the description of a turbine, and the built-in ones."""
