@@ -1,0 +1,38 @@
+"""Options that several commands share, so that each means the same everywhere."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Case = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE",
+        help="A case file, or a bundled case: nrel5mw, iea15mw, row3, grid16, grid100, hornsrev.",
+    ),
+]
+Turbine = Annotated[
+    str, typer.Argument(metavar="TURBINE", help="nrel5mw, iea15mw or a turbine file.")
+]
+Engine = Annotated[
+    str | None,
+    typer.Option(
+        "--engine",
+        metavar="builtin|openfast",
+        help="The simulator, if not the case's. With several turbines, openfast means FAST.Farm.",
+    ),
+]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write.")]
+OptionalOut = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="The folder to write; else a new one in results/."),
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace earlier results, once the new ones are whole.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. May be repeated."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
