@@ -1,1 +1,1 @@
-"""Private: reading files as people save them, and writing them whole."""
+"""Reading files as people save them, and writing results so that none is lost."""
