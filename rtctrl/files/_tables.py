@@ -101,7 +101,7 @@ class Table:
         if readings:
             raise InputError(
                 f"{place}: it is unclear whether '{cell}' has a decimal or a thousands mark. "
-                "Save the file with commas between cells and decimal points."
+                "Say which with --decimal, or save the file with decimal points only."
             )
         raise InputError(f"{place}: '{cell[:40]}' is not a finite number. Correct it.")
 
@@ -112,6 +112,8 @@ def read_table(path: StrPath, decimal: str | None = None) -> Table:
     The separator and the decimal mark are detected. A title, comment lines, empty rows and a
     units row are allowed. At least one column must hold numbers.
     """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal: is '{decimal}'. Give a point or a comma.")
     numbered = [
         (number, line)
         for number, line in enumerate(read_text(path, MAX_BYTES).split("\n"), start=1)

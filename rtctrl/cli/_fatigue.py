@@ -1,0 +1,78 @@
+"""`rtctrl fatigue`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rtctrl.cli._display import print_table
+from rtctrl.cli._options import Json
+
+if TYPE_CHECKING:
+    from rtctrl.fatigue._loads import FatigueLoad
+
+_RESIDUE_WORDS = {
+    "half": "the residue as half cycles (ASTM E1049)",
+    "repeat": "the residue closed by repeating the history",
+    "discard": "the residue left out",
+}
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=".outb, .out or CSV.")],
+    channel: Annotated[list[str], _option("NAME", "A load channel. May be repeated.")],
+    slope: Annotated[list[float], _option("M", "The Woehler exponent. May be repeated.")],
+    cycles: Annotated[float | None, _option("N", "Equivalent cycles; else one a second.")] = None,
+    start: Annotated[float | None, _option("S", "Leave out earlier times.")] = None,
+    end: Annotated[float | None, _option("S", "Leave out later times.")] = None,
+    method: Annotated[str, _option("NAME", "rainflow, dirlik or narrow-band.")] = "rainflow",
+    residue: Annotated[str, _option("RULE", "half, repeat or discard.")] = "half",
+    ultimate: Annotated[float | None, _option("LOAD", "Apply Goodman's correction.")] = None,
+    strength: Annotated[float | None, _option("RANGE", "S-N range, for Miner's damage.")] = None,
+    strength_cycles: Annotated[float, _option("N", "Cycles to failure at --strength.")] = 2e6,
+    mean_wind: Annotated[float | None, _option("M/S", "Weigh the files into a lifetime.")] = None,
+    weibull_shape: Annotated[float, _option("K", "The site's Weibull shape.")] = 2.0,
+    years: Annotated[float, _option("N", "The length of the lifetime.")] = 20.0,
+    wind_channel: Annotated[str, _option("NAME", "Gives each file's wind.")] = "Wind1VelX",
+    time: Annotated[str | None, _option("NAME", "The time column, if not called Time.")] = None,
+    step: Annotated[float | None, _option("S", "The time step, if no column gives it.")] = None,
+    decimal: Annotated[str | None, _option(".|,", "The decimal mark, if unclear.")] = None,
+    uneven: Annotated[bool, typer.Option("--uneven", help="Accept a varying step.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Damage-equivalent loads (DELs) of any time series."""
+    options = dict(locals())
+    from rtctrl.fatigue._loads import fatigue_loads
+
+    for name in ("files", "channel", "slope", "as_json"):
+        del options[name]
+    loads = fatigue_loads(files, channel, slope, **options)
+    if as_json:
+        for load in loads:
+            print(json.dumps(load.to_dict()))
+    else:
+        _print_loads(loads)
+
+
+def _print_loads(loads: list["FatigueLoad"]) -> None:
+    first = loads[0]
+    header = ["File", "Channel", "Slope", "DEL", "Unit", "Cycles", "Seconds", "Damage"]
+    width = len(header) - (first.damage is None)
+    rows = [
+        [x.source, x.channel, f"{x.slope:g}", x.load, x.unit, x.cycles, x.duration, x.damage]
+        for x in loads
+    ]
+    print_table(header[:width], [row[:width] for row in rows])
+    how = f"the {first.method} method on a Welch spectrum"
+    if first.residue is not None:
+        how = f"rainflow counting with {_RESIDUE_WORDS[first.residue]}"
+    print(f"\nDELs are peak-to-peak ranges, from {how}.")
+    if first.ultimate is not None:
+        print(f"Goodman's correction to zero mean uses an ultimate load of {first.ultimate:g}.")
+    if first.time_covered is not None:
+        print(f"The wind bins cover {first.time_covered:.1%} of the time; the rest does no damage.")

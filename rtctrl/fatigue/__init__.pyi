@@ -1,0 +1,11 @@
+from ._damage import DamageCounter as DamageCounter
+from ._damage import equivalent_load as equivalent_load
+from ._lifetime import lifetime_load as lifetime_load
+from ._lifetime import weibull_weights as weibull_weights
+from ._loads import FatigueLoad as FatigueLoad
+from ._rainflow import Cycles as Cycles
+from ._rainflow import count_cycles as count_cycles
+from ._spectral import damage_sensitivity as damage_sensitivity
+from ._spectral import promised_reduction as promised_reduction
+from ._spectral import spectral_load as spectral_load
+from ._spectral import welch_spectrum as welch_spectrum
