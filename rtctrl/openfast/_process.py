@@ -1,0 +1,121 @@
+"""Finding and running OpenFAST's executables."""
+
+import contextlib
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from rtctrl._errors import InputError, RunError
+
+Progress = Callable[[str, float], None]
+
+_STATUS = re.compile(rb"Time: *([\d.E+]+) of ([\d.E+]+) seconds")
+_LAST_LINES = 25
+_LOAD_FAILURE = "could not be loaded"
+
+
+@dataclass(frozen=True)
+class Program:
+    title: str
+    commands: tuple[str, ...]
+    variable: str
+
+    def find(self) -> str:
+        """The executable that the environment variable names, or else the one on PATH."""
+        chosen = os.environ.get(self.variable)
+        for command in (chosen,) if chosen else self.commands:
+            if found := shutil.which(command):
+                return str(Path(found).absolute())
+        if chosen:
+            raise InputError(f"{self.variable} is {chosen!r}, which is not an executable file.")
+        raise InputError(
+            f"{self.title} is not installed: there is no '{self.commands[0]}' on PATH. Install it "
+            f"(conda install -c conda-forge openfast), set {self.variable} to its path, or use "
+            "--engine builtin."
+        )
+
+    def version(self) -> int | None:
+        """The major version, if the build states one; a build from an archive does not."""
+        try:
+            answer = subprocess.run(
+                [self.find(), "-v"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise RunError(f"{self.title} ({self.find()}) does not start: {error}.") from None
+        stated = re.search(rb"-v(\d+)\.\d", answer.stdout)
+        return int(stated[1]) if stated else None
+
+    def run(self, file: Path, progress: Progress | None = None) -> None:
+        """Run on an input file, keeping what it prints in `<file>.log`.
+
+        If we are killed outright the program ends too, at its next line, on the broken pipe.
+        """
+        log = file.with_suffix(".log")
+        process = self._start(file)
+        assert process.stdout is not None
+        try:
+            if progress:
+                progress(self.title, 0.0)
+            with log.open("wb") as kept:
+                while chunk := process.stdout.read(1 << 16):
+                    kept.write(chunk)
+                    kept.flush()
+                    if progress and (times := _STATUS.findall(chunk)):
+                        now, end = map(float, times[-1])
+                        progress(self.title, min(now / end, 1.0))
+            status = process.wait()
+        finally:
+            _end(process)
+        printed = log.read_text(encoding="utf-8", errors="replace")
+        # Some of the programs' aborts leave the exit status at zero.
+        if status != 0 or re.search(r"^\s*Aborting ", printed, re.MULTILINE):
+            raise RunError(self._explain(status, printed))
+        if progress:
+            progress(self.title, 1.0)
+
+    def _start(self, file: Path) -> "subprocess.Popen[bytes]":
+        executable = self.find()
+        try:
+            return subprocess.Popen(
+                [executable, file.name],
+                cwd=file.parent,
+                env={**os.environ, "GFORTRAN_UNBUFFERED_PRECONNECTED": "y"},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                bufsize=0,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise RunError(f"{self.title} ({executable}) does not start: {error}.") from None
+
+    def _explain(self, status: int, printed: str) -> str:
+        lines = [line.strip() for line in re.split(r"[\r\n]", printed)]
+        lines = [line for line in lines if line and not _STATUS.match(line.encode())]
+        how = f"was ended by signal {-status}" if status < 0 else f"failed (exit status {status})"
+        hint = "\n`rtctrl check LIBRARY` tells why." if _LOAD_FAILURE in " ".join(lines) else ""
+        return f"{self.title} {how}. Its last words:\n  " + "\n  ".join(lines[-_LAST_LINES:]) + hint
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    """End the whole group, as the executable may be a script around the real one."""
+    if process.poll() is None:
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    if process.stdout:
+        process.stdout.close()
+
+
+OPENFAST = Program("OpenFAST", ("openfast", "openfast_x64"), "RTCTRL_OPENFAST")
+TURBSIM = Program("TurbSim", ("turbsim", "TurbSim_x64"), "RTCTRL_TURBSIM")
+FAST_FARM = Program("FAST.Farm", ("FAST.Farm", "FAST.Farm_x64"), "RTCTRL_FAST_FARM")

@@ -1,0 +1,41 @@
+"""The `openfast:` section of a case file."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rtctrl.files._settings import Settings
+
+ChannelName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,19}$")]
+
+
+class OpenFastSettings(Settings):
+    """What only OpenFAST and FAST.Farm need to know."""
+
+    deck: str | None = None
+    """A .fst file or a reference deck for every turbine, or a .fstf file for the whole farm.
+    Left out, each turbine runs on the deck that its turbine file names."""
+
+    step: Annotated[float, Field(ge=1e-4, le=0.1)] | None = None
+    """Time step of OpenFAST and of the controller, s. Left out, the deck decides."""
+
+    coupling: Literal["loose", "tight", "adaptive"] | None = None
+    """OpenFAST 5's ModCoupling 1, 2 or 3. Left out, the deck decides."""
+
+    waves: bool | None = None
+    """Whether SeaState and HydroDyn run. Left out, the deck decides; `iea15mw` then stands dry."""
+
+    wind_spacing: Annotated[float, Field(ge=1, le=100)] | None = None
+    """Greatest distance between wind points over a rotor, m. Left out, OpenFAST gets 15 by 15
+    points and FAST.Farm the longest blade chord."""
+
+    wind_step: Annotated[float, Field(ge=0.01, le=2)] | None = None
+    """Greatest time between wind samples, s. Left out, OpenFAST gets 0.1 and FAST.Farm half a
+    period of the blades' edgewise mode or of 6P, whichever is faster."""
+
+    channels: dict[str, tuple[ChannelName, ...]] = Field(default_factory=dict)
+    """Further output channels by module, as in `ElastoDyn: [TwrBsMxt]`."""
+
+    patch: dict[str, dict[str, bool | int | float | str]] = Field(default_factory=dict)
+    """Values to change in the copy of the deck, by module and label, as in
+    `ElastoDyn: {YawDOF: false}`. `OpenFAST` is the .fst file and `FASTFarm` the .fstf file."""
