@@ -1,1 +1,5 @@
-"""Design."""
+"""Quantitative feedback theory on python-control systems, and linear models of turbines."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
