@@ -1,6 +1,7 @@
 """Load histories from a file, with a time axis that can be trusted."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,8 @@ def read_histories(
         lines = table.line_numbers
     if len(data.time) < 2:
         raise InputError(f"{path}: holds {len(data.time)} samples. A history needs two or more.")
-    for row, column in np.argwhere(~np.isfinite(data.values))[:1]:
+    if not np.isfinite(data.values).all():
+        row, column = np.argwhere(~np.isfinite(data.values))[0]
         raise InputError(f"{path}: {data.names[column]} is not a number at {data.time[row]:g} s.")
     _check_steps(data, lines, uneven)
     return data
@@ -66,8 +68,6 @@ def _time_axis(table: Table, column: str | None, step: float | None) -> Array:
 
 def _clock_seconds(table: Table, cells: list[str]) -> Array:
     """Only ISO 8601 stamps are read: 01/02 is another day in another country."""
-    from datetime import UTC, datetime
-
     moments = []
     for line, cell in zip(table.line_numbers, cells, strict=True):
         try:
@@ -83,14 +83,19 @@ def _clock_seconds(table: Table, cells: list[str]) -> Array:
 
 def _check_steps(data: Channels, lines: Sequence[int] | None, uneven: bool) -> None:
     steps = np.diff(data.time)
-    usual = np.quantile(steps, 0.5, method="lower")
-    # A lost sample doubles a step; stamps rounded for printing vary by less.
-    for row in np.flatnonzero(~(steps > 0) | (steps > 1.75 * usual) & (not uneven))[:1]:
+
+    def refuse(row: int, problem: str) -> InputError:
         place = data.source if lines is None else f"{data.source}, line {lines[row + 1]}"
-        change = f"time goes from {data.time[row]:.10g} to {data.time[row + 1]:.10g} s"
-        if not steps[row] > 0:
-            raise InputError(f"{place}: {change}. It must rise: sort or split the file.")
-        raise InputError(
-            f"{place}: has a gap; {change}, and the usual step is {usual:.6g} s. "
-            "Split the file there, or pass --uneven if the step varies on purpose."
+        before, after = data.time[row : row + 2]
+        return InputError(f"{place}: time goes from {before:.10g} to {after:.10g} s, {problem}.")
+
+    if not np.all(steps > 0):
+        raise refuse(int(np.argmin(steps > 0)), "but must rise. Sort or split the file")
+    usual = np.quantile(steps, 0.5, method="lower")
+    gaps = steps > 1.75 * usual  # a lost sample doubles a step; rounded stamps vary by less
+    if gaps.any() and not uneven:
+        raise refuse(
+            int(np.argmax(gaps)),
+            f"a gap where the usual step is {usual:.6g} s. Split the file there, or pass --uneven "
+            "if the step varies on purpose",
         )

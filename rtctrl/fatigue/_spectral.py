@@ -42,7 +42,7 @@ def welch_spectrum(
 def spectral_load(
     frequencies: ArrayLike, spectrum: ArrayLike, slope: float, *, method: Method = "dirlik"
 ) -> float:
-    """The 1 Hz DEL, as a range. On the curve N x range^slope = C, damage a second is DEL^slope / C."""
+    """The 1 Hz DEL as a range. Where N x range^slope = C, damage a second is DEL^slope / C."""
     moments = _moment_terms(frequencies, spectrum).sum(axis=1)
     return float(load_from_moments(moments, slope, method))
 
