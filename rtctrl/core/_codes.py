@@ -1,0 +1,54 @@
+"""The whole numbers that the records carry. Logs, results and wire frames hold them as they are."""
+
+# Demands.supervisor_mode
+PARKED = 0
+STARTING = 1
+PRODUCING = 2
+STOPPING = 3
+STORM = 4
+TRIPPED = 5
+SENSOR_FAULT = 6
+MODE_NAMES = ("parked", "starting", "producing", "stopping", "storm", "tripped", "sensor fault")
+
+# Measurements.request_kind. A change of 0 W releases the turbine.
+REQUEST_NONE = 0
+REQUEST_CHANGE = 1
+REQUEST_ABSOLUTE = 2
+
+# Bits of Demands.pac_flags; with no zone bit set the zone is green.
+FLAG_ACTIVE = 1
+FLAG_AVAILABLE = 2
+FLAG_PRIORITY = 4
+FLAG_RECOVERING = 8
+FLAG_AMBER = 16
+FLAG_RED = 32
+FLAG_BOUNDARY = 64
+FLAG_STALE = 128
+FLAG_NAMES = ("active", "available", "priority", "recovering", "amber", "red", "boundary", "stale")
+
+# Demands.pac_refusal: why less than the request is being delivered.
+REFUSED_NOTHING = 0
+REFUSED_RATE = 1
+REFUSED_POWER = 2
+REFUSED_TORQUE = 3
+REFUSED_ZONE = 4
+REFUSED_BOUNDARY = 5
+REFUSED_WIND = 6
+REFUSED_RECOVERY = 7
+REFUSED_MODE = 8
+REFUSAL_NAMES = (
+    "nothing",
+    "rate limit",
+    "no power left to shed",
+    "torque limit",
+    "zone",
+    "hard boundary",
+    "low wind",
+    "recovery",
+    "not producing",
+)
+
+# Bits of Demands.supervisor_bad_sensors
+BAD_SPEED = 1
+BAD_PITCH = 2
+BAD_ACCELERATION = 4

@@ -1,0 +1,104 @@
+"""The controller: `start` on the host's first call, `step` on every later one."""
+
+from rtctrl.core._codes import FLAG_STALE, PRODUCING, STARTING
+from rtctrl.core._dampers import run_drivetrain_damper, start_drivetrain_damper
+from rtctrl.core._estimator import run_estimator, start_estimator
+from rtctrl.core._full_envelope import run_full_envelope, start_full_envelope
+from rtctrl.core._link import gather_report, is_stale, run_link, start_link, write_report
+from rtctrl.core._numerics import approach, clamp
+from rtctrl.core._pac import bypass_pac, run_pac, start_pac
+from rtctrl.core._records import Demands, Measurements, Parameters, State
+from rtctrl.core._sensors import read_sensors, start_sensors
+from rtctrl.core._supervisor import first_mode, run_down, run_supervisor, run_up, start_supervisor
+from rtctrl.core._torque import normal_torque
+
+MIN_STEP, MAX_STEP = 1e-5, 0.25
+
+
+def start(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
+    """Take over from the host's state, whatever `s` held. `find_problem` has passed `p`."""
+    s.clock_step = clamp(m.host_step, MIN_STEP, MAX_STEP)
+    s.clock_start = m.host_time if abs(m.host_time) < 1e12 else 0.0
+    s.clock_calls = 0
+    s.rated_torque = p.generator_rated_power / (p.generator_efficiency * p.generator_rated_speed)
+    start_sensors(p, s, m)
+    s.supervisor_mode = first_mode(p, s)
+    s.last_pitch = clamp(s.sensed_pitch, p.pitch_min, p.pitch_max)
+    s.last_torque = _first_torque(p, s, m)
+    start_estimator(p, s, s.last_torque)
+    start_supervisor(p, s, m)
+    start_full_envelope(p, s, s.estimator_wind)
+    start_drivetrain_damper(p, s)
+    start_pac(p, s)
+    start_link(p, s)
+    _write_demands(s, d, 0.0, s.pac_flags)
+    write_report(s, d, False)
+
+
+def step(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
+    """Advance by one step."""
+    s.clock_calls += 1
+    read_sensors(p, s, m)
+    run_link(p, s, m)
+    wind = s.estimator_wind
+    run_estimator(p, s)
+    if run_supervisor(p, s, m):
+        start_full_envelope(p, s, wind)
+    pitch, torque = _operate(p, s, wind)
+    damping = run_drivetrain_damper(p, s, torque)
+    limit_demands(p, s, pitch, torque + damping)
+    flags = s.pac_flags + FLAG_STALE * is_stale(p, s)
+    _write_demands(s, d, damping, flags)
+    write_report(s, d, gather_report(p, s, m, flags))
+
+
+def limit_demands(p: Parameters, s: State, pitch: float, torque: float) -> None:
+    """The last guard, apart from the laws. NaN heads for feather and for zero torque."""
+    pitch = -clamp(-pitch, -p.pitch_max, -p.pitch_min)
+    torque = clamp(torque, 0.0, p.torque_max)
+    s.last_pitch = approach(s.last_pitch, pitch, p.pitch_rate * s.clock_step)
+    s.last_torque = approach(s.last_torque, torque, p.torque_rate * s.clock_step)
+
+
+def _first_torque(p: Parameters, s: State, m: Measurements) -> float:
+    # OpenFAST reports zero on its first call, whatever the rotor is doing.
+    if 0.0 < m.generator_torque <= 2.0 * p.torque_max:
+        return min(m.generator_torque, p.torque_max)
+    if s.supervisor_mode == PRODUCING:
+        return normal_torque(p, s, s.sensed_speed, s.last_pitch)
+    return 0.0
+
+
+def _operate(p: Parameters, s: State, wind: float) -> tuple[float, float]:
+    mode = s.supervisor_mode
+    if mode == PRODUCING or mode == STARTING:
+        least_pitch = run_up(p, s) if mode == STARTING else p.pitch_min
+        run_full_envelope(p, s, s.sensed_speed - s.pac_speed, wind, least_pitch)
+        if p.pac_enabled and mode == PRODUCING:
+            return run_pac(p, s, wind)
+        pitch, torque = s.pitch_demand, s.torque_demand
+    else:
+        s.damper_pitch, s.torque_speed = 0.0, s.supervisor_speed
+        pitch, torque = run_down(p, s)
+    bypass_pac(p, s, torque)
+    return pitch, torque
+
+
+def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
+    d.pitch = s.last_pitch
+    d.torque = s.last_torque
+    d.supervisor_mode = s.supervisor_mode
+    d.supervisor_bad_sensors = s.sensed_bad
+    d.estimated_wind = s.estimator_wind
+    d.estimated_thrust = s.estimator_thrust
+    d.filtered_speed = s.torque_speed
+    d.minimum_pitch = s.pitch_floor
+    d.damper_pitch = s.damper_pitch
+    d.damper_torque = damping
+    d.available_power = s.pac_available
+    d.pac_request = s.pac_request
+    d.pac_change = s.pac_change
+    d.pac_speed = s.pac_speed
+    d.pac_pitch = s.pac_pitch
+    d.pac_flags = flags
+    d.pac_refusal = s.pac_refusal

@@ -1,0 +1,59 @@
+"""The rotor-effective wind, from speed, pitch and torque alone.
+
+An observer integrates the torque balance. Its speed error corrects the wind, scaled by the
+present slope of torque with wind, so that the bandwidth is the same at every operating point.
+"""
+
+from rtctrl.core._numerics import clamp
+from rtctrl.core._records import Parameters, State
+from rtctrl.core._rotor import (
+    MAX_WIND,
+    MIN_WIND,
+    run_rotor,
+    start_inflow,
+    steady_loads,
+    torque_scale,
+)
+
+_DAMPING = 0.8
+# In stall, torque hardly grows with wind. A slope of this Cq keeps the correction bounded there.
+_LEAST_SLOPE = 0.04
+_SCAN_STEP = 0.25
+
+
+def _balancing_wind(p: Parameters, s: State, torque: float) -> float:
+    """The lowest wind that holds the present speed against this torque."""
+    wind = MIN_WIND
+    before = 0.0
+    while wind < MAX_WIND:
+        surplus = steady_loads(p, s.estimator_inflow, wind, s.sensed_speed, s.sensed_pitch)[0]
+        surplus -= torque
+        if surplus >= 0.0:
+            return wind - _SCAN_STEP * surplus / (surplus - before) if before < 0.0 else wind
+        before = surplus
+        wind += _SCAN_STEP
+    return MIN_WIND
+
+
+def start_estimator(p: Parameters, s: State, torque: float) -> None:
+    start_inflow(p, s.estimator_inflow, MIN_WIND, s.sensed_speed, s.sensed_pitch)
+    s.estimator_wind = _balancing_wind(p, s, torque)
+    start_inflow(p, s.estimator_inflow, s.estimator_wind, s.sensed_speed, s.sensed_pitch)
+    s.estimator_speed = s.sensed_speed
+    s.estimator_torque, _, s.estimator_pitch_slope, s.estimator_thrust = run_rotor(
+        p, s.estimator_inflow, s.estimator_wind, s.sensed_speed, s.sensed_pitch, 0.0
+    )
+
+
+def run_estimator(p: Parameters, s: State) -> None:
+    step, wind, bandwidth = s.clock_step, s.estimator_wind, p.estimator_bandwidth
+    torque, wind_slope, s.estimator_pitch_slope, s.estimator_thrust = run_rotor(
+        p, s.estimator_inflow, wind, s.sensed_speed, s.sensed_pitch, step
+    )
+    s.estimator_torque = torque
+    error = s.sensed_speed - s.estimator_speed
+    surplus = (torque - s.last_torque) * (step / p.drivetrain_inertia)
+    s.estimator_speed += surplus + 2.0 * _DAMPING * bandwidth * step * error
+    slope = max(wind_slope, _LEAST_SLOPE * torque_scale(p) * max(wind, 4.0))
+    correction = bandwidth * bandwidth * p.drivetrain_inertia * step * error / slope
+    s.estimator_wind = clamp(wind + correction, MIN_WIND, MAX_WIND)

@@ -1,0 +1,148 @@
+"""What goes into a step, what it remembers and what comes out."""
+
+from rtctrl.core._declare import Record, array, real, whole
+from rtctrl.core._parameters import MAX_SCHEDULE_POINTS, MAX_SECTIONS, Parameters
+
+__all__ = ["Demands", "Measurements", "Parameters", "State"]
+
+# A discrete section: five coefficients and two memories.
+SECTION_SIZE = 7
+_CHAIN = MAX_SECTIONS * SECTION_SIZE
+_BANK = MAX_SCHEDULE_POINTS * _CHAIN
+_INFLOW = 5
+
+
+class Measurements(Record):
+    """Inputs of one step. Any of them may be wrong or not finite."""
+
+    host_time: float = real("s", "Time; read at the start only, after which calls are counted")
+    host_step: float = real("s", "Time between calls; read at the start only")
+    generator_speed: float = real("rad/s", "Generator speed")
+    generator_torque: float = real("N m", "Generator torque; read at the start only, 0 if unknown")
+    generator_power: float = real("W", "Electrical power, for the farm report")
+    rotor_speed: float = real("rad/s", "Rotor speed, to check the generator's; 0 if unknown")
+    blade_pitch: float = real("rad", "Mean pitch of the blades")
+    tower_acceleration: float = real("m/s^2", "Tower top, along the rotor axis, downwind positive")
+    nacelle_acceleration: float = real("rad/s^2", "Nodding, positive as the top tips downwind")
+    hub_wind: float = real("m/s", "Anemometer, to end a storm while stopped; 0 if there is none")
+    operator_stop: int = whole("1 asks for a normal stop, and resets a trip")
+    request_kind: int = whole("0 nothing new, 1 a change of power, 2 an absolute set point")
+    request_power: float = real("W", "The change or the set point")
+    request_priority: int = whole("1: the request ignores amber and red, and may exceed available")
+
+
+class Demands(Record):
+    """Outputs of one step: the two demands, then the signals that explain them."""
+
+    pitch: float = real("rad", "Collective pitch demand")
+    torque: float = real("N m", "Generator torque demand")
+
+    supervisor_mode: int = whole(
+        "0 parked, 1 starting, 2 producing, 3 stopping, 4 storm, 5 tripped, 6 sensor fault"
+    )
+    supervisor_bad_sensors: int = whole("Sum of 1 speed, 2 pitch, 4 an acceleration")
+    estimated_wind: float = real("m/s", "Rotor-effective wind, corrected for induction lag")
+    estimated_thrust: float = real("N", "Aerodynamic thrust at that wind")
+    filtered_speed: float = real("rad/s", "Speed that the torque loop sees")
+    minimum_pitch: float = real("rad", "Present floor of the pitch loop")
+    damper_pitch: float = real("rad", "Pitch added by tower and platform feedback")
+    damper_torque: float = real("N m", "Torque added by the drivetrain damper")
+    available_power: float = real("W", "What the turbine would make with no request")
+    pac_request: float = real("W", "Change of power that all requests add up to")
+    pac_change: float = real("W", "Change of power delivered")
+    pac_speed: float = real("rad/s", "Change of speed hidden from the main controller")
+    pac_pitch: float = real("rad", "Pitch added to remove it")
+    pac_flags: int = whole(
+        "Sum of 1 active, 2 available, 4 priority, 8 recovering, 16 amber, 32 red, "
+        "64 hard boundary, 128 stale set point"
+    )
+    pac_refusal: int = whole(
+        "0 none, 1 rate limit, 2 no power left to shed, 3 torque limit, 4 zone, 5 hard boundary, "
+        "6 low wind, 7 recovery, 8 not producing"
+    )
+
+    report_due: int = whole("1 on the last call of a dispatch period")
+    report_round: int = whole("Number of dispatch periods completed")
+    report_power: float = real("W", "Electrical power, mean over the last period")
+    report_available_power: float = real("W", "Available power, mean over the last period")
+    report_wind: float = real("m/s", "Estimated wind, mean over the last period")
+    report_thrust: float = real("N", "Estimated thrust, mean over the last period")
+    report_flags: int = whole("The PAC's flags at the end of the last period")
+
+
+class State(Record):
+    """All memory of one turbine's controller; a copy of it is a complete checkpoint."""
+
+    clock_step: float = real("s", "Time between calls")
+    clock_start: float = real("s", "Time of the first call")
+    clock_calls: int = whole("Calls since the first")
+    rated_torque: float = real("N m", "Torque at rated power and speed")
+    last_pitch: float = real("rad", "Last pitch demand")
+    last_torque: float = real("N m", "Last torque demand")
+
+    sensed_speed: float = real("rad/s", "Last plausible generator speed")
+    sensed_pitch: float = real("rad", "Last plausible pitch")
+    sensed_tower: float = real("m/s^2", "Tower acceleration, or 0 while implausible")
+    sensed_nacelle: float = real("rad/s^2", "Nodding acceleration, or 0 while implausible")
+    sensed_bad: int = whole("Bits of the sensors that are implausible now")
+    sensed_bad_time: float = real("s", "Leaky total of time without speed or pitch")
+
+    supervisor_mode: int = whole("Present mode")
+    supervisor_time: float = real("s", "Time in this mode")
+    supervisor_wind: float = real("m/s", "Wind through the storm filter")
+    supervisor_speed: float = real("rad/s", "Speed through a short low-pass")
+    start_floor: float = real("rad", "Pitch floor during the run-up")
+    start_speed: float = real("rad/s", "Lagging speed, from which the run-up takes acceleration")
+
+    estimator_speed: float = real("rad/s", "The observer's speed")
+    estimator_wind: float = real("m/s", "The observer's wind")
+    estimator_inflow: list[float] = array("-", "Induction and table cell of the rotor", _INFLOW)
+    estimator_torque: float = real("N m", "Aerodynamic torque")
+    estimator_thrust: float = real("N", "Aerodynamic thrust")
+    estimator_pitch_slope: float = real("N m/rad", "Change of aerodynamic torque with pitch")
+
+    torque_filter: list[float] = array("-", "Speed low-pass", SECTION_SIZE)
+    torque_speed: float = real("rad/s", "Filtered speed")
+    torque_integral: float = real("N m", "Integrator of the torque loop")
+    torque_demand: float = real("N m", "The main controller's torque")
+    pitch_integral: float = real("rad", "Integrator of the pitch loop")
+    pitch_feedback: float = real("rad", "Output of the pitch loop")
+    pitch_floor: float = real("rad", "Filtered minimum pitch")
+    pitch_demand: float = real("rad", "The main controller's pitch, dampers included")
+    handover_shift: float = real("-", "Shift of the speed targets; positive above rated")
+    schedule_pitch: float = real("rad", "Filtered pitch that blends the operating points")
+    damper_load: float = real("N m", "Filtered torque that fades the pitch dampers in")
+    damper_pitch: float = real("rad", "Pitch added by tower and platform feedback")
+    drivetrain_filter: list[float] = array("-", "The drivetrain damper's band-pass", SECTION_SIZE)
+
+    pac_active: int = whole("1 while the turbine is away from its normal operation")
+    pac_recovering: int = whole("1 while requests wait for a return to normal")
+    pac_exhausted: int = whole("1 while a request for more power waits to be withdrawn")
+    pac_flags: int = whole("Flags of this step")
+    pac_refusal: int = whole("Refusal of this step")
+    pac_zone: int = whole("Zone, held against chatter; negative on the slow side")
+    pac_zone_time: float = real("s", "Time for which the turbine has been in a better zone")
+    pac_boundary_time: float = real("s", "Time on the hard boundary")
+    pac_available: float = real("W", "Power with no request")
+    pac_request: float = real("W", "Sum of the requests, as a change")
+    pac_change: float = real("W", "Change of power delivered")
+    pac_speed: float = real("rad/s", "Real speed less the speed with no request")
+    pac_pitch: float = real("rad", "Pitch added")
+    pac_torque_demand: float = real("N m", "Torque with the adjustment")
+    pac_inflow: list[float] = array("-", "Induction and table cell with no request", _INFLOW)
+
+    link_change: float = real("W", "Change that the farm asks for")
+    link_limit: float = real("W", "Set point that the farm asks for")
+    link_priority: int = whole("1 if the farm's request has priority")
+    link_listening: int = whole("1 once set points are expected")
+    link_age: float = real("s", "Time since the last set point")
+    link_period_calls: int = whole("Calls in a dispatch period")
+    link_calls: int = whole("Calls so far in this period")
+    link_round: int = whole("Periods completed")
+    link_sums: list[float] = array("-", "Sums of the reported signals over this period", 4)
+    link_means: list[float] = array("-", "Their means over the last period", 4)
+    link_flags: int = whole("Flags at the end of the last period")
+
+    floating_chain: list[float] = array("-", "Platform feedback filter", _CHAIN)
+    pitch_bank: list[float] = array("-", "Speed error filters of all operating points", _BANK)
+    tower_bank: list[float] = array("-", "Tower dampers of all operating points", _BANK)

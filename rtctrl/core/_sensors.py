@@ -1,0 +1,53 @@
+"""The only gate between the host's numbers and the laws: what passes is finite and plausible."""
+
+from rtctrl.core._codes import BAD_ACCELERATION, BAD_PITCH, BAD_SPEED
+from rtctrl.core._records import Measurements, Parameters, State
+
+_PITCH_OVERTRAVEL = 0.35  # rad
+_MAX_TOWER_ACCELERATION = 30.0  # m/s^2
+_MAX_NACELLE_ACCELERATION = 5.0  # rad/s^2
+# Good time pays off bad time at this rate, so a sensor that mostly fails is a fault too.
+_FORGIVENESS = 0.25
+
+
+def _speed_is_plausible(p: Parameters, m: Measurements) -> bool:
+    rated = p.generator_rated_speed
+    if not -rated <= m.generator_speed <= 3.0 * rated:
+        return False
+    # The rotor's own sensor exposes a frozen or drifting one, where the host supplies it.
+    geared = m.rotor_speed * p.drivetrain_ratio
+    if not 0.0 < geared <= 3.0 * rated:
+        return True
+    return abs(geared - m.generator_speed) <= p.supervisor_speed_mismatch * rated
+
+
+def read_sensors(p: Parameters, s: State, m: Measurements) -> None:
+    """Hold the last good speed and pitch. A bad acceleration only silences its damper."""
+    bad = 0
+    if _speed_is_plausible(p, m):
+        s.sensed_speed = m.generator_speed
+    else:
+        bad |= BAD_SPEED
+    if p.pitch_min - _PITCH_OVERTRAVEL <= m.blade_pitch <= p.pitch_max + _PITCH_OVERTRAVEL:
+        s.sensed_pitch = m.blade_pitch
+    else:
+        bad |= BAD_PITCH
+    if bad:
+        s.sensed_bad_time = min(s.sensed_bad_time, p.supervisor_hold_time) + s.clock_step
+    else:
+        s.sensed_bad_time = max(s.sensed_bad_time - _FORGIVENESS * s.clock_step, 0.0)
+
+    s.sensed_tower, s.sensed_nacelle = m.tower_acceleration, m.nacelle_acceleration
+    if not abs(s.sensed_tower) <= _MAX_TOWER_ACCELERATION:
+        s.sensed_tower = 0.0
+        bad |= BAD_ACCELERATION
+    if not abs(s.sensed_nacelle) <= _MAX_NACELLE_ACCELERATION:
+        s.sensed_nacelle = 0.0
+        bad |= BAD_ACCELERATION
+    s.sensed_bad = bad
+
+
+def start_sensors(p: Parameters, s: State, m: Measurements) -> None:
+    """With no good value to hold yet, assume a feathered rotor at rest."""
+    s.sensed_speed, s.sensed_pitch, s.sensed_bad_time = 0.0, p.pitch_max, 0.0
+    read_sensors(p, s, m)
