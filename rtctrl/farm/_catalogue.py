@@ -1,0 +1,88 @@
+"""Finding a strategy by its name in the case file, and checking its options."""
+
+import importlib
+import importlib.util
+import inspect
+import sys
+import typing
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pydantic
+
+from rtctrl._errors import InputError
+from rtctrl.files._names import match_name
+from rtctrl.files._settings import Settings, validate
+
+# Imported on use, so that reading a case does not load numba.
+STRATEGIES = {
+    "none": "rtctrl.farm._even:Uncontrolled",
+    "even": "rtctrl.farm._even:Even",
+    "intelligent": "rtctrl.farm._intelligent:Intelligent",
+    "turbulence-static": "rtctrl.farm._turbulence_static:TurbulenceStatic",
+    "turbulence-dynamic": "rtctrl.farm._turbulence_dynamic:TurbulenceDynamic",
+    "balance": "rtctrl.farm.balance._strategy:Balance",
+    "load-aware": "rtctrl.farm._load_aware:LoadAware",
+}
+
+
+def anchor_strategy(name: str, folder: Path, source: object) -> str:
+    """A built-in name as we spell it, or the user's class with the full path of its file."""
+    place, colon, attribute = name.rpartition(":")
+    if name.casefold().endswith(".py"):
+        raise InputError(f"{source}: farm.strategy: name the class too, as in {name}:MyStrategy.")
+    if not colon:
+        return match_name(name, STRATEGIES, "strategy", f"{source}: farm.strategy")
+    if not place.casefold().endswith(".py"):
+        return name
+    path = folder / Path(place).expanduser()
+    if not path.is_file():
+        raise InputError(f"{source}: farm.strategy: there is no file {path}. Correct the path.")
+    return f"{path.resolve()}:{attribute}"
+
+
+def find_strategy(name: str, source: object) -> type:
+    """The class that an anchored name stands for. A user's file is run, as any import is."""
+    place, _, attribute = STRATEGIES.get(name, name).rpartition(":")
+    try:
+        module = _import(place)
+    except Exception as error:
+        raise InputError(
+            f"{source}: farm.strategy: {place} cannot be imported: "
+            f"{type(error).__name__}: {error}. Correct the name or the code."
+        ) from error
+    classes = [key for key, value in vars(module).items() if inspect.isclass(value)]
+    found = getattr(module, match_name(attribute, classes, "class", place))
+    if inspect.isabstract(found) or not callable(getattr(found, "share", None)):
+        raise InputError(f"{place}: {attribute} needs a method share(self, snapshot, demand).")
+    return found
+
+
+def check_options(strategy: type, options: Mapping[str, Any], source: object) -> dict[str, Any]:
+    """`options` checked against the arguments that follow `farm` in the strategy's `__init__`."""
+    hints = typing.get_type_hints(strategy.__init__, include_extras=True)  # type: ignore[misc]
+    arguments = list(inspect.signature(strategy).parameters.values())
+    if not arguments:
+        raise InputError(f"{source}: farm.strategy: derive the class from rtctrl.farm.Strategy.")
+    fields: dict[str, Any] = {
+        item.name: (hints.get(item.name, Any), ... if item.default is item.empty else item.default)
+        for item in arguments[1:]
+        if item.kind not in (item.VAR_POSITIONAL, item.VAR_KEYWORD)
+    }
+    model = pydantic.create_model("Options", __base__=Settings, **fields)
+    return dict(validate(model, dict(options), source, "farm.options"))
+
+
+def _import(place: str) -> ModuleType:
+    if not place.casefold().endswith(".py"):
+        return importlib.import_module(place)
+    name = f"_rtctrl_strategy_{zlib.crc32(place.encode()):08x}"
+    specification = importlib.util.spec_from_file_location(name, place)
+    if specification is None or specification.loader is None:
+        raise ImportError("it is not a Python file")
+    module = sys.modules[name] = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module

@@ -1,0 +1,113 @@
+"""What the farm would make without farm control, estimated from the turbines' reports alone.
+
+A curtailed turbine casts a weaker wake, so those behind it report more available power than they
+would have had. Two wake models therefore run side by side, one with the thrust that the turbines
+have and one with the thrust that they would have had. The ratio of the two winds at a rotor turns
+its wind estimate into that of the uncontrolled farm. Without curtailment the ratio is exactly one,
+however wrong the model.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtctrl.discon._jit import cached_njit
+from rtctrl.farm._farm import Farm
+from rtctrl.farm._snapshot import Snapshot
+from rtctrl.farm._wakes import (
+    SOURCES,
+    Geometry,
+    Tables,
+    available_power,
+    pair_wake,
+    thrust_coefficient,
+)
+
+Array = NDArray[np.float64]
+
+_SLOWEST_WIND = 4.0  # m/s; sizes the memory of past thrust
+_SHORTEST_SLOT = 1.0  # s; wakes hold no finer detail, so faster dispatch shares a slot
+_TRAVEL_SPAN = 120.0  # s over which the wind that carries the wakes is averaged
+
+
+class UncontrolledPower:
+    """Call `update` once a period."""
+
+    def __init__(self, farm: Farm) -> None:
+        self._wakes = farm.wakes
+        self._slot = max(farm.period, _SHORTEST_SLOT)
+        self._smoothing = min(farm.period / _TRAVEL_SPAN, 1.0)
+        longest = self._wakes.geometry.distance.max(initial=0.0) / _SLOWEST_WIND
+        # [turbine, slot, (as it is, as it would have been)]
+        self._history = np.zeros((len(farm), math.ceil(longest / self._slot) + 2, 2))
+        self._first: int | None = None
+        self._latest = 0
+        self.free_wind = 0.0
+
+    def update(self, snapshot: Snapshot) -> float:
+        """The uncontrolled power of the turbines that have reported, W."""
+        slot = round(snapshot.time / self._slot)
+        if self._first is None or slot < self._latest:
+            self._first = self._latest = slot
+            self.free_wind = float(snapshot.wind_speed.max())
+        # Slots that passed without a snapshot keep the last thrust known.
+        length = self._history.shape[1]
+        for skipped in range(max(self._latest + 1, slot - length), slot):
+            self._history[:, skipped % length] = self._history[:, self._latest % length]
+        self._latest = slot
+        power, free_wind = _estimate(
+            self._wakes.geometry,
+            self._wakes.tables,
+            self._history,
+            (slot, slot - self._first, max(self.free_wind, _SLOWEST_WIND) * self._slot),
+            (snapshot.present, snapshot.wind_speed, snapshot.power, snapshot.available_power),
+        )
+        self.free_wind += self._smoothing * (free_wind - self.free_wind)
+        return power
+
+
+@cached_njit(*SOURCES)
+def _estimate(
+    geometry: Geometry,
+    tables: Tables,
+    history: Array,
+    clock: tuple[int, int, float],
+    reports: tuple[NDArray[np.bool_], Array, Array, Array],
+) -> tuple[float, float]:
+    slot, age, travel = clock
+    present, winds, power, available = reports
+    total = free_winds = 0.0
+    for turbine in geometry.order:
+        now = history[turbine, slot % history.shape[1]]
+        if not present[turbine]:
+            now[:] = 0.0
+            continue
+        actual, shadow = _wind_factors(geometry, history, turbine, slot, age, travel)
+        wind, shadow_wind = winds[turbine], winds[turbine] * shadow / actual
+        free_winds += wind / actual
+        steady = available_power(tables, turbine, wind)
+        if available[turbine] <= 0.0 or steady <= 0.0:
+            now[:] = 0.0
+            total += available[turbine]
+            continue
+        now[0] = thrust_coefficient(tables, turbine, wind, power[turbine] / available[turbine])
+        now[1] = thrust_coefficient(tables, turbine, shadow_wind, 1.0)
+        total += available[turbine] * available_power(tables, turbine, shadow_wind) / steady
+    return total, free_winds / max(present.sum(), 1)
+
+
+@cached_njit(*SOURCES)
+def _wind_factors(
+    geometry: Geometry, history: Array, turbine: int, slot: int, age: int, travel: float
+) -> tuple[float, float]:
+    """The share of the free wind left at a rotor, as it is and as it would have been."""
+    actual = shadow = 0.0
+    for pair in range(geometry.first[turbine], geometry.first[turbine + 1]):
+        delay = round(geometry.distance[pair] / travel)
+        then = history[geometry.source[pair], (slot - min(delay, age)) % history.shape[1]]
+        # A wake that left before the first report is one of the uncontrolled farm.
+        ct = then[0] if delay <= age else then[1]
+        actual += pair_wake(geometry, pair, turbine, ct)[0] ** 2
+        shadow += pair_wake(geometry, pair, turbine, then[1])[0] ** 2
+    return max(1.0 - math.sqrt(actual), 0.1), max(1.0 - math.sqrt(shadow), 0.1)
