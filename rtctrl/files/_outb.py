@@ -26,9 +26,9 @@ Array = NDArray[np.float64]
 class OutbWriter:
     """Writes one `.outb` file block by block, holding no samples and no open file in between.
 
-    Values are packed to 16 bits as OpenFAST packs them, within 1/60000 of each channel's range;
-    zero and small whole numbers stay exact. `exact` keeps 64 bits, in the variant of the format
-    that allows names of ten characters. The file appears on `close`.
+    Values are packed to 16 bits as OpenFAST packs them, within 1/60000 of each channel's range
+    (or single precision); zero and small whole numbers stay exact. `exact` keeps 64 bits, in the
+    variant of the format that allows names of ten characters. The file appears on `close`.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class OutbWriter:
         if exact and self._width > _SHORT_NAME:
             raise ValueError("an exact .outb file holds names and units of ten characters")
         self._times, self._description, self._exact = (start, step), _ascii(description), exact
-        self._rows = 0
+        self._rows, self._spool_type = 0, "<f8" if exact else "<f4"
         self._low, self._high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
         self._spool = partial_name(self._path.with_suffix(".samples"))
         with writing(path):
@@ -58,7 +58,7 @@ class OutbWriter:
 
     def append(self, block: ArrayLike) -> None:
         """Add `block[sample, channel]`."""
-        values = np.ascontiguousarray(block, dtype="<f8")
+        values = np.ascontiguousarray(block, dtype=self._spool_type)
         if values.ndim != 2 or values.shape[1] != len(self._names):
             raise ValueError(f"expected {len(self._names)} columns, got the shape {values.shape}")
         if not len(values):
@@ -80,7 +80,7 @@ class OutbWriter:
             with atomic_file(self._path) as partial, partial.open("wb") as file:
                 file.write(self._header(scale, offset))
                 with self._spool.open("rb") as spool:
-                    for block in _blocks(spool, "<f8", self._rows, len(self._names)):
+                    for block in _blocks(spool, self._spool_type, self._rows, len(self._names)):
                         packed = block if self._exact else np.rint(block * scale + offset)
                         file.write(packed.astype("<f8" if self._exact else "<i2").data)
         finally:

@@ -29,7 +29,7 @@ def test_openfast_io_reads_what_we_write(tmp_path, exact):
     assert (info["attribute_names"][1:], info["attribute_units"][1:]) == (NAMES, UNITS)
     np.testing.assert_array_equal(theirs, np.column_stack([ours.time, ours.values]))
     np.testing.assert_allclose(ours.time, 30 + 0.05 * np.arange(500))
-    allowed = 0 if exact else np.ptp(VALUES, axis=0) / 60000 + 1e-9 * np.abs(VALUES[0])
+    allowed = 0 if exact else np.ptp(VALUES, axis=0) / 60000 + 1e-7 * np.abs(VALUES[0])
     assert np.all(np.abs(ours.values - VALUES) <= allowed)
     np.testing.assert_array_equal(read_output(path, ["MODE"]).values, VALUES[:, 1:2])
     assert list(tmp_path.iterdir()) == [path]
