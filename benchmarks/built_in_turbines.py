@@ -1,0 +1,30 @@
+"""Write the built-in turbines again, from the reference decks of the `rosco` package.
+
+Each is what `rtctrl import --compute-tables` makes of its deck, plus the published values below.
+"""
+
+from rtctrl.openfast._reference import find_deck
+from rtctrl.openfast.importing._turbine import import_turbine
+from rtctrl.turbine._catalogue import DATA, save_turbine
+
+PUBLISHED = {
+    "nrel5mw": {
+        "source": "NREL 5 MW reference turbine: Jonkman, Butterfield, Musial and Scott (2009). "
+        "Computed from its OpenFAST deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).",
+        "operation.cut_in": 3.0,
+        "operation.cut_out": 25.0,
+    },
+    "iea15mw": {
+        "source": "IEA 15 MW reference turbine on its monopile: Gaertner et al. (2020). "
+        "Computed from its OpenFAST deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).",
+        "operation.cut_in": 3.0,
+        "operation.cut_out": 25.0,
+    },
+}
+
+if __name__ == "__main__":
+    for name, published in PUBLISHED.items():
+        given = {"name": name, "deck": name, **published}
+        turbine = import_turbine(find_deck(name), given, find_tables=False).turbine
+        save_turbine(turbine, DATA / f"{name}.yaml")
+        print(f"wrote {DATA / name}.yaml")

@@ -1,0 +1,1 @@
+"""From an OpenFAST deck to a turbine description."""

@@ -1,0 +1,69 @@
+"""What the water adds to a floating platform in surge and pitch, from its WAMIT files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from rtctrl._errors import InputError
+from rtctrl.files._text import read_text
+from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._input_file import parse_number
+from rtctrl.openfast._paths import locate
+from rtctrl.openfast.importing._subdyn import Support, is_fixed
+from rtctrl.turbine._steady import Array
+
+_PLACES = {1: 0, 5: 1}  # WAMIT's numbers for surge and pitch
+
+
+def is_floating(deck: Deck) -> bool:
+    if deck.uses("SubDyn") and is_fixed(deck.module("SubDyn")):
+        return False
+    return deck.uses("HydroDyn") and deck.module("ElastoDyn").flag("PtfmPDOF")
+
+
+def read_water(deck: Deck, slow: bool) -> Support | None:
+    """Added mass, for slow or for fast motion, and hydrostatic stiffness. Moorings are left out.
+
+    None unless the platform is one rigid potential-flow body about ElastoDyn's reference point.
+    """
+    hydro = deck.module("HydroDyn")
+    if hydro.integer("PotMod") != 1 or hydro.integer("NBody", 1) != 1 or deck.uses("SubDyn"):
+        return None
+    if hydro.number("PtfmRefzt", 0.0) != deck.module("ElastoDyn").number("PtfmRefzt"):
+        return None
+    added, still = (
+        locate(hydro.text("PotFile") + end, hydro.path.parent) for end in (".1", ".hst")
+    )
+    if added is None or still is None:
+        raise InputError(f"{hydro.where('PotFile')}: there is no .1 and .hst file of that name.")
+    rows = _read_rows(added, 4)
+    # WAMIT writes an endless period as -1, and an endless frequency as a period of 0.
+    periods = np.where(rows[:, 0] < 0, np.inf, rows[:, 0])
+    chosen = rows[periods == (periods.max() if slow else periods.min()), 1:]
+    unit, density = hydro.number("WAMITULEN"), deck.main.number("WtrDens")
+    scale = density * np.outer([1, unit], [1, unit]) * unit**2
+    return Support(
+        mass=_matrix(chosen) * scale * unit,
+        stiffness=_matrix(_read_rows(still, 3)) * scale * deck.main.number("Gravity"),
+    )
+
+
+def _read_rows(path: Path, width: int) -> Array:
+    rows = [
+        [parse_number(word, f"{path}, line {number}") for word in line.split()[:width]]
+        for number, line in enumerate(read_text(path).split("\n"), 1)
+        if len(line.split()) >= width
+    ]
+    if not rows:
+        raise InputError(f"{path}: holds no coefficients. Copy the WAMIT output again.")
+    return np.array(rows)
+
+
+def _matrix(rows: Array) -> Array:
+    matrix = np.zeros((2, 2))
+    for row, column, value in rows:
+        if row in _PLACES and column in _PLACES:
+            matrix[_PLACES[row], _PLACES[column]] = value
+    return (matrix + matrix.T) / 2

@@ -1,0 +1,254 @@
+"""A turbine description from a deck, a ROSCO file and what the user adds, in rising priority."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.linalg import eigh
+
+from rtctrl._errors import InputError
+from rtctrl.files._yaml import apply_overrides, validate
+from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.importing import _aerodyn, _floater, _rosco, _subdyn
+from rtctrl.openfast.importing._blade import BladeStructure, read_blade
+from rtctrl.openfast.importing._columns import count, positive
+from rtctrl.openfast.importing._rotor_tables import compute_tables
+from rtctrl.openfast.importing._tower import TowerModel
+from rtctrl.turbine._description import Operation, Rotor, Turbine
+from rtctrl.turbine._steady import SteadyRotor
+
+_REQUIRED = {"operation.rated_power": "--rated-power", "operation.rated_speed": "--rated-rpm"}
+
+
+@dataclass(frozen=True)
+class ImportedTurbine:
+    turbine: Turbine
+    notes: list[str]  # where values came from, and which were assumed
+
+
+def import_turbine(
+    path: Path,
+    given: Mapping[str, Any] | None = None,
+    *,
+    rosco: Path | None = None,
+    tables: Path | None = None,
+    find_tables: bool = True,
+) -> ImportedTurbine:
+    """Describe the turbine in a deck. `given` holds settings of a turbine file by dotted key."""
+    deck = Deck(path)
+    _check_kind(deck)
+    parameters = _rosco.find_parameters(deck, rosco)
+    notes = [] if parameters is None else [f"Rated values and limits are from {parameters.path}."]
+    values = _rated_values(deck, parameters, {k.lower(): v for k, v in (given or {}).items()})
+    values = _assumed_values(deck, values, notes) | values
+    blade = read_blade(deck)
+    data = apply_overrides(
+        {"name": path.stem, "deck": str(path), "rotor": _rotor(deck, blade)}, values
+    )
+    operation = validate(Operation, data["operation"], path, "operation")
+    rotor = validate(Rotor, data["rotor"], path, "rotor")
+    data["blade"] = blade.describe(operation.rated_speed)
+    data["drivetrain"] = _drivetrain(deck, blade, rotor, operation)
+    data |= _support(deck, TowerModel(deck, blade, rotor.inertia), parameters, values, notes)
+    aero = _aerodyn.read_aero_blade(deck)
+    found = compute_tables(aero, blade.elasticity(aero.span), rotor, operation, deck.hub_height)
+    tables = tables or (_rosco.find_performance(deck, parameters) if find_tables else None)
+    if tables is not None:
+        found = _rosco.overlay_performance(found, tables)
+    notes.append(f"Rotor tables are from {tables or 'the blade data'}.")
+    data = _rounded(apply_overrides(data, values)) | {"tables": found}
+    turbine = _with_aerodynamic_choices(validate(Turbine, data, path), parameters, values, notes)
+    return ImportedTurbine(turbine, notes)
+
+
+def _check_kind(deck: Deck) -> None:
+    for module, switch in (("ElastoDyn", "CompElast"), ("AeroDyn", "CompAero")):
+        if not deck.uses(module):
+            raise InputError(f"{deck.main.where(switch)}: importing needs {module} switched on.")
+    if deck.main.integer("MHK", 0):
+        raise InputError(f"{deck.main.where('MHK')}: only wind turbines can be imported.")
+
+
+def _rated_values(
+    deck: Deck, parameters: InputFile | None, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    values: dict[str, Any] = {"operation.air_density": _aerodyn.air_density(deck)}
+    if deck.uses("ServoDyn"):
+        values["drivetrain.generator_efficiency"] = (
+            positive(deck.module("ServoDyn"), "GenEff") / 100
+        )
+    if parameters is not None:
+        values |= _rosco.rated_values(parameters, positive(deck.module("ElastoDyn"), "GBRatio"))
+    if _REQUIRED.keys() & given.keys():
+        values.pop("drivetrain.max_generator_torque", None)  # it was for another rating
+    values |= given
+    missing = [flag for key, flag in _REQUIRED.items() if key not in values]
+    if missing:
+        raise InputError(
+            f"{deck.path}: a deck does not hold the turbine's rating. Give {' and '.join(missing)}, "
+            "or name a ROSCO DISCON.IN with --rosco."
+        )
+    for key in (*_REQUIRED, "drivetrain.generator_efficiency"):
+        value = values.get(key, 1.0)
+        if not (isinstance(value, int | float) and 0 < value < np.inf):
+            raise InputError(f"{deck.path}: {key}: is {value!r}, but should be a number above 0.")
+    return values
+
+
+def _assumed_values(deck: Deck, values: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
+    """Usual values for whatever nobody has stated."""
+    speed, efficiency = values["operation.rated_speed"], 0.95
+    shaft_power = values["operation.rated_power"] / values.get(
+        "drivetrain.generator_efficiency", efficiency
+    )
+    torque = shaft_power / (speed * positive(deck.module("ElastoDyn"), "GBRatio"))
+    usual = {
+        "operation.minimum_speed": (speed / 3, "rad/s"),
+        "operation.cut_in": (3.0, "m/s"),
+        "operation.cut_out": (25.0, "m/s"),
+        "drivetrain.generator_efficiency": (efficiency, ""),
+        "drivetrain.max_generator_torque": (1.1 * torque, "N m"),
+        "drivetrain.max_generator_torque_rate": (torque / 2, "N m/s"),
+        "pitch.max_rate": (np.radians(4.0), "rad/s"),
+    }
+    unstated = {key: value for key, value in usual.items() if key not in values}
+    notes += [
+        f"Assumed {key} = {v:.4g} {unit}".strip() + "." for key, (v, unit) in unstated.items()
+    ]
+    return {key: value for key, (value, _) in unstated.items()} | _pitch_actuator(deck)
+
+
+def _pitch_actuator(deck: Deck) -> dict[str, float]:
+    """Since OpenFAST 5 the pitch can be a freedom, driven through a spring and damper."""
+    structure = deck.module("ElastoDyn")
+    if not ("PitchDOF" in structure and structure.flag("PitchDOF") and deck.uses("ServoDyn")):
+        return {}
+    servo = deck.module("ServoDyn")
+    inertia = structure.number("PBrIner(1)") + structure.number("BlPIner(1)")
+    if inertia <= 0:
+        return {}
+    frequency = np.sqrt(positive(servo, "PitSpr(1)") / inertia)
+    damping = servo.number("PitDamp(1)") / (2 * inertia * frequency)
+    return {"pitch.actuator_frequency": frequency, "pitch.actuator_damping": damping}
+
+
+def _rotor(deck: Deck, blade: BladeStructure) -> dict[str, Any]:
+    structure = deck.module("ElastoDyn")
+    blades, cone = count(structure, "NumBl", 2, 3), np.radians(structure.number("PreCone(1)"))
+    blade_inertia = blade.masses @ (blade.radii * np.cos(cone)) ** 2
+    return {
+        "radius": deck.rotor_radius,
+        "hub_radius": blade.hub_radius,
+        "blades": blades,
+        "inertia": structure.number("HubIner") + blades * blade_inertia,
+        "cone": cone,
+        "tilt": np.radians(structure.number("ShftTilt")),
+        "overhang": structure.number("OverHang"),
+        "induction_lags": _aerodyn.induction_lags(deck),
+    }
+
+
+def _drivetrain(
+    deck: Deck, blade: BladeStructure, rotor: Rotor, operation: Operation
+) -> dict[str, Any]:
+    structure = deck.module("ElastoDyn")
+    ratio, generator = structure.number("GBRatio"), structure.number("GenIner")
+    section = {
+        "gear_ratio": ratio,
+        "generator_inertia": generator,
+        "gearbox_efficiency": structure.number("GBoxEff") / 100,
+    }
+    if not structure.flag("DrTrDOF") or generator <= 0:
+        return section
+    # Three freedoms: the generator, the hub, and all blades bending edgewise together.
+    spring, edge = positive(structure, "DTTorSpr"), blade.edge_mode(operation.rated_speed)
+    shape, masses = edge.shape(blade.places), rotor.blades * blade.masses
+    modal, coupling = masses @ shape**2, masses @ (shape * blade.radii) * np.cos(rotor.cone)
+    mass = np.array(
+        [[ratio**2 * generator, 0, 0], [0, rotor.inertia, coupling], [0, coupling, modal]]
+    )
+    stiffness = np.array(
+        [[spring, -spring, 0], [-spring, spring, 0], [0, 0, modal * edge.frequency**2]]
+    )
+    size = 3 if deck.uses("BeamDyn") or structure.flag("EdgeDOF") else 2
+    squares = eigh(stiffness[:size, :size], mass[:size, :size], eigvals_only=True)
+    damping = structure.number("DTTorDmp")
+    return section | {"stiffness": spring, "damping": damping, "frequency": np.sqrt(squares[1])}
+
+
+def _support(
+    deck: Deck,
+    model: TowerModel,
+    parameters: InputFile | None,
+    values: Mapping[str, Any],
+    notes: list[str],
+) -> dict[str, Any]:
+    """The `tower` section, and the `platform` section of a floater."""
+    structure, floating = deck.module("ElastoDyn"), _floater.is_floating(deck)
+    support, sections = None, {}
+    if floating:
+        support = _floater.read_water(deck, slow=False)
+        if "platform.pitch_frequency" not in values:
+            sections["platform"] = {"pitch_frequency": _platform_frequency(deck, model, parameters)}
+    elif deck.uses("SubDyn") and structure.flag("PtfmPDOF"):
+        try:
+            support = _subdyn.read_support(deck.module("SubDyn"), structure.number("PtfmRefzt"))
+        except InputError:
+            if "tower.frequency" not in values:
+                raise
+    yields = floating or deck.main.integer("CompSub", 0) or deck.main.integer("CompSoil", 0)
+    if yields and (support is None or deck.main.integer("CompSoil", 0)):
+        notes.append("The tower mode leaves out some give in the support: check it, or --tower-hz.")
+    if not structure.flag("TwFADOF1"):
+        notes.append("The deck holds the tower rigid (TwFADOF1); its mode is described regardless.")
+    # A floater's two lowest modes are surge and pitch.
+    tower = model.describe(support, 2 if floating and support is not None else 0)
+    tower["diameter"] = _aerodyn.tower_diameter(deck, deck.hub_height - deck.rotor_radius)
+    return sections | {"tower": tower}
+
+
+def _platform_frequency(deck: Deck, model: TowerModel, parameters: InputFile | None) -> float:
+    # Hydrostatics hold most platforms upright, but tendons hold a tension-leg platform.
+    water = _floater.read_water(deck, slow=True)
+    if water is not None and water.stiffness[1, 1] + model.stiffness[3, 3] > 0:
+        return model.mode(water, 1)[0]
+    frequency = None if parameters is None else _rosco.platform_frequency(parameters)
+    if frequency is None:
+        raise InputError(
+            f"{deck.path}: the platform's pitch mode cannot be found from this hydrodynamic "
+            "model. Give its period in seconds with --platform-period."
+        )
+    return frequency
+
+
+def _with_aerodynamic_choices(
+    turbine: Turbine, parameters: InputFile | None, values: Mapping[str, Any], notes: list[str]
+) -> Turbine:
+    """Settle fine pitch and peak shaving, which need the rotor tables."""
+    if "pitch.minimum" not in values:
+        ratios, pitches = np.arange(4, 14, 0.1)[:, None], np.radians(np.arange(-3, 6, 0.25))
+        best = SteadyRotor(turbine).power_coefficient(ratios, pitches).max(axis=0).argmax()
+        fine = round(float(pitches[best]), 6)
+        pitch = turbine.pitch.model_copy(update={"minimum": fine})
+        turbine = turbine.model_copy(update={"pitch": pitch})
+        notes.append(
+            f"Fine pitch is {np.degrees(fine):.2f} deg, where the rotor is most efficient."
+        )
+    notes.append(f"Rated power is reached at {SteadyRotor(turbine).rated_wind:.2f} m/s.")
+    if parameters is None or "operation.peak_shaving" in values:
+        return turbine
+    share = _rosco.peak_shaving(parameters, turbine)
+    operation = turbine.operation.model_copy(update={"peak_shaving": share})
+    return turbine.model_copy(update={"operation": operation})
+
+
+def _rounded(data: Any) -> Any:
+    """Eight digits keep what a deck states, and drop the noise of the arithmetic."""
+    if isinstance(data, dict):
+        return {key: _rounded(value) for key, value in data.items()}
+    return float(f"{data:.8g}") if isinstance(data, float) else data

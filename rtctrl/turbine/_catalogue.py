@@ -1,0 +1,63 @@
+"""Turbines by name or from a file, and writing a turbine file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rtctrl._errors import InputError
+from rtctrl.files._names import suggestion
+from rtctrl.files._text import StrPath, require_file
+from rtctrl.files._yaml import apply_overrides, check_version, load_yaml, save_yaml, validate
+from rtctrl.turbine._description import Turbine
+
+BUILT_IN = ("nrel5mw", "iea15mw")
+DATA = Path(__file__).parent / "data"
+
+_HEADING = """An rtctrl turbine file. Units are SI: angles in rad, speeds and frequencies in rad/s.
+Speeds belong to the rotor shaft. Table rows follow tip_speed_ratio, and columns follow pitch."""
+
+
+def load_turbine(name_or_path: StrPath, overrides: Mapping[str, Any] | None = None) -> Turbine:
+    """A built-in turbine, or the one in a turbine file; `overrides` has dotted keys."""
+    name = str(name_or_path)
+    if name.casefold() in BUILT_IN:
+        turbine = _built_in(name.casefold())
+    else:
+        turbine = _read(_existing(Path(name).expanduser()))
+    if not overrides:
+        return turbine
+    return validate(Turbine, apply_overrides(turbine.model_dump(mode="json"), overrides), name)
+
+
+def save_turbine(turbine: Turbine, path: StrPath) -> None:
+    """Write a turbine file that `load_turbine` reads back unchanged."""
+    save_yaml(path, turbine.model_dump(mode="json"), _HEADING)
+
+
+@cache
+def _built_in(name: str) -> Turbine:
+    return _read(DATA / f"{name}.yaml")
+
+
+def _existing(path: Path) -> Path:
+    if path.suffix.casefold() == ".fst":
+        raise InputError(f"{path}: is an OpenFAST deck. Make a turbine of it with rtctrl import.")
+    if not path.suffix and len(path.parts) <= 1 and len(path.name) < 200 and not path.is_file():
+        raise InputError(
+            f"There is no turbine '{path}'. {suggestion(path.name, BUILT_IN)} "
+            "A turbine of your own is the path of the turbine.yaml that rtctrl import writes."
+        )
+    return require_file(path)
+
+
+def _read(path: Path) -> Turbine:
+    data = load_yaml(path)
+    check_version(data, 1, path)
+    turbine = validate(Turbine, data, path)
+    if turbine.deck is not None and turbine.deck.casefold().endswith(".fst"):
+        # A relative path starts from the turbine file, wherever the command is run.
+        return turbine.model_copy(update={"deck": str(path.resolve().parent / turbine.deck)})
+    return turbine

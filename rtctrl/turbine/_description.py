@@ -1,0 +1,225 @@
+"""What a turbine is: physical data only, in SI units, with angles in radians.
+
+Speeds and torques belong to the rotor shaft unless their name says generator. Frequencies are in
+rad/s, and damping is a ratio to critical unless a unit is given.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from rtctrl.files._yaml import Settings
+
+MAX_TIP_SPEED_RATIOS = 48
+MAX_PITCHES = 64
+
+Finite = Annotated[float, Field(allow_inf_nan=False)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Fraction = Annotated[float, Field(gt=0, le=1)]
+Damping = Annotated[float, Field(ge=0, le=2)]
+Angle = Annotated[float, Field(ge=-math.pi, le=math.pi)]
+Table = tuple[tuple[Finite, ...], ...]
+
+
+class Operation(Settings):
+    """The envelope in which the turbine makes power."""
+
+    rated_power: Positive  # W, electrical
+    rated_speed: Positive  # rad/s
+    minimum_speed: NonNegative  # rad/s
+    cut_in: Positive = 3.0  # m/s
+    cut_out: Positive = 25.0  # m/s
+    above_rated: Literal["power", "torque"] = "torque"  # which of the two is held constant
+    peak_shaving: Fraction = 1.0  # thrust allowed, as a share of the unshaved peak
+    air_density: Positive = 1.225  # kg/m^3
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.minimum_speed >= self.rated_speed:
+            raise ValueError("minimum_speed must be below rated_speed")
+        if self.cut_in >= self.cut_out:
+            raise ValueError("cut_in must be below cut_out")
+        return self
+
+
+class Rotor(Settings):
+    """The rotor as a rigid body."""
+
+    radius: Positive  # m, apex to tip along the blade
+    hub_radius: NonNegative  # m
+    blades: Annotated[int, Field(ge=1, le=3)] = 3
+    inertia: Positive  # kg m^2, hub and blades about the shaft
+    cone: Angle = 0.0  # negative upwind
+    tilt: Angle = 0.0  # negative with the upwind end of the shaft raised
+    overhang: Finite | None = None  # m from the tower axis to the apex, negative upwind
+    induction_lags: bool = True  # false: the wake is always in equilibrium
+
+
+class Blade(Settings):
+    """One blade and its first flap mode, whose shape f is 1 at the tip; r runs from the root."""
+
+    mass: Positive  # kg
+    first_moment: Positive  # kg m, integral of m r
+    second_moment: Positive  # kg m^2, integral of m r^2
+    flap_frequency: Positive  # at rated speed, so with centrifugal stiffening
+    parked_flap_frequency: Positive
+    flap_damping: Damping  # structural only
+    flap_mass: Positive  # kg, integral of m f^2
+    flap_coupling: Positive  # kg, integral of m f
+    flap_moment: Positive  # kg m, integral of m f r
+    flap_shape: Annotated[tuple[Finite, ...], Field(min_length=2, max_length=101)]  # f, evenly in r
+    edge_frequency: Positive
+
+
+class Drivetrain(Settings):
+    """Shaft, gearbox and generator."""
+
+    gear_ratio: Positive
+    generator_inertia: NonNegative  # kg m^2, about the generator shaft
+    generator_efficiency: Fraction
+    gearbox_efficiency: Fraction = 1.0
+    stiffness: Positive | None = None  # N m/rad; none for a rigid shaft
+    damping: NonNegative = 0.0  # N m s/rad
+    frequency: Positive | None = None  # first free torsional mode, with the blades' edgewise give
+    max_generator_torque: Positive  # N m
+    max_generator_torque_rate: Positive  # N m/s
+    generator_time_constant: NonNegative = 0.0  # s; 0 delivers the demand at once
+
+
+class Tower(Settings):
+    """The first fore-aft mode of tower and support, in the downwind travel x of the hub.
+
+    modal_mass (x'' + 2 damping frequency x' + frequency^2 x) = thrust, and the base moment is
+    static_moment + thrust height + gravity_moment x - inertial_moment x'' (+ the hub's moment).
+    """
+
+    hub_height: Positive  # m above ground or still water
+    height: Positive  # m, hub above the tower base
+    frequency: Positive
+    damping: Damping  # structural only
+    modal_mass: Positive  # kg
+    inertial_moment: Positive  # kg m, sum of mass x mode shape x height above the base
+    top_mass: Positive  # kg, rotor and nacelle
+    diameter: Positive | None = None  # m, where the blade tips pass
+    gravity_moment: NonNegative = 0.0  # N m per m of x
+    static_moment: Finite = 0.0  # N m, from the overhanging weight of rotor and nacelle
+    top_travel: Positive = 1.0  # travel of the tower top, where the accelerometer is, per x
+    top_slope: NonNegative = 0.0  # rad of nacelle pitch per m of x
+
+
+class Pitch(Settings):
+    """Limits and response of the pitch system."""
+
+    minimum: Angle = 0.0  # fine pitch
+    maximum: Angle = math.pi / 2
+    max_rate: Positive  # rad/s
+    actuator_frequency: Positive | None = None  # second-order lag; none follows at once
+    actuator_damping: Damping = 0.7
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.minimum >= self.maximum:
+            raise ValueError("minimum must be below maximum")
+        return self
+
+
+class Platform(Settings):
+    """The rigid pitching of a floating turbine."""
+
+    pitch_frequency: Positive
+
+
+class RotorTables(Settings):
+    """Steady rotor coefficients: one row per tip-speed ratio, one column per pitch.
+
+    With q = air_density pi radius^2 wind^2 / 2, shaft torque is q radius torque, thrust along the
+    shaft is q thrust, and one blade's out-of-plane root moment is q radius root_moment / blades.
+    Wind is the hub-height speed; computed tables include cone, tilt and a shear exponent of 0.14.
+    """
+
+    tip_speed_ratio: Annotated[
+        tuple[NonNegative, ...], Field(min_length=4, max_length=MAX_TIP_SPEED_RATIOS)
+    ]
+    pitch: Annotated[tuple[Angle, ...], Field(min_length=4, max_length=MAX_PITCHES)]
+    torque: Table
+    thrust: Table
+    root_moment: Table
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        for name in ("tip_speed_ratio", "pitch"):
+            if any(after <= before for before, after in pairwise(getattr(self, name))):
+                raise ValueError(f"{name} must rise strictly")
+        rows, columns = len(self.tip_speed_ratio), len(self.pitch)
+        for name in ("torque", "thrust", "root_moment"):
+            table = getattr(self, name)
+            if len(table) != rows or any(len(row) != columns for row in table):
+                raise ValueError(
+                    f"{name} must have {rows} rows (tip_speed_ratio) of {columns} values (pitch)"
+                )
+        return self
+
+
+class Turbine(Settings):
+    """A turbine file."""
+
+    version: Literal[1] = 1
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    source: str = ""  # whom the data are owed to
+    deck: str | None = None  # name of a reference deck, or path of the .fst file
+    operation: Operation
+    rotor: Rotor
+    blade: Blade
+    drivetrain: Drivetrain
+    tower: Tower
+    pitch: Pitch
+    platform: Platform | None = None
+    tables: RotorTables
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.rotor.hub_radius >= self.rotor.radius:
+            raise ValueError("rotor.hub_radius must be below rotor.radius")
+        if self.drivetrain.max_generator_torque < 0.999 * self.rated_generator_torque:
+            raise ValueError(
+                "drivetrain.max_generator_torque must be at least the rated torque, "
+                f"{self.rated_generator_torque:.6g} N m"
+            )
+        return self
+
+    @property
+    def area(self) -> float:
+        """The area to which the rotor tables refer, m^2."""
+        return math.pi * self.rotor.radius**2
+
+    @property
+    def diameter(self) -> float:
+        """Rotor diameter, m."""
+        return 2 * self.rotor.radius
+
+    @property
+    def efficiency(self) -> float:
+        """Electrical power over aerodynamic power."""
+        return self.drivetrain.generator_efficiency * self.drivetrain.gearbox_efficiency
+
+    @property
+    def inertia(self) -> float:
+        """Rotor and generator about the rotor shaft, kg m^2."""
+        drivetrain = self.drivetrain
+        return self.rotor.inertia + drivetrain.gear_ratio**2 * drivetrain.generator_inertia
+
+    @property
+    def rated_generator_speed(self) -> float:
+        """Rated speed of the generator shaft, rad/s."""
+        return self.operation.rated_speed * self.drivetrain.gear_ratio
+
+    @property
+    def rated_generator_torque(self) -> float:
+        """Generator torque at rated power and speed, N m."""
+        shaft_power = self.operation.rated_power / self.drivetrain.generator_efficiency
+        return shaft_power / self.rated_generator_speed
