@@ -1,0 +1,46 @@
+"""The pitch system and the generator, stepped exactly for a demand that is held."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import expm
+
+from rtctrl.turbine._description import Turbine
+
+ACTUATORS = np.dtype(
+    [
+        ("pitch_transition", "f8", (2, 2)),  # of pitch error and rate over one step
+        ("pitch_rate_limit", "f8"),
+        ("lowest_pitch", "f8"),
+        ("highest_pitch", "f8"),
+        ("torque_retained", "f8"),  # share of the torque error that is left after one step
+    ],
+    align=True,
+)
+
+
+def describe_actuators(turbine: Turbine, step: float) -> NDArray[np.void]:
+    """One ACTUATORS record. An actuator without a lag reaches its demand in one step."""
+    pitch, lag = turbine.pitch, turbine.drivetrain.generator_time_constant
+    transition = np.zeros((2, 2))
+    if (frequency := pitch.actuator_frequency) is not None:
+        system = [[0.0, 1.0], [-(frequency**2), -2 * pitch.actuator_damping * frequency]]
+        transition = expm(step * np.array(system))
+    # Another controller's fine pitch may lie below ours, so the end stop is the tables' edge.
+    lowest = min(pitch.minimum, turbine.tables.pitch[0])
+    retained = math.exp(-step / lag) if lag > 0 else 0.0
+    return np.array((transition, pitch.max_rate, lowest, pitch.maximum, retained), ACTUATORS)
+
+
+def actuate(actuators: Any, unit: Any, pitch: float, torque: float, step: float) -> None:
+    """Move the pitch and the generator torque of `unit` one step towards their demands."""
+    rotor, transition = unit.rotor, actuators.pitch_transition
+    error, limit = rotor.pitch - pitch, actuators.pitch_rate_limit
+    reached = pitch + transition[0, 0] * error + transition[0, 1] * unit.pitch_rate
+    rate = transition[1, 0] * error + transition[1, 1] * unit.pitch_rate
+    reached = min(max(reached, rotor.pitch - limit * step), rotor.pitch + limit * step)
+    rotor.pitch = min(max(reached, actuators.lowest_pitch), actuators.highest_pitch)
+    unit.pitch_rate = min(max(rate, -limit), limit) if rotor.pitch == reached else 0.0
+    rotor.generator_torque = torque + actuators.torque_retained * (rotor.generator_torque - torque)

@@ -1,0 +1,94 @@
+"""One blade's aerodynamic loads, looked up by the flow through the rotor plane.
+
+The rotor tables hold for a wake in equilibrium with a wind V, where the flow through the rotor is
+U = V (1 - a). A blade feels only U and its own speed. Indexed by U, the same tables therefore hold
+while the induced velocity lags, and no iteration is needed. Scaling by U + tip speed / 8 instead of
+by the wind keeps them finite from standstill to calm.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtctrl.turbine._steady import SteadyRotor
+
+_FLOWS, _PITCHES = 256, 192
+_SPEED_WEIGHT = 1 / 8  # puts the usual tip-speed ratios in the middle of the table
+_MAX_INDUCTION = 0.5
+
+AERODYNAMICS = np.dtype(
+    [
+        ("weighted_radius", "f8"),
+        ("first_pitch", "f8"),
+        ("columns_per_radian", "f8"),
+        ("table", "f4", (_FLOWS, _PITCHES, 4)),  # torque, thrust, root moment, induced velocity
+    ],
+    align=True,
+)
+
+
+def axial_induction(thrust_coefficient: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Momentum theory up to Ct = 0.96, and Buhl's (2005) form of Glauert's correction beyond."""
+    momentum = 0.5 * (1 - np.sqrt(1 - np.minimum(thrust_coefficient, 0.96)))
+    glauert = (2 + np.sqrt(126 * np.maximum(thrust_coefficient, 0.96) - 108)) / 14
+    return np.minimum(np.where(thrust_coefficient > 0.96, glauert, momentum), _MAX_INDUCTION)
+
+
+def tabulate(steady: SteadyRotor) -> NDArray[np.void]:
+    """Resample a turbine's tables into one AERODYNAMICS record."""
+    turbine = steady.turbine
+    rotor, tables = turbine.rotor, turbine.tables
+    pitches = np.linspace(tables.pitch[0], tables.pitch[-1], _PITCHES)
+    ratios = np.linspace(tables.tip_speed_ratio[-1], tables.tip_speed_ratio[0], _FLOWS)[:, None]
+    torque, thrust, moment = (
+        steady.coefficient(name, ratios, pitches) for name in ("torque", "thrust", "root_moment")
+    )
+    induction = axial_induction(thrust) * rotor.induction_lags
+    scale = 1 - induction + _SPEED_WEIGHT * ratios  # per unit of V
+    flow = np.maximum.accumulate((1 - induction) / scale, axis=0)
+    force = 0.5 * turbine.operation.air_density * turbine.area / rotor.blades / scale**2
+    loads = (torque * force * rotor.radius, thrust * force, moment * force * rotor.radius)
+
+    record = np.zeros((), AERODYNAMICS)
+    record["weighted_radius"] = _SPEED_WEIGHT * rotor.radius
+    record["first_pitch"] = pitches[0]
+    record["columns_per_radian"] = 1 / (pitches[1] - pitches[0])
+    flows = np.linspace(0.0, 1.0, _FLOWS)
+    for layer, values in enumerate((*loads, induction / scale)):
+        for column in range(_PITCHES):
+            record["table"][:, column, layer] = np.interp(flows, flow[:, column], values[:, column])
+    return record
+
+
+def blade_loads(
+    aerodynamics: Any, flow: float, speed: float, pitch: float
+) -> tuple[float, float, float, float]:
+    """Torque, thrust and root moment of one blade, and the induced velocity that they lead to."""
+    flow = max(flow, 1e-3)
+    scale = max(flow + aerodynamics.weighted_radius * speed, 0.5 * flow)
+    down = flow / scale * (_FLOWS - 1)
+    across = (pitch - aerodynamics.first_pitch) * aerodynamics.columns_per_radian
+    if not math.isfinite(down + across):
+        return math.nan, math.nan, math.nan, math.nan
+    across = min(max(across, 0.0), _PITCHES - 1.0)
+    # A rotor that turns backwards extrapolates the last rows, whose slope brakes it.
+    row, column = min(int(down), _FLOWS - 2), min(int(across), _PITCHES - 2)
+    down, across = down - row, across - column
+    table = aerodynamics.table
+    return (
+        scale * scale * _between(table, row, column, 0, down, across),
+        scale * scale * _between(table, row, column, 1, down, across),
+        scale * scale * _between(table, row, column, 2, down, across),
+        scale * _between(table, row, column, 3, down, across),
+    )
+
+
+def _between(table: Any, row: int, column: int, layer: int, down: float, across: float) -> float:
+    return (
+        (1 - down) * (1 - across) * table[row, column, layer]
+        + (1 - down) * across * table[row, column + 1, layer]
+        + down * (1 - across) * table[row + 1, column, layer]
+        + down * across * table[row + 1, column + 1, layer]
+    )

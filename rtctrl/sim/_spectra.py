@@ -1,0 +1,90 @@
+"""Spectra of the turbulence that a rotor feels. All are one-sided, in (m/s)^2/Hz over Hz.
+
+The wind along a blade at azimuth psi, weighted by radius as its loads are, is the series
+c0 + sum(c_n cos(n psi) + s_n sin(n psi)) (Sorensen et al. 2002). Its coefficients are
+uncorrelated random processes: c0 is the rotor average, and harmonic n appears around nP.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import jv
+
+Array = NDArray[np.float64]
+
+# IEC 61400-1, annex C, for hubs above 60 m.
+LENGTH_SCALE = 340.2
+LATERAL_LENGTH_SCALE = 113.4
+LATERAL_DEVIATION = 0.8
+
+# 1P to 4P load the blades and tilt the hub; 6P and 9P excite the drivetrain.
+HARMONICS = (1, 2, 3, 4, 6, 9)
+
+_DECAYS = np.geomspace(0.02, 3000.0, 120)
+
+
+def kaimal(
+    frequency: ArrayLike, speed: float, deviation: float, length: float = LENGTH_SCALE
+) -> Array:
+    """The spectrum at a point."""
+    period = length / speed
+    return 4 * deviation**2 * period / (1 + 6 * np.abs(frequency) * period) ** (5 / 3)
+
+
+def coherence_decay(frequency: ArrayLike, speed: float) -> Array:
+    """kappa, per m, of the IEC coherence exp(-kappa distance) within the rotor plane."""
+    return 12 * np.hypot(np.asarray(frequency) / speed, 0.12 / LENGTH_SCALE)
+
+
+def harmonic_share(order: int, decay: ArrayLike) -> Array:
+    """The spectrum of c_n, and of s_n, over that at a point; `decay` is kappa times the radius."""
+    return np.exp(np.interp(np.log(decay), np.log(_DECAYS), _log_shares(order)))
+
+
+@cache
+def _log_shares(order: int) -> Array:
+    # The Hankel transform of the coherence and Graf's addition theorem turn the integral over
+    # pairs of points on the disc into a single one over the wavenumber k.
+    k = 200.0 * np.linspace(1e-3, 1.0, 1500) ** 2
+    ring = k * jv(order, k)
+    rings = np.concatenate([[0.5 * k[0] * ring[0]], 0.5 * (ring[1:] + ring[:-1]) * np.diff(k)])
+    response = 2 * np.cumsum(rings) / k**2
+    decay = _DECAYS[:, None]
+    share = np.trapezoid(decay * k / (decay**2 + k**2) ** 1.5 * response**2, k)
+    return np.log(share if order == 0 else 2 * share)
+
+
+def hub_correlation(decay: Array) -> Array:
+    """Coherence between the wind at the hub and the rotor average."""
+    cross = 2 * (1 - np.exp(-decay) * (1 + decay)) / decay**2
+    return np.minimum(cross / np.sqrt(harmonic_share(0, decay)), 1.0)
+
+
+def harmonic_spectrum(
+    order: int, frequency: ArrayLike, speed: float, deviation: float, radius: float
+) -> Array:
+    """The spectrum of c_n, and of s_n, before the rotation shifts it to nP."""
+    share = harmonic_share(order, radius * coherence_decay(frequency, speed))
+    return kaimal(frequency, speed, deviation) * share
+
+
+def rotor_spectrum(
+    frequency: ArrayLike,
+    speed: float,
+    deviation: float,
+    radius: float,
+    rotor_speed: float,
+    blades: int = 3,
+) -> Array:
+    """The rotor-effective wind: the mean over the blades, with its 3P, 6P and 9P peaks.
+
+    `rotor_speed` is in rad/s. With `blades` 1 this is the wind of one blade, 1P and 2P included.
+    """
+    frequency = np.asarray(frequency, dtype=np.float64)
+    total = harmonic_spectrum(0, frequency, speed, deviation, radius)
+    for order in (order for order in HARMONICS if order % blades == 0):
+        peak = order * rotor_speed / (2 * np.pi)
+        for side in (frequency - peak, frequency + peak):
+            total = total + 0.5 * harmonic_spectrum(order, side, speed, deviation, radius)
+    return total

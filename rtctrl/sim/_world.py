@@ -1,0 +1,172 @@
+"""A scenario as the arrays on which the kernel works, in their state at time zero."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtctrl.sim import _wakes as wakes
+from rtctrl.sim._actuators import ACTUATORS, describe_actuators
+from rtctrl.sim._dynamics import ROTOR
+from rtctrl.sim._inflow import INFLOW, describe_inflow
+from rtctrl.sim._model import describe_model
+from rtctrl.sim._scenario import Scenario
+from rtctrl.sim._spectra import LATERAL_DEVIATION
+from rtctrl.sim._trim import trim
+from rtctrl.sim._wind import frame, transport_speed
+from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._steady import SteadyRotor
+
+Records = NDArray[np.void]
+
+_TICK = 1.0  # s between updates of the wakes
+
+FLOW = np.dtype(
+    [
+        ("step", "f8"),
+        ("steps_per_tick", "i8"),
+        ("steps_per_row", "i8"),
+        ("speed", "f8"),  # at which wakes travel
+        ("intensity", "f8"),  # of the ambient turbulence
+        ("expansion", "f8"),
+        ("meandering", "f8"),  # 1 or 0
+        ("adds_turbulence", "f8"),  # 1 or 0
+    ]
+)
+
+SITE = np.dtype(
+    [
+        ("kind", "i8"),
+        ("diameter", "f8"),
+        ("half_density_area", "f8"),
+        ("wind_ratio", "f8"),  # mean wind at this hub over that at the first turbine's
+        ("source_count", "i8"),
+        ("sources", wakes.SOURCE, wakes.MOST_WAKES),
+    ]
+)
+
+UNIT = np.dtype(
+    [
+        ("rotor", ROTOR),
+        ("wake", wakes.WAKE),
+        ("coming_wake", wakes.WAKE),  # reached at the next tick
+        ("pitch_rate", "f8"),
+        ("gust", "f8"),  # m/s that the caller adds to the wind
+        ("hub_wind", "f8"),
+        ("rotor_wind", "f8"),
+        ("thrust_sum", "f8"),  # over this tick
+        ("pressure_sum", "f8"),  # likewise, of the thrust at Ct = 1
+    ]
+)
+
+
+class World(NamedTuple):
+    """Constants, then what changes. A kind is one type of turbine."""
+
+    flow: Records
+    kinds: Records
+    sites: Records
+    units: Records
+    history: NDArray[np.float32]
+
+
+def build_world(scenario: Scenario) -> tuple[World, int]:
+    """The world, and the most steps that one turbine may run ahead of another."""
+    turbines = list({id(site.turbine): site.turbine for site in scenario.sites}.values())
+    kind_of = {id(turbine): kind for kind, turbine in enumerate(turbines)}
+    flow = _flow(scenario)
+    sites = _sites(scenario, flow[0])
+    sites["kind"] = [kind_of[id(site.turbine)] for site in scenario.sites]
+    lags = sites["sources"]["lag"]
+    shortest = int(lags[lags > 0].min()) if lags.any() else 0
+    history = np.zeros((len(sites), lags.max() + shortest + 1, 2), dtype=np.float32)
+    world = World(flow, _kinds(scenario, turbines), sites, np.zeros(len(sites), UNIT), history)
+    _settle(world, scenario, turbines)
+    return world, shortest * int(flow[0]["steps_per_tick"]) or scenario.step_count
+
+
+@lru_cache(maxsize=8)
+def _describe(turbine: Turbine, step: float) -> tuple[SteadyRotor, Any]:
+    """Kept, because resampling the tables takes longer than simulating ten minutes."""
+    steady = SteadyRotor(turbine)
+    return steady, describe_model(steady, step)
+
+
+def _flow(scenario: Scenario) -> Records:
+    wind, settings = scenario.wind, scenario.wakes
+    record = (
+        scenario.step,
+        round(_TICK / scenario.step),
+        scenario.steps_in(scenario.output_step, "output_step"),
+        transport_speed(scenario),
+        wind.deviation / wind.speed,
+        settings.expansion,
+        settings.meandering,
+        settings.added_turbulence,
+    )
+    return np.array([record], dtype=FLOW)
+
+
+def _kinds(scenario: Scenario, turbines: list[Turbine]) -> Records:
+    models = [_describe(turbine, scenario.step)[1] for turbine in turbines]
+    layout = [("model", models[0].dtype.descr), ("actuators", ACTUATORS), ("inflow", INFLOW)]
+    kinds = np.zeros(len(turbines), layout)
+    for kind, turbine, model in zip(kinds, turbines, models, strict=True):
+        kind["model"] = model
+        kind["actuators"] = describe_actuators(turbine, scenario.step)
+        kind["inflow"] = describe_inflow(turbine, scenario.wind.shear)
+    return kinds
+
+
+def _sites(scenario: Scenario, flow: np.void) -> Records:
+    turbines = [site.turbine for site in scenario.sites]
+    heights = np.array([turbine.tower.hub_height for turbine in turbines])
+    sites = np.zeros(len(turbines), SITE)
+    sites["diameter"] = [turbine.diameter for turbine in turbines]
+    sites["half_density_area"] = [0.5 * each.operation.air_density * each.area for each in turbines]
+    sites["wind_ratio"] = (heights / heights[0]) ** scenario.wind.shear
+    if scenario.wakes.enabled:
+        found = wakes.find_sources(
+            np.column_stack([*frame(scenario), heights]),
+            sites["diameter"],
+            flow["expansion"],
+            # Averaged over a wake and along its way, the lateral wind keeps about half its spread.
+            drift=0.5 * LATERAL_DEVIATION * flow["intensity"] * flow["meandering"],
+            travel=flow["speed"] * flow["steps_per_tick"] * scenario.step,
+        )
+        for site, sources in zip(sites, found, strict=True):
+            site["source_count"] = len(sources)
+            site["sources"][: len(sources)] = sources
+    return sites
+
+
+def _settle(world: World, scenario: Scenario, turbines: list[Turbine]) -> None:
+    """From the front of the farm to its back, put each turbine at rest in the wakes before it."""
+    free = float(scenario.wind.speed_at(0.0)) * world.sites["wind_ratio"]
+    waked = world.sites["source_count"].any()
+    winds = np.union1d(free, free.max() * np.linspace(0.4, 1.0, 25 if waked else 0))
+    described = [_describe(turbine, scenario.step) for turbine in turbines]
+    curves = [_start_curves(steady, tuple(winds), scenario.start) for steady, _ in described]
+    flow, sites, units = (part.view(np.recarray) for part in (world.flow, world.sites, world.units))
+    for index in np.argsort(frame(scenario)[0], kind="stable"):
+        site, unit = sites[index], units[index]
+        wakes.merge_wakes(site, flow[0], world.history, 0, 0.0, unit.wake)
+        unit["coming_wake"] = unit["wake"]
+        wind = free[index] * (1 - unit.wake.deficit)
+        speed, pitch, torque, ct = (np.interp(wind, winds, row) for row in curves[site.kind])
+        steady, model = described[site.kind]
+        unit["rotor"] = trim(model, steady, wind, speed, pitch, torque)
+        unit.pressure_sum = site.half_density_area * wind**2
+        unit.thrust_sum = ct * unit.pressure_sum
+        world.history[index, :, 0] = ct
+
+
+@lru_cache(maxsize=8)
+def _start_curves(steady: SteadyRotor, winds: tuple[float, ...], start: str) -> NDArray[np.float64]:
+    """Rows of rotor speed, pitch, generator torque and thrust coefficient over `winds`."""
+    if start == "standstill":
+        return np.outer([0.0, steady.turbine.pitch.maximum, 0.0, 0.0], np.ones(len(winds)))
+    point = steady.operating_point(winds)
+    fields = (point.rotor_speed, point.pitch, point.generator_torque, point.thrust_coefficient)
+    return np.array(fields)

@@ -1,0 +1,102 @@
+from itertools import islice
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from rtctrl.sim import _spectra as spectra
+from rtctrl.sim._coherence import ACROSS, ALONG, FarmCoherence
+from rtctrl.sim._inflow import BLOCK_SAMPLES, HUB, ROTOR, SAMPLE_STEP
+from rtctrl.sim._turbulence import Turbulence
+
+SPEED, DEVIATION, RADIUS = 10.0, 1.5, 63.0
+DOWNWIND, LEFT = np.array([0.0, 300.0, 0.0]), np.array([0.0, 0.0, 300.0])
+
+
+def generate(blocks, seed=1):
+    field = Turbulence(SPEED, DEVIATION, np.full(3, RADIUS), (DOWNWIND, LEFT), seed)
+    stream = field.blocks(blocks * BLOCK_SAMPLES * SAMPLE_STEP)
+    return [block.copy() for block in islice(stream, blocks)]
+
+
+@pytest.fixture(scope="module")
+def wind():
+    return np.concatenate([block[:, :-1] for block in generate(400)], axis=1).astype(float)
+
+
+def band_ratio(series, formula, low, high):
+    frequency, density = signal.welch(series, 1 / SAMPLE_STEP, nperseg=4096)
+    band = (frequency >= low) & (frequency < high)
+    return density[..., band].mean() / formula(frequency[band]).mean()
+
+
+@pytest.mark.parametrize(
+    ("decay", "share"), [(0.5, 0.65022), (1, 0.44134), (2, 0.22823), (5, 0.06006), (300, 2.22e-5)]
+)
+def test_rotor_average_matches_the_integral_over_pairs_of_points(decay, share):
+    assert spectra.harmonic_share(0, decay) == pytest.approx(share, rel=0.01)
+
+
+def test_harmonics_match_a_monte_carlo_integral():
+    generator = np.random.default_rng(1)
+    near, far = np.sqrt(generator.random((2, 1_000_000)))
+    angle = 2 * np.pi * generator.random(near.size)
+    coherence = np.exp(-3.0 * np.abs(near - far * np.exp(1j * angle)))
+    for order in (1, 2, 3):
+        expected = 2 * np.mean(coherence * np.cos(order * angle))
+        assert spectra.harmonic_share(order, 3.0) == pytest.approx(expected, rel=0.03)
+
+
+def test_rotor_spectrum_peaks_at_3p_and_a_blade_at_1p():
+    frequency = np.linspace(0.12, 1.0, 441)
+    for blades, peak in ((3, 0.6), (1, 0.2)):
+        density = spectra.rotor_spectrum(frequency, SPEED, DEVIATION, RADIUS, 0.4 * np.pi, blades)
+        assert frequency[np.argmax(density)] == pytest.approx(peak)
+
+
+@pytest.mark.parametrize("band", [(0.003, 0.02), (0.02, 0.1), (0.1, 0.2), (0.2, 1.5)])
+def test_streams_have_their_spectra(wind, band):
+    def harmonic(order):
+        return lambda f: spectra.harmonic_spectrum(order, f, SPEED, DEVIATION, RADIUS)
+
+    formulas = {
+        HUB: lambda f: spectra.kaimal(f, SPEED, DEVIATION),
+        ROTOR: harmonic(0),
+        3: harmonic(1),
+        8: harmonic(3),
+    }
+    for stream, formula in formulas.items():
+        assert band_ratio(wind[..., stream], formula, *band) == pytest.approx(1, abs=0.06)
+
+
+def test_hub_wind_has_zero_mean_and_the_deviation_asked_for(wind):
+    assert np.abs(wind[..., HUB].mean(axis=1)).max() < 0.002
+    assert wind[..., HUB].std() == pytest.approx(DEVIATION, rel=0.03)
+
+
+@pytest.mark.parametrize(("other", "decay"), [(1, ALONG), (2, ACROSS)])
+def test_turbines_are_coherent_and_gusts_travel_downwind(wind, other, decay):
+    first, second = wind[0, :, ROTOR], wind[other, :, ROTOR]
+    frequency, cross = signal.csd(first, second, 1 / SAMPLE_STEP, nperseg=4096)
+    power = signal.welch(np.stack([first, second]), 1 / SAMPLE_STEP, nperseg=4096)[1]
+    measured = cross / np.sqrt(power.prod(axis=0))
+    expected = np.exp(-frequency * (decay * 300 + 2j * np.pi * DOWNWIND[other]) / SPEED)
+    assert np.abs(measured - expected)[2:20].mean() < 0.08
+
+
+def test_sparse_factor_keeps_the_coherence_of_a_large_farm():
+    downwind, left = (700.0 * axis.ravel() for axis in np.mgrid[:10, :10])
+    frequencies = np.array([1e-4, 1e-3, 5e-3])
+    factor = np.repeat(np.eye(100, dtype=np.complex64)[..., None], 3, axis=-1)
+    FarmCoherence(downwind, left, SPEED, frequencies).correlate(factor)
+    reach = np.hypot(ALONG * (downwind - downwind[:, None]), ACROSS * (left - left[:, None]))
+    expected = np.exp(-reach[..., None] * frequencies / SPEED)
+    assert np.abs(np.einsum("isf,jsf->ijf", factor, factor) - expected).max() < 0.02
+
+
+def test_blocks_join_and_repeat_with_the_seed():
+    blocks = generate(10)
+    for early, late in zip(blocks, blocks[1:], strict=False):
+        np.testing.assert_array_equal(early[:, -1], late[:, 0])
+    np.testing.assert_array_equal(blocks, generate(10))
+    assert not np.array_equal(blocks, generate(10, seed=2))
