@@ -19,10 +19,11 @@ def _handover_shift(p: Parameters, s: State) -> float:
 
 def start_full_envelope(p: Parameters, s: State, wind: float) -> None:
     """Take over from the last demands without a bump."""
-    start_torque(p, s, s.sensed_speed, s.last_torque)
+    s.torque_demand = s.last_torque
     s.pitch_feedback = s.schedule_pitch = s.last_pitch
     s.pitch_floor = min(scheduled_floor(p, wind), s.last_pitch)
     s.handover_shift = _handover_shift(p, s)
+    start_torque(p, s, s.sensed_speed, s.last_torque)
     start_pitch(p, s, s.sensed_speed, s.last_pitch)
     start_pitch_dampers(p, s)
 

@@ -104,6 +104,7 @@ class State(Record):
     torque_filter: list[float] = array("-", "Speed low-pass", SECTION_SIZE)
     torque_speed: float = real("rad/s", "Filtered speed")
     torque_integral: float = real("N m", "Integrator of the torque loop")
+    torque_offset: float = real("N m", "What is left of the host's first torque less the law's")
     torque_demand: float = real("N m", "The main controller's torque")
     pitch_integral: float = real("rad", "Integrator of the pitch loop")
     pitch_feedback: float = real("rad", "Output of the pitch loop")

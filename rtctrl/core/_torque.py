@@ -5,6 +5,7 @@ from rtctrl.core._numerics import approach, clamp
 from rtctrl.core._records import Parameters, State
 
 _FILTER_DAMPING = 0.7
+_TAKEOVER_RATE = 0.1  # of rated torque per second
 
 
 def _full_load(p: Parameters, s: State, speed: float) -> float:
@@ -24,17 +25,9 @@ def normal_torque(p: Parameters, s: State, speed: float, pitch: float) -> float:
     return min(p.torque_optimal_gain * speed * speed, full)
 
 
-def start_torque(p: Parameters, s: State, speed: float, torque: float) -> None:
-    corner = p.torque_filter_frequency
-    denominator = (1.0, 2.0 * _FILTER_DAMPING * corner, corner * corner)
-    discretise(s.torque_filter, 0, (0.0, 0.0, corner * corner), denominator, s.clock_step)
-    s.torque_speed = settle_section(s.torque_filter, 0, 1.0, speed)
-    s.torque_integral = s.torque_demand = torque
-
-
-def run_torque(p: Parameters, s: State, measured_speed: float) -> None:
+def _regulate(p: Parameters, s: State, step: float) -> float:
     """One PI serves both constant-speed regions; between them it rests on the optimal law."""
-    speed = s.torque_speed = run_section(s.torque_filter, 0, measured_speed)
+    speed = s.torque_speed
     full = _full_load(p, s, speed)
     optimal = min(p.torque_optimal_gain * speed * speed, full)
     middle = 0.5 * (p.generator_min_speed + p.generator_rated_speed)
@@ -44,6 +37,22 @@ def run_torque(p: Parameters, s: State, measured_speed: float) -> None:
         lowered = p.generator_rated_speed * (1.0 - max(s.handover_shift, 0.0))
         target, low, high = max(lowered, middle), optimal, full
     error = speed - target
-    s.torque_integral = clamp(s.torque_integral + p.torque_ki * s.clock_step * error, low, high)
-    wanted = clamp(s.torque_integral + p.torque_kp * error, low, high)
-    s.torque_demand = approach(s.torque_demand, wanted, p.torque_rate * s.clock_step)
+    s.torque_integral = clamp(s.torque_integral + p.torque_ki * step * error, low, high)
+    return clamp(s.torque_integral + p.torque_kp * error, low, high)
+
+
+def start_torque(p: Parameters, s: State, speed: float, torque: float) -> None:
+    corner = p.torque_filter_frequency
+    denominator = (1.0, 2.0 * _FILTER_DAMPING * corner, corner * corner)
+    discretise(s.torque_filter, 0, (0.0, 0.0, corner * corner), denominator, s.clock_step)
+    s.torque_speed = settle_section(s.torque_filter, 0, 1.0, speed)
+    s.torque_integral = torque
+    s.torque_offset = torque - _regulate(p, s, 0.0)
+
+
+def run_torque(p: Parameters, s: State, speed: float) -> None:
+    step = s.clock_step
+    s.torque_speed = run_section(s.torque_filter, 0, speed)
+    s.torque_offset = approach(s.torque_offset, 0.0, _TAKEOVER_RATE * s.rated_torque * step)
+    wanted = clamp(_regulate(p, s, step) + s.torque_offset, 0.0, p.torque_max)
+    s.torque_demand = approach(s.torque_demand, wanted, p.torque_rate * step)

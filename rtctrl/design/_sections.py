@@ -1,10 +1,10 @@
 """Turn a transfer function into what the core runs: PI gains and second-order sections."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import zpk2sos
 
 from rtctrl.core._parameters import MAX_SECTIONS
 
@@ -27,6 +27,14 @@ def _proper(
     return top, bottom
 
 
+def _factors(roots: NDArray[np.complex128]) -> list[list[float]]:
+    """Quadratics, then at most one linear factor: in this order every section is proper."""
+    real = np.sort(roots[roots.imag == 0].real)
+    groups = [(root, root.conjugate()) for root in sorted(roots[roots.imag > 0], key=abs)]
+    groups += [tuple(real[first : first + 2]) for first in range(0, real.size, 2)]
+    return [[0.0] * (2 - len(group)) + np.poly(group).real.tolist() for group in groups]
+
+
 def _chain(
     zeros: NDArray[np.complex128], poles: NDArray[np.complex128], gain: float
 ) -> list[Section]:
@@ -37,7 +45,13 @@ def _chain(
             f"has a pole at {poles[np.argmax(poles.real)]:.4g}, which would wind up whenever "
             "pitch is at a limit; only the speed controller may have one, single, integrator"
         )
-    return zpk2sos(zeros, poles, gain, pairing="minimal", analog=True).tolist()
+    # scipy's zpk2sos fails on a complex pair of zeros next to a real pole.
+    sections = [
+        top + bottom
+        for top, bottom in zip_longest(_factors(zeros), _factors(poles), fillvalue=[0.0, 0.0, 1.0])
+    ] or [list(PASS_THROUGH)]
+    sections[0][:3] = [float(gain) * term for term in sections[0][:3]]
+    return sections
 
 
 def to_sections(numerator: Polynomial, denominator: Polynomial) -> list[Section]:

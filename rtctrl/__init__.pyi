@@ -1,0 +1,3 @@
+from ._errors import InputError as InputError
+from ._errors import RunError as RunError
+from .fatigue._loads import fatigue_loads as fatigue_loads
