@@ -1,0 +1,91 @@
+"""The core as a `Host` inside this process, compiled or interpreted; no C compiler is needed."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from rtctrl._errors import InputError
+from rtctrl.core._checks import PROBLEMS, find_problem
+from rtctrl.core._records import Demands, Measurements, Parameters, State
+from rtctrl.discon import _swap
+from rtctrl.discon._host import SIGNATURE, Host, Swap, ffi
+from rtctrl.discon._law import apply_law, load_law
+from rtctrl.discon._layout import pack, record_dtype
+from rtctrl.discon._settings import LawState
+from rtctrl.discon._swap import serve_call
+
+CORE_SOURCES = ("rtctrl.core", "rtctrl.discon._swap")
+
+_MEMORY = np.dtype(
+    [("s", record_dtype(State)), ("m", record_dtype(Measurements)), ("d", record_dtype(Demands))],
+    align=True,
+)
+
+
+def _check(parameters: Parameters, swap: Swap) -> None:
+    step = float(f"{swap[_swap.STEP]:.6g}")
+    if problem := find_problem(parameters, step):
+        raise InputError("{}: {} (the step is {:g} s).".format(*PROBLEMS[problem], step))
+
+
+def _entry(swap: Any, fail: Any, p: Any, memory: Any, message: Any) -> None:
+    serve_call(p, memory.s, memory.m, memory.d, swap)
+
+
+@functools.cache
+def _compiled_entry() -> Any:
+    from numba import from_dtype, types
+
+    from rtctrl.discon._jit import cached_cfunc, make_jitable
+
+    make_jitable(*CORE_SOURCES)
+    records = from_dtype(record_dtype(Parameters)), from_dtype(_MEMORY)
+    signature = types.void(types.CPointer(types.float32), types.voidptr, *records, types.voidptr)
+    return cached_cfunc(_entry, signature, *CORE_SOURCES, "rtctrl.discon._layout")
+
+
+class CompiledHost(Host):
+    """The core compiled by numba. `like`, a host with equal parameters, lends its copy of them.
+
+    Its function takes the parameters in place of `infile`, and its memory in place of `outname`.
+    """
+
+    def __init__(
+        self, swap: Swap, parameters: Parameters, like: "CompiledHost | None" = None
+    ) -> None:
+        if like is None:
+            _check(parameters, swap)
+        self._packed: Any = pack(parameters) if like is None else like._packed
+        self._memory = np.zeros(1, _MEMORY)
+        function = ffi.cast(SIGNATURE.replace("(", "(*)(", 1), _compiled_entry().address)
+        infile, outname = ffi.from_buffer(self._packed), ffi.from_buffer(self._memory)
+        super().__init__(swap, function, infile, outname, "the compiled core")
+
+
+class InterpretedHost(Host):
+    """The core as plain Python, and a user's `law` after it. A debugger can step through both."""
+
+    def __init__(self, swap: Swap, parameters: Parameters, law: str | None = None) -> None:
+        _check(parameters, swap)
+        self.records = parameters, State(), Measurements(), Demands()
+        self._law = load_law(law) if law else None
+        self._kept = LawState()
+        self._error: BaseException | None = None
+        function = ffi.callback(SIGNATURE, self._serve)
+        super().__init__(swap, function, ffi.NULL, ffi.NULL, "the interpreted core")
+
+    def _serve(self, swap: Any, fail: Any, *_: Any) -> None:
+        try:
+            serve_call(*self.records, swap)
+            if self._law and swap[_swap.STATUS] >= _swap.FIRST_CALL:
+                apply_law(self._law, *self.records, self._kept, swap)
+                _swap.write_demands(self.records[3], swap)
+        except BaseException as error:  # nothing, not even Ctrl-C, can cross a C caller
+            self._error, fail[0] = error, -1
+
+    def check(self) -> str:
+        error, self._error = self._error, None
+        if error:
+            raise error
+        return ""

@@ -1,0 +1,94 @@
+"""The farm link's two frames: little-endian, of fixed size, on one TCP connection per turbine.
+
+`docs/farm-link.md` describes the conversation. The C client's structs derive from these types.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+MAGIC = b"RTFL"
+VERSION = 1
+DEFAULT_PORT = 47110
+
+
+class Kind(IntEnum):
+    """What a frame is. A turbine sends the first three, the server the others."""
+
+    HELLO = 1  # optional; `turbine`, `mode` and `period` count
+    REPORT = 2
+    GOODBYE = 3
+    WELCOME = 4  # the answer to HELLO
+    SET_POINT = 5  # `round` is that of the report it answers, `code` the kind of request
+    WAITING = 6  # optional; round `round` still lacks the report of turbine `detail`
+    REFUSED = 7  # `code` is a Refusal; the server then closes the connection
+
+
+class Mode(IntEnum):
+    """Whether the turbine waits for each set point."""
+
+    LOCKSTEP = 1
+    REAL_TIME = 2
+
+
+class Refusal(IntEnum):
+    """Why the server turns a client away."""
+
+    VERSION = 1
+    BAD_FRAME = 2
+    UNKNOWN_TURBINE = 3
+    DUPLICATE_TURBINE = 4
+    PERIOD = 5
+    MODE = 6
+    PEER = 7
+    TURBINE_LOST = 8
+    SERVER_FAILED = 9
+
+
+# What the client tells its user. `%u` stands for the frame's `detail`.
+REFUSAL_TEXTS = {
+    Refusal.VERSION: "it speaks version %u of the frame; use one release of rtctrl on both sides",
+    Refusal.BAD_FRAME: "it could not read a frame",
+    Refusal.UNKNOWN_TURBINE: "its farm has turbines 1 to %u; correct the layout or link.turbine",
+    Refusal.DUPLICATE_TURBINE: "another client has the same turbine number; check link.turbine",
+    Refusal.PERIOD: "its dispatch period is %u ms; set link.period to match",
+    Refusal.MODE: "it runs in the other mode; set link.mode to match",
+    Refusal.PEER: "this computer is not among its listed peers",
+    Refusal.TURBINE_LOST: "turbine %u dropped out or never reported, so lockstep cannot go on",
+    Refusal.SERVER_FAILED: "its dispatcher failed; see the server's own message",
+}
+
+_HEADER = [
+    ("magic", "S4"),
+    ("version", "<u2"),
+    ("kind", "<u2"),
+    ("turbine", "<u4"),  # from 1
+    ("round", "<u4"),  # dispatch periods completed, from 1
+]
+# Signals are float32 as in the swap array, so a dispatcher sees the same numbers on either path.
+TURBINE_FRAME = np.dtype(
+    [
+        *_HEADER,
+        ("mode", "<u2"),
+        ("supervisor_mode", "<u2"),
+        ("flags", "<u4"),
+        ("time", "<f8"),
+        ("period", "<f8"),
+        ("power", "<f4"),
+        ("available_power", "<f4"),
+        ("wind", "<f4"),
+        ("thrust", "<f4"),
+    ]
+)
+SERVER_FRAME = np.dtype(
+    [*_HEADER, ("code", "<u2"), ("priority", "<u2"), ("detail", "<u4"), ("power", "<f4")]
+)
+
+
+def encode(frame: np.dtype[Any], kind: Kind, **values: Any) -> bytes:
+    """One frame, or several in a row where `values` are arrays. Other fields are zero."""
+    frames = np.zeros(np.broadcast_shapes(*map(np.shape, values.values())), frame)
+    for name, value in {"magic": MAGIC, "version": VERSION, "kind": kind, **values}.items():
+        frames[name] = value
+    return frames.tobytes()

@@ -1,0 +1,120 @@
+"""Lets numba call plain Python functions, and caches what it compiles.
+
+numba's own cache watches only the file of the function it was asked for, so it goes on serving old
+machine code after a callee has changed. The cache here is keyed on every source that is named.
+"""
+
+import hashlib
+import importlib
+import inspect
+import pkgutil
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+from numba.core import caching
+from numba.extending import register_jitable
+
+from rtctrl.files._cache import cache_folder
+
+_VERSIONS_KEPT = 12
+_registered: set[object] = set()
+
+
+def _modules(names: tuple[str, ...]) -> Iterator[ModuleType]:
+    for name in names:
+        module = importlib.import_module(name)
+        yield module
+        for child in pkgutil.iter_modules(getattr(module, "__path__", []), f"{name}."):
+            yield importlib.import_module(child.name)
+
+
+def make_jitable(*names: str) -> None:
+    """Let compiled code call every plain function of the named modules or packages.
+
+    The functions stay what they are for Python callers. Compiled, they may not allocate, and a
+    division by zero gives an infinity instead of raising.
+    """
+    register = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+    for module in _modules(names):
+        for function in vars(module).values():
+            plain = inspect.isfunction(function) and function.__module__ == module.__name__
+            if plain and function not in _registered:
+                _registered.add(function)
+                register(function)
+
+
+def source_digest(*names: str) -> str:
+    """A hash of the source of the named modules or packages, and of how they are compiled."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for file in sorted({inspect.getfile(module) for module in _modules((__name__, *names))}):
+        digest.update(Path(file).read_bytes())
+    return digest.hexdigest()[:20]
+
+
+def cached_njit(*sources: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """`numba.njit` with a cache that expires when the function's module or `sources` change.
+
+    `sources` are names of modules or packages; `options` go to numba, such as `nogil=True`.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        dispatcher = numba.njit(error_model="numpy", **options)(function)
+        if not numba.config.DISABLE_JIT:
+            dispatcher._cache = _cache(function, sources)
+        return dispatcher
+
+    return decorate
+
+
+def cached_cfunc(function: Callable[..., Any], signature: Any, *sources: str) -> Any:
+    """`function` compiled as a C function, cached like `cached_njit`; see its `.address`."""
+    from numba.core.ccallback import CFunc
+
+    compiled = CFunc(
+        function, (signature.args, signature.return_type), {}, {"error_model": "numpy"}
+    )
+    compiled._cache = _cache(function, sources)
+    compiled.compile()
+    return compiled
+
+
+def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:
+    digest = source_digest(function.__module__, *sources)
+    versions = cache_folder("numba", f"{function.__module__}.{function.__name__}")
+
+    class Locator(caching.InTreeCacheLocator):  # type: ignore[misc]
+        @classmethod
+        def from_function(cls, py_func: Any, py_file: str) -> "Locator":
+            return cls(py_func, py_file)
+
+        def get_cache_path(self) -> str:
+            return str(versions / digest)
+
+        def get_source_stamp(self) -> str:
+            return digest
+
+    class Implementation(caching.CompileResultCacheImpl):  # type: ignore[misc]
+        _locator_classes = (Locator,)
+
+    class Cache(caching.FunctionCache):  # type: ignore[misc]
+        _impl_class = Implementation
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            super().save_overload(sig, data)
+            prune(versions)
+
+    return Cache(function)
+
+
+def prune(folder: Path) -> None:
+    """Delete all but the newest few subfolders of a cache folder."""
+    try:
+        versions = sorted(folder.iterdir(), key=lambda path: path.stat().st_mtime)
+    except OSError:  # another process is pruning
+        return
+    for old in versions[:-_VERSIONS_KEPT]:
+        shutil.rmtree(old, ignore_errors=True)

@@ -1,0 +1,136 @@
+"""A user's own Python law, run after the interpreted core on every call."""
+
+import importlib
+import math
+import sys
+import threading
+import traceback
+from collections.abc import Callable, MutableSequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from rtctrl._errors import InputError, RunError
+from rtctrl.core._codes import PRODUCING, STARTING
+from rtctrl.core._controller import limit_demands
+from rtctrl.core._records import Demands, Measurements, Parameters, State
+from rtctrl.discon._settings import LawState
+from rtctrl.files._names import suggestion
+
+_loading = threading.Lock()
+_loaded: dict[tuple[Path, bytes], ModuleType] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """The one argument of a law. It may change `demands.pitch`, `demands.torque` and `memory`."""
+
+    time: float
+    step: float
+    first: bool
+    parameters: Parameters
+    measurements: Measurements
+    demands: Demands
+    memory: MutableSequence[float]
+    record: Callable[[int], float]
+
+
+Law = Callable[[Call], None]
+
+
+def split_law(name: str) -> tuple[str, str]:
+    """The file or module, and the function, of `file.py:function` or `module:function`."""
+    source, _, function = name.rpartition(":")
+    if not source or not function.isidentifier():
+        raise InputError(f"law.function: give file.py:function or module:function, not {name!r}.")
+    return source, function
+
+
+def absolute_law(name: str, folder: Path = Path()) -> str:
+    """The same law by a name that holds from any folder."""
+    source, function = split_law(name)
+    return f"{(folder / source).resolve()}:{function}" if source.endswith(".py") else name
+
+
+def load_law(name: str, folder: Path = Path()) -> Law:
+    """Import a law; a relative file name starts from `folder`."""
+    source, function = split_law(absolute_law(name, folder))
+    if source.endswith(".py") and not Path(source).is_file():
+        raise InputError(f"law.function: {source} is not found. Correct the path.")
+    try:
+        module = _run_file(Path(source)) if source.endswith(".py") else _import(source)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"law.function: {source} failed to load: {_describe(error)}") from error
+    functions = [key for key, value in vars(module).items() if callable(value)]
+    if function not in functions:
+        raise InputError(
+            f"law.function: {source} has no function {function!r}. {suggestion(function, functions)}"
+        )
+    return getattr(module, function)
+
+
+def _import(source: str) -> ModuleType:
+    importlib.invalidate_caches()
+    return importlib.import_module(source)
+
+
+def _run_file(path: Path) -> ModuleType:
+    """Once for all turbines, and again when the file has changed; its neighbours are importable."""
+    with _loading:
+        source = path.read_bytes()
+        if (path, source) not in _loaded:
+            module = ModuleType(f"rtctrl_law_{len(_loaded)}")
+            module.__file__ = str(path)
+            sys.modules[module.__name__] = module
+            if str(path.parent) not in sys.path:
+                sys.path.append(str(path.parent))
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+            _loaded[path, source] = module
+        return _loaded[path, source]
+
+
+def _describe(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [one for one in frames if one.filename != __file__ and "importlib" not in one.filename]
+    place = f" ({theirs[-1].filename}, line {theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+def apply_law(
+    law: Law, p: Parameters, s: State, m: Measurements, d: Demands, kept: LawState, swap: Any
+) -> None:
+    """Let the law change the demands that the core has just made, within the actuators' limits."""
+    time, first = s.clock_start + s.clock_calls * s.clock_step, s.clock_calls == 0
+    if first:
+        kept.pitch, kept.torque = s.last_pitch, s.last_torque
+
+    def record(number: int) -> float:
+        if not 1 <= number <= 164:
+            raise IndexError(f"record {number} is not among the standard ones, 1 to 164")
+        return swap[number - 1]
+
+    try:
+        result = law(Call(time, s.clock_step, first, p, m, d, kept.memory, record))
+        pitch, torque = float(d.pitch), float(d.torque)
+    except (Exception, SystemExit) as error:
+        raise RunError(f"the user law raised at {time:g} s: {_describe(error)}") from error
+    if result is not None:
+        raise RunError("the user law returned a value. Set call.demands.pitch and .torque instead.")
+    if not (math.isfinite(pitch) and math.isfinite(torque)):
+        raise RunError(f"the user law demands pitch {pitch} and torque {torque} at {time:g} s.")
+    if s.supervisor_mode not in (STARTING, PRODUCING):
+        pitch, torque = s.last_pitch, s.last_torque
+    _limit(p, s, kept, pitch, torque)
+    d.pitch, d.torque = kept.pitch, kept.torque
+
+
+def _limit(p: Parameters, s: State, kept: LawState, pitch: float, torque: float) -> None:
+    """The core keeps its own last demands: fed back, a constant offset would grow without end."""
+    own = s.last_pitch, s.last_torque
+    s.last_pitch, s.last_torque = kept.pitch, kept.torque
+    limit_demands(p, s, pitch, torque)
+    kept.pitch, kept.torque = s.last_pitch, s.last_torque
+    s.last_pitch, s.last_torque = own
+    # The wind estimator balances the core's torque, so it is told of the difference.
+    s.estimator_speed -= (kept.torque - s.last_torque) * s.clock_step / p.drivetrain_inertia
