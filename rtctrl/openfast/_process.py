@@ -40,16 +40,16 @@ class Program:
             "--engine builtin."
         )
 
-    def version(self) -> int | None:
-        """The major version, if the build states one; a build from an archive does not."""
+    def version(self) -> tuple[int, int] | None:
+        """Major and minor version, if the build states one; a build from an archive does not."""
         try:
             answer = subprocess.run(
                 [self.find(), "-v"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             raise RunError(f"{self.title} ({self.find()}) does not start: {error}.") from None
-        stated = re.search(rb"-v(\d+)\.\d", answer.stdout)
-        return int(stated[1]) if stated else None
+        stated = re.search(rb"-v(\d+)\.(\d+)", answer.stdout)
+        return (int(stated[1]), int(stated[2])) if stated else None
 
     def run(self, file: Path, progress: Progress | None = None) -> None:
         """Run on an input file, keeping what it prints in `<file>.log`.

@@ -1,14 +1,13 @@
 """The reference decks and the ROSCO controller, from the installed `rosco` package."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
 from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile, Value
+from rtctrl.openfast._input_file import InputFile
 
 
 @dataclass(frozen=True)
@@ -17,15 +16,14 @@ class ReferenceDeck:
     step: float  # s: the coarsest that keeps the loads of the deck's own step
     coupling: int  # OpenFAST's ModCoupling
     waves: bool = False
-    patch: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
 
 
 _IEA = "IEA-15-240-RWT/IEA-15-240-RWT-{0}/IEA-15-240-RWT-{0}.fst"
 REFERENCE_DECKS = {
-    "nrel5mw": ReferenceDeck("NREL-5MW/NREL-5MW.fst", 0.025, 2),
+    "nrel5mw": ReferenceDeck("NREL-5MW/NREL-5MW.fst", 0.0125, 1),
     "iea15mw": ReferenceDeck(_IEA.format("Monopile"), 0.025, 3),
     "iea15mw-semi": ReferenceDeck(_IEA.format("UMaineSemi"), 0.025, 1, waves=True),
-    "nrel2p8": ReferenceDeck("NREL_2p8_127/NREL-2p8-127.fst", 0.025, 2),
+    "nrel2p8": ReferenceDeck("NREL_2p8_127/NREL-2p8-127.fst", 0.0125, 1),
     "bar10": ReferenceDeck("BAR_10/BAR_10.fst", 0.01, 2),
 }
 

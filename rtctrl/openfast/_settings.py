@@ -29,9 +29,13 @@ class OpenFastSettings(Settings):
     """Greatest distance between wind points over a rotor, m. Left out, OpenFAST gets 15 by 15
     points and FAST.Farm the longest blade chord."""
 
+    wake_spacing: Annotated[float, Field(ge=1, le=100)] | None = None
+    """Distance between the wind points that carry FAST.Farm's wakes, m. Left out, it is the
+    greatest that FAST.Farm's guidance allows."""
+
     wind_step: Annotated[float, Field(ge=0.01, le=2)] | None = None
     """Greatest time between wind samples, s. Left out, OpenFAST gets 0.1 and FAST.Farm half a
-    period of the blades' edgewise mode or of 6P, whichever is faster."""
+    period of the edgewise mode, the drivetrain mode or 6P, whichever is fastest."""
 
     channels: dict[str, tuple[ChannelName, ...]] = Field(default_factory=dict)
     """Further output channels by module, as in `ElastoDyn: [TwrBsMxt]`."""

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from rtctrl._errors import InputError
 from rtctrl.files._cache import cache_folder
-from rtctrl.openfast._input_file import Value, format_value
 from rtctrl.openfast._process import TURBSIM, Progress
+from rtctrl.openfast._sections import Section, defaults, section_text
 
 # TurbSim factors a matrix with a row for each point, at each frequency.
 MAX_POINTS = 10_000
@@ -24,9 +24,8 @@ CACHE_BYTES = 5 << 30
 
 # The coherence of IEC 61400-1 for the wind along the flow: decrement, and offset in 1/m.
 _IEC_COHERENCE = "12.0 0.00035273"
+_SHORTEST_PERIOD = 600.0  # s
 _SERIES_FILE = "series.txt"
-
-Section = dict[str, Value]
 
 
 @dataclass(frozen=True)
@@ -65,13 +64,34 @@ class Box:
         return self.speed * math.pow(self.centre / self.reference_height, self.shear)
 
 
+@dataclass(frozen=True)
+class Series:
+    """The wind that a box must have at one point."""
+
+    y: float
+    z: float
+    wind: NDArray[np.float64]  # [sample, component]
+
+
+def box_period(duration: float, step: float) -> float:
+    """Ten minutes at least, or a short run would lack the slow gusts that hold most variance."""
+    return round(4 * step * math.ceil(max(duration, _SHORTEST_PERIOD) / (4 * step) - 1e-9), 6)
+
+
+def read_box(path: Path) -> NDArray[np.float64]:
+    """The field as `wind[component, sample, y, z]`, m/s."""
+    from openfast_io.turbsim_file import TurbSimFile  # here, as it loads pandas
+
+    return np.asarray(TurbSimFile(str(path))["u"])
+
+
 def make_box(
     box: Box,
     target: Path,
     progress: Progress | None = None,
-    series: tuple[float, NDArray[np.float64]] | None = None,
+    series: Series | None = None,
 ) -> None:
-    """Put the box at `target`. `series` (height, [sample, component]) fixes the wind at y = 0.
+    """Put the box at `target`.
 
     Processes that want the same box may each make it; every one sees a whole file or none.
     """
@@ -84,9 +104,10 @@ def make_box(
         )
     files = {"wind.inp": turbsim_input(box, constrained=series is not None)}
     if series is not None:
-        files[_SERIES_FILE] = _series_input(box.step, *series)
+        files[_SERIES_FILE] = _series_input(box.step, series)
     cache = cache_folder("turbsim")
     cached = cache / f"{hashlib.sha256(''.join(files.values()).encode()).hexdigest()[:32]}.bts"
+    target.parent.mkdir(exist_ok=True)
     target.with_suffix(".inp").write_text(files["wind.inp"], encoding="utf-8")
     with contextlib.suppress(FileNotFoundError):
         os.utime(cached)
@@ -106,16 +127,13 @@ def turbsim_input(box: Box, constrained: bool = False) -> str:
         "Output": _output_section(box),
         "Grid": _grid_section(box),
         "Mean wind and turbulence": _wind_section(box, constrained),
-        "Boundary layer": _defaults("Latitude")
+        "Boundary layer": defaults("Latitude")
         | {"RICH_NO": 0.0}
-        | _defaults("UStar ZI")
+        | defaults("UStar ZI")
         | dict.fromkeys(("PC_UW", "PC_UV", "PC_VW"), "none" if constrained else "default"),
         "Coherence": _coherence_section(box),
     }
-    blocks = [
-        "\n".join([f"--- {title}", *(f"{format_value(v):<22} {k}" for k, v in values.items())])
-        for title, values in sections.items()
-    ]
+    blocks = [section_text(title, values) for title, values in sections.items()]
     return "--- TurbSim v2 input\nWritten by rtctrl\n" + "\n\n".join(blocks) + "\n"
 
 
@@ -183,15 +201,12 @@ def _coherence_section(box: Box) -> Section:
     }
 
 
-def _defaults(labels: str) -> Section:
-    return dict.fromkeys(labels.split(), "default")
-
-
-def _series_input(step: float, height: float, wind: NDArray[np.float64]) -> str:
-    rows = (f"{n * step:.6f} {u:.4f} {v:.4f} {w:.4f}" for n, (u, v, w) in enumerate(wind))
+def _series_input(step: float, series: Series) -> str:
+    rows = (f"{n * step:.6f} {u:.4f} {v:.4f} {w:.4f}" for n, (u, v, w) in enumerate(series.wind))
     head = (
         "--- TurbSim time series\nWritten by rtctrl\n---\n3 nComp\n1 nPoints\n1 RefPtID\n"
-        f"y z\n(m) (m)\n0.0 {height:.6f}\n--- Samples\ntime u v w\n(s) (m/s) (m/s) (m/s)\n"
+        f"y z\n(m) (m)\n{series.y:.6f} {series.z:.6f}\n"
+        "--- Samples\ntime u v w\n(s) (m/s) (m/s) (m/s)\n"
     )
     return head + "\n".join(rows) + "\n"
 

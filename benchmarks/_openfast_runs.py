@@ -1,0 +1,128 @@
+"""OpenFAST and FAST.Farm runs that benchmarks share: each is made once and kept under `--runs`."""
+
+import dataclasses
+import fcntl
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+import pydantic
+
+import rtctrl
+from rtctrl.core._declare import Record, fields
+from rtctrl.fatigue._damage import equivalent_load
+from rtctrl.files._atomic import atomic_folder
+from rtctrl.files._outb import read_output
+from rtctrl.openfast._engine import run_openfast
+from rtctrl.openfast._reference import REFERENCE_DECKS, rosco_library, write_rosco_parameters
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario, Site
+from rtctrl.sim._settings import WindSettings
+from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._description import Turbine
+
+TRANSIENT = 60.0  # s left out of every metric
+SLOPES = {"tower": ("TwrBsMyt", 4), "blade": ("RootMyb1", 10), "shaft": ("RotTorq", 4)}
+
+
+def rosco(deck: str, runs: Path) -> LibraryController:
+    """ROSCO with the tuning that ships with the deck."""
+    runs.mkdir(parents=True, exist_ok=True)
+    infile = runs / f"ROSCO-{Path(deck).stem}.IN"
+    if not infile.exists():
+        write_rosco_parameters(deck, infile)
+    return LibraryController(rosco_library(), infile)
+
+
+def turbulent(
+    turbine: Turbine | str,
+    controller: Controller,
+    speed: float,
+    seed: int = 101,
+    duration: float = 660.0,
+) -> Scenario:
+    """One turbine in IEC class B turbulence with a shear of 0.14."""
+    turbine = load_turbine(turbine) if isinstance(turbine, str) else turbine
+    wind = WindSettings(speed=speed, turbulence_class="B", shear=0.14)
+    return Scenario((Site(turbine, controller),), wind, duration=duration, seed=seed)
+
+
+def cached_run(scenario: Scenario, runs: Path, settings: OpenFastSettings | None = None) -> Path:
+    """The result file of a one-turbine run."""
+    return cached_folder(scenario, runs, settings) / "T1.outb"
+
+
+def cached_folder(scenario: Scenario, runs: Path, settings=None, dispatcher=None, tag="") -> Path:
+    """The folder of a run, made now unless an identical one is there or on its way.
+
+    `tag` tells apart runs that are otherwise the same.
+    """
+    settings = settings or OpenFastSettings()
+    site = scenario.sites[0]
+    deck = settings.deck or site.deck or site.turbine.deck
+    identity = [
+        scenario,
+        settings.model_dump(exclude_defaults=True),
+        REFERENCE_DECKS.get(deck),
+        dispatcher and (dispatcher.settings, _code("farm")),
+        tag,
+    ]
+    key = _digest(json.dumps(identity, default=_describe).encode())
+    kind = f"x{len(scenario.sites)}-{scenario.wind.speed:g}ms-{scenario.seed}"
+    folder = runs / "openfast" / f"{Path(deck).stem}{kind}-{key}"
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with (folder.parent / f".{key}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not folder.exists():
+            with atomic_folder(folder) as partial:
+                run_openfast(scenario, partial, settings, dispatcher)
+    return folder
+
+
+def metrics(result: Path, start: float = TRANSIENT) -> dict[str, float]:
+    """Energy (kWh), power (kW), speed SD and peak (rpm), 1 Hz DELs (kN m), pitch travel (deg/s)."""
+    output = read_output(result)
+    kept = output.time >= start
+    span = float(np.ptp(output.time[kept]))
+    power, speed = output["GenPwr"][kept], output["GenSpeed"][kept]
+    return {
+        "energy": float(power.mean()) * span / 3600,
+        "power": float(power.mean()),
+        "speed_sd": float(speed.std()),
+        "speed_max": float(speed.max()),
+        **{
+            f"{part}_del": equivalent_load(output[channel][kept], slope, span)
+            for part, (channel, slope) in SLOPES.items()
+        },
+        "pitch_travel": float(np.abs(np.diff(output["BldPitch1"][kept])).sum()) / span,
+    }
+
+
+def _describe(item: object) -> object:
+    """What decides a run's outcome: content rather than names."""
+    if isinstance(item, Turbine):
+        return item.deck  # the rest only sets the start, which the metrics leave out
+    if isinstance(item, Path):
+        return _digest(item.read_bytes())
+    if isinstance(item, CoreController):
+        return [item.parameters, item.form, item.law, _code("core")]
+    if isinstance(item, Record):
+        return {field.name: getattr(item, field.name) for field in fields(type(item))}
+    if isinstance(item, Scenario):
+        names = ("sites", "wind", "duration", "output_step", "seed", "start", "stops")
+        return [getattr(item, name) for name in names]
+    if isinstance(item, pydantic.BaseModel):
+        return item.model_dump(exclude_defaults=True)
+    if dataclasses.is_dataclass(item):
+        return vars(item)
+    return np.asarray(item).tolist()
+
+
+def _code(package: str) -> str:
+    files = sorted((Path(rtctrl.__file__).parent / package).rglob("*.py"))
+    return _digest(b"".join(file.read_bytes() for file in files))
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:12]

@@ -1,0 +1,106 @@
+"""A case's wind as InflowWind reads it."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast._process import Progress
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast._turbsim import Box, box_period, make_box, read_box
+from rtctrl.sim._scenario import Scenario
+
+WIND_FOLDER = "wind"
+
+_ROTOR_POINTS = 15
+_ROTOR_STEP = 0.1  # s
+_ROTOR_MARGIN = 1.15  # room for the blades to bend and the tower to sway
+_HISTORY_STEP = 0.025  # s
+_START_WINDOW = 5.0  # s, about as long as a rotor takes to respond
+
+
+def write_turbine_wind(
+    deck: Deck, scenario: Scenario, settings: OpenFastSettings, progress: Progress | None
+) -> float:
+    """Give a lone turbine its wind. Returns the wind that the rotor meets at the start."""
+    inflow = deck.module("InflowWind")
+    watch_hub(inflow, deck.hub_height)
+    if not scenario.wind.deviation:
+        set_uniform_wind(inflow, scenario, deck.hub_height)
+        return float(scenario.wind.speed_at(0.0))
+    box = rotor_box(scenario, settings, deck.hub_height, deck.rotor_radius)
+    target = deck.path.parent / WIND_FOLDER / "turbine.bts"
+    make_box(box, target, progress)
+    inflow.set(WindType=3, FileName_BTS=f"{WIND_FOLDER}/{target.name}")
+    return starting_wind(box, read_box(target), deck.hub_height, deck.rotor_radius)
+
+
+def rotor_box(
+    scenario: Scenario, settings: OpenFastSettings, hub_height: float, radius: float
+) -> Box:
+    """A square grid with a point on the hub and its lowest row above the ground."""
+    half = min(_ROTOR_MARGIN * radius, hub_height - 1.0)
+    points = _ROTOR_POINTS
+    if settings.wind_spacing:
+        points = 2 * math.ceil(half / settings.wind_spacing) + 1
+    step = settings.wind_step or _ROTOR_STEP
+    return Box(
+        seed=scenario.seed,
+        speed=scenario.wind.speed,
+        reference_height=round(hub_height, 3),
+        deviation=scenario.wind.deviation,
+        shear=scenario.wind.shear,
+        columns=points,
+        rows=points,
+        spacing=round(2 * half / (points - 1), 6),
+        bottom=round(hub_height - half, 3),
+        step=step,
+        period=box_period(scenario.duration, step),
+    )
+
+
+def starting_wind(box: Box, wind: NDArray[np.float64], hub_height: float, radius: float) -> float:
+    """The mean over the rotor and the first seconds of `wind[component, sample, y, z]`."""
+    y = box.spacing * np.arange(box.columns) - box.width / 2
+    z = box.spacing * np.arange(box.rows) + box.bottom - hub_height
+    on_rotor = np.hypot(y[:, None], z) <= max(radius, box.spacing)
+    return float(wind[0, : math.ceil(_START_WINDOW / box.step)][:, on_rotor].mean())
+
+
+def watch_hub(inflow: InputFile, hub_height: float) -> None:
+    """Blow along x, and make `Wind1VelX` the wind at the hub."""
+    inflow.set(PropagationDir=0, VFlowAng=0)
+    count = max(inflow.integer("NWindVel"), 1)
+    inflow.set(NWindVel=count)
+    for label, first in (("WindVxiList", 0.0), ("WindVyiList", 0.0), ("WindVziList", hub_height)):
+        inflow.set(**{label: [first, *(inflow.numbers(label)[1:count] if count > 1 else [])]})
+
+
+def set_uniform_wind(inflow: InputFile, scenario: Scenario, hub_height: float) -> None:
+    """Wind without turbulence: steady, or a history that is the same everywhere but for shear."""
+    wind = scenario.wind
+    if wind.kind in ("steady", "turbulent"):
+        inflow.set(WindType=1, HWindSpeed=wind.speed, RefHt=hub_height, PLexp=wind.shear)
+        return
+    name = Path(WIND_FOLDER, "history.wnd")
+    (inflow.path.parent / WIND_FOLDER).mkdir(exist_ok=True)
+    rows = (f"{t:.6f} {speed:.6f} 0 0 0 {wind.shear:g} 0 0\n" for t, speed in _corners(scenario))
+    heading = "! time, speed, direction, vertical speed, three shears, gust\n"
+    (inflow.path.parent / name).write_text(heading + "".join(rows), encoding="utf-8")
+    inflow.set(WindType=2, Filename_Uni=name.as_posix(), RefHt_Uni=hub_height)
+
+
+def _corners(scenario: Scenario) -> NDArray[np.float64]:
+    """Rows of time and speed between which straight lines give the history."""
+    wind = scenario.wind
+    if wind.kind == "table":
+        times = np.array([row[0] for row in wind.table])
+    elif wind.kind == "step":
+        times = np.array([wind.start - _HISTORY_STEP, wind.start])
+    else:
+        times = wind.start + np.linspace(0, wind.length, 2 if wind.kind == "ramp" else 201)
+    times = np.unique(np.round([0.0, *times[times > 0], scenario.duration + 60], 6))
+    return np.column_stack([times, wind.speed_at(times)])
