@@ -22,7 +22,11 @@ def describe_model(steady: SteadyRotor, step: float = 0.0) -> Any:
     constants = _rotor(turbine) | _flap(turbine) | _tower(turbine) | _drivetrain(turbine, step)
     layout = [("blades", "i8"), *((name, "f8") for name in constants), ("air", AERODYNAMICS)]
     model = np.zeros(1, np.dtype(layout, align=True))
-    for name, value in {"blades": turbine.rotor.blades, "air": tabulate(steady), **constants}.items():
+    for name, value in {
+        "blades": turbine.rotor.blades,
+        "air": tabulate(steady),
+        **constants,
+    }.items():
         model[name] = value
     return model.view(np.recarray)[0]
 
@@ -47,7 +51,9 @@ def _rotor(turbine: Turbine) -> dict[str, float]:
 def _flap(turbine: Turbine) -> dict[str, float]:
     rotor, blade = turbine.rotor, turbine.blade
     radius = np.linspace(rotor.hub_radius, rotor.radius, 101)
-    shape = np.interp(radius, np.linspace(*radius[[0, -1]], len(blade.flap_shape)), blade.flap_shape)
+    shape = np.interp(
+        radius, np.linspace(*radius[[0, -1]], len(blade.flap_shape)), blade.flap_shape
+    )
     arm = radius - rotor.hub_radius
 
     def mean(values: Any) -> float:

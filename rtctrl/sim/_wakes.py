@@ -94,7 +94,9 @@ def merge_wakes(site: Any, flow: Any, history: Any, tick: int, lateral: float, w
         added = max(added, covered * added_turbulence(ct, source.distance / source.diameter))
         if covered < 1.0 and left != 0.0:
             # First harmonic of a deficit that covers a sector of this share of the turn.
-            skew += math.copysign(2 / math.pi * math.sin(math.pi * covered), left) * covered * depth**2
+            skew += (
+                math.copysign(2 / math.pi * math.sin(math.pi * covered), left) * covered * depth**2
+            )
     wake.deficit = min(math.sqrt(squares), 1.0)
     wake.skew = skew / wake.deficit if squares > 0.0 else 0.0
     wake.added = added * flow.adds_turbulence

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl.discon._host import Addresses, Swap, new_swap
+from rtctrl.discon._swap import BLADE_COUNT
 from rtctrl.sim import _wakes as wakes
 from rtctrl.sim._actuators import ACTUATORS, describe_actuators
 from rtctrl.sim._dynamics import ROTOR
@@ -41,6 +43,7 @@ SITE = np.dtype(
         ("diameter", "f8"),
         ("half_density_area", "f8"),
         ("wind_ratio", "f8"),  # mean wind at this hub over that at the first turbine's
+        ("link", [(name, "u8") for name in Addresses._fields]),  # all zero: no controller
         ("source_count", "i8"),
         ("sources", wakes.SOURCE, wakes.MOST_WAKES),
     ]
@@ -69,6 +72,7 @@ class World(NamedTuple):
     sites: Records
     units: Records
     history: NDArray[np.float32]
+    swap: Swap
 
 
 def build_world(scenario: Scenario) -> tuple[World, int]:
@@ -81,7 +85,10 @@ def build_world(scenario: Scenario) -> tuple[World, int]:
     lags = sites["sources"]["lag"]
     shortest = int(lags[lags > 0].min()) if lags.any() else 0
     history = np.zeros((len(sites), lags.max() + shortest + 1, 2), dtype=np.float32)
-    world = World(flow, _kinds(scenario, turbines), sites, np.zeros(len(sites), UNIT), history)
+    swap = new_swap(scenario.step, len(sites))
+    swap[:, BLADE_COUNT] = [site.turbine.rotor.blades for site in scenario.sites]
+    units = np.zeros(len(sites), UNIT)
+    world = World(flow, _kinds(scenario, turbines), sites, units, history, swap)
     _settle(world, scenario, turbines)
     return world, shortest * int(flow[0]["steps_per_tick"]) or scenario.step_count
 

@@ -45,7 +45,11 @@ def test_modes_lie_where_the_turbine_file_puts_them():
     model.air.table[:] = 0.0
     found = np.abs(poles(model, rotor))
     turbine = steady.turbine
-    for part in (turbine.tower.frequency, turbine.blade.flap_frequency, turbine.drivetrain.frequency):
+    for part in (
+        turbine.tower.frequency,
+        turbine.blade.flap_frequency,
+        turbine.drivetrain.frequency,
+    ):
         assert np.abs(found / part - 1).min() < 0.02
 
 

@@ -1,0 +1,105 @@
+"""The compiled loop. Controllers are reached through pointers, so it does not depend on them."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from rtctrl.discon import _swap as records
+from rtctrl.discon._jit import cached_njit, make_jitable
+from rtctrl.sim._actuators import actuate
+from rtctrl.sim._inflow import LATERAL, blow, sample
+from rtctrl.sim._integrator import correct, predict
+from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measurements, write_row
+from rtctrl.sim._wakes import approach, log_tick, merge_wakes
+
+_PARTS = ("actuators", "aerodynamics", "dynamics", "inflow", "integrator", "signals", "wakes")
+_CALLED = (*(f"rtctrl.sim._{part}" for part in _PARTS), "rtctrl.farm._frandsen")
+_CONSTANTS = ("rtctrl.sim._spectra", "rtctrl.discon._swap")
+
+RUNNING, CONTROLLER_FAILED, BAD_DEMAND, DIVERGED = range(4)
+
+
+@intrinsic
+def _call_discon(context: Any, function: Any, swap: Any, fail: Any, a: Any, b: Any, c: Any) -> Any:
+    """Call a function of five pointers, all given as addresses, and return the int at `fail`."""
+
+    def generate(context: Any, builder: Any, signature: Any, addresses: Any) -> Any:
+        pointer = ir.IntType(32).as_pointer()
+        prototype = ir.FunctionType(ir.VoidType(), [pointer] * 5)
+        arguments = [builder.inttoptr(address, pointer) for address in addresses[1:]]
+        builder.store(ir.IntType(32)(0), arguments[1])
+        builder.call(builder.inttoptr(addresses[0], prototype.as_pointer()), arguments)
+        return builder.load(arguments[1])
+
+    return types.int32(*[types.uint64] * 6), generate
+
+
+def _tick(flow: Any, site: Any, unit: Any, history: Any, at: tuple[int, int], side: float) -> None:
+    """Shed this tick's wake, and look up those that arrive."""
+    turbine, tick = at
+    log_tick(history, turbine, tick, unit.thrust_sum / max(unit.pressure_sum, 1.0), side)
+    unit.thrust_sum = unit.pressure_sum = 0.0
+    merge_wakes(site, flow, history, tick, side, unit.coming_wake)
+
+
+def _controller_fails(to: Any) -> bool:
+    """Let the controller answer, if there is one."""
+    if to.function == 0:
+        return False
+    return _call_discon(to.function, to.swap, to.fail, to.infile, to.outname, to.message) < 0
+
+
+def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple[int, int]) -> int:
+    flow, site, unit = world.flow[0], world.sites[turbine], world.units[turbine]
+    kind, swap, rotor = world.kinds[site.kind], world.swap[turbine], unit.rotor
+    for step in range(steps[0], steps[1]):
+        now = stretch.course[step - stretch.first]
+        if step > 0:
+            pitch, torque = demanded_pitch(swap), demanded_torque(swap)
+            if not math.isfinite(pitch + torque):
+                return BAD_DEMAND
+            actuate(kind.actuators, unit, pitch, torque, flow.step)
+            predict(rotor, flow.step)
+        tick, since_tick = divmod(step, flow.steps_per_tick)
+        if since_tick == 0:
+            side = sample(stretch.turbulence, turbine, now.position, LATERAL)
+            _tick(flow, site, unit, world.history, (turbine, tick), side)
+        approach(unit.wake, unit.coming_wake, 1.0 / (flow.steps_per_tick - since_tick))
+        mean = now.mean_wind * site.wind_ratio
+        blow(kind.inflow, unit, mean, stretch.turbulence, turbine, now.position)
+        correct(kind.model, rotor, flow.step if step > 0 else 0.0)
+        unit.thrust_sum += rotor.thrust
+        unit.pressure_sum += site.half_density_area * unit.rotor_wind**2
+        swap[records.STATUS] = records.NEXT_CALL if step > 0 else records.FIRST_CALL
+        swap[records.TIME] = step * flow.step
+        swap[records.OPERATOR_STOP] = now.stop
+        if not abs(rotor.tower_moment) < 1e15:
+            return DIVERGED
+        write_measurements(kind.model, unit, swap)
+        if _controller_fails(site.link):
+            return CONTROLLER_FAILED
+        row, since_row = divmod(step, flow.steps_per_row)
+        if since_row == 0:
+            write_row(kind.model, unit, swap, rows[turbine, row % rows.shape[1]])
+    return RUNNING
+
+
+make_jitable(*_CALLED[:-1], __name__)
+
+
+@cached_njit(*_CALLED, *_CONSTANTS, nogil=True, _nrt=False)
+def advance(
+    world: Any, stretch: Any, rows: Any, turbines: tuple[int, int], steps: tuple[int, int]
+) -> tuple[int, int]:
+    """Run a range of turbines through a range of steps, into the ring `rows[turbine, row, :]`.
+
+    Returns RUNNING or the first fault, and its turbine.
+    """
+    for turbine in range(turbines[0], turbines[1]):
+        outcome = _run_turbine(world, stretch, rows, turbine, steps)
+        if outcome != RUNNING:
+            return outcome, turbine
+    return RUNNING, 0
