@@ -1,14 +1,119 @@
-"""Putting a controller into a deck."""
+"""Putting a controller into a deck, and getting its signals back."""
 
-from rtctrl.files._text import require_file
+import copy
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from rtctrl._errors import InputError
+from rtctrl.core._checks import PROBLEMS, find_problem
+from rtctrl.discon._diagnosis import check_library_file
+from rtctrl.discon._law import absolute_law, load_law
+from rtctrl.discon._log import read_log
+from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
+from rtctrl.discon._settings import MAX_STOPS, ShellSettings
 from rtctrl.openfast._deck import Deck
-from rtctrl.sim._scenario import Controller, LibraryController
+from rtctrl.openfast._results import Signals
+from rtctrl.openfast._turbine_deck import controller_step
+from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario
+
+# Channel: the log's name for it, and the factor from SI.
+_SIGNALS = {
+    "CtrlMode": ("supervisor_mode", 1.0),
+    "AvailPwr": ("available_power", 1e-3),
+    "WindEst": ("estimated_wind", 1.0),
+    "PACDelta": ("pac_change", 1e-3),
+    "PACFlags": ("pac_flags", 1.0),
+}
 
 
-def install_controller(deck: Deck, controller: Controller) -> None:
-    assert isinstance(controller, LibraryController)
-    deck.module("ServoDyn").set(
-        DLL_FileName=str(require_file(controller.library).resolve()),
-        DLL_InFile=str(controller.infile.resolve()),
-        DLL_ProcName=controller.procedure,
+@dataclass(frozen=True)
+class Link:
+    """Where the turbines find their dispatcher."""
+
+    port: int
+    period: float
+
+
+def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> None:
+    """Refuse now what would otherwise fail after minutes of TurbSim."""
+    if isinstance(controller, LibraryController):
+        check_library_file(controller.library)
+        if scenario.stops:
+            raise InputError("stops: only rtctrl's own controller takes an operator's stops.")
+        return
+    step = controller_step(deck)
+    if problem := find_problem(controller.parameters, step):
+        key, text = PROBLEMS[problem]
+        raise InputError(f"{key}: {text} (the deck's step is {step:g} s; see openfast.step).")
+    if len(scenario.stops) > MAX_STOPS:
+        raise InputError(f"stops: OpenFAST takes at most {MAX_STOPS}.")
+    if controller.law:
+        load_law(controller.law)
+    from rtctrl.discon._build import library_path
+
+    library_path(python=_is_embedded(controller))
+
+
+def install_controller(
+    deck: Deck, controller: Controller, scenario: Scenario, number: int, link: Link | None
+) -> None:
+    """`number` counts the turbines from 1."""
+    folder, servo = deck.path.parent, deck.module("ServoDyn")
+    if isinstance(controller, LibraryController):
+        library = controller.library.resolve()
+        sites = scenario.sites[: number - 1]
+        if any(getattr(site.controller, "library", None) == controller.library for site in sites):
+            # Most controllers keep their state in globals. The first turbine has loaded the
+            # original, and with it any dependencies that lie beside it.
+            library = Path(shutil.copy(library, folder / f"T{number}-{library.name}"))
+        infile, procedure = str(controller.infile.resolve()), controller.procedure
+    else:
+        library = _shared_library(controller, folder if len(scenario.sites) == 1 else folder.parent)
+        _write_parameters(deck, controller, scenario, number, link)
+        infile, procedure = PARAMETER_FILE, "DISCON"
+        servo.set(NacYaw_North=0)  # the tower damper takes the heading for the nacelle's yaw
+    inside = library.is_relative_to(folder.parent)
+    name = os.path.relpath(library, folder) if inside else str(library)
+    servo.set(DLL_FileName=name, DLL_InFile=infile, DLL_ProcName=procedure)
+
+
+def _is_embedded(controller: CoreController) -> bool:
+    return controller.form == "interpreted" or controller.law is not None
+
+
+def _shared_library(controller: CoreController, folder: Path) -> Path:
+    """One copy beside the decks, so that they run again by hand whatever becomes of the cache."""
+    from rtctrl.discon._build import library_path
+
+    embedded = _is_embedded(controller)
+    source = library_path(python=embedded)
+    target = folder / f"librtctrl{'-python' if embedded else ''}{source.suffix}"
+    if not target.exists():
+        shutil.copy(source, target)
+    return target
+
+
+def _write_parameters(
+    deck: Deck, controller: CoreController, scenario: Scenario, number: int, link: Link | None
+) -> None:
+    parameters = copy.deepcopy(controller.parameters)
+    shell = ShellSettings(
+        log_interval=deck.main.number("DT_Out"),
+        law_function=absolute_law(controller.law) if controller.law else "",
+        operator_stops=len(scenario.stops),
+        operator_stop_times=[time for stop in scenario.stops for time in stop],
     )
+    if link:
+        parameters.link_period = link.period
+        shell.link_mode, shell.link_port, shell.link_turbine = "lockstep", link.port, number
+    write_parameter_file(deck.path.parent / PARAMETER_FILE, parameters, shell)
+
+
+def read_signals(controller: Controller, root: Path) -> Signals:
+    """Nothing for a library that is not ours. `root` is the output's path without its suffix."""
+    if isinstance(controller, LibraryController):
+        return {}
+    log = read_log(root)
+    return {"Time": log.time} | {name: k * log[theirs] for name, (theirs, k) in _SIGNALS.items()}

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 
 from rtctrl._errors import InputError
@@ -26,8 +27,8 @@ class DeckCopier:
     A reference is any value that names an existing file, so modules unknown to us are copied too.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, passed_over: Collection[Path] = ()) -> None:
+        self.folder, self._passed_over = folder, passed_over
         self._copies: dict[Path, Path] = {}
         self._taken: set[str] = set()
         folder.mkdir(parents=True, exist_ok=True)
@@ -77,7 +78,9 @@ class DeckCopier:
         source = locate(name, origin)
         if key.startswith(_LEFT_IN_PLACE):
             return str(source or origin / name.replace("\\", "/"))
-        return self.copy(source, depth + 1).name if source else None
+        if source is None or source in self._passed_over:
+            return None
+        return self.copy(source, depth + 1).name
 
     def _free_name(self, name: str) -> str:
         plain = re.sub(r"[^A-Za-z0-9._-]", "_", name).lstrip(".-")

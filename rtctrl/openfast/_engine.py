@@ -1,20 +1,27 @@
 """Runs a scenario in OpenFAST, or in FAST.Farm where there are several turbines."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from rtctrl.openfast._controller import install_controller
+from rtctrl._errors import InputError
+from rtctrl.farm._dispatcher import Dispatcher
+from rtctrl.files._atomic import writing
+from rtctrl.openfast._controller import Link, check_controller, install_controller, read_signals
+from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._farm_case import FARM_FILE, adopt_farm, is_farm_file, write_farm
+from rtctrl.openfast._farm_file import turbine_table
 from rtctrl.openfast._inflow import write_turbine_wind
-from rtctrl.openfast._process import OPENFAST, Progress
+from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program, Progress
+from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbine_deck import apply_user_changes, copy_deck, set_run, set_start
-from rtctrl.sim._scenario import Scenario
+from rtctrl.sim._scenario import CoreController, Scenario
 
-if TYPE_CHECKING:
-    from rtctrl.farm._dispatcher import Dispatcher
+WORK_FOLDER = "openfast"
+MAX_TURBINES = 1000
 
 
 def run_openfast(
@@ -24,14 +31,127 @@ def run_openfast(
     dispatcher: Dispatcher | None = None,
     progress: Progress | None = None,
 ) -> list[Path]:
+    """Write `T1.outb`, `T2.outb`, ... into `folder`, and the inputs and logs beneath it."""
     settings = settings or OpenFastSettings()
-    site = scenario.sites[0]
-    deck = copy_deck(settings.deck or site.deck or site.turbine.deck, folder / "openfast", settings)
-    set_run(deck, scenario)
-    wind = write_turbine_wind(deck, scenario, settings, progress)
-    set_start(deck, site.turbine, wind, scenario.start == "standstill")
-    install_controller(deck, site.controller)
-    apply_user_changes(deck, settings)
-    deck.save()
-    OPENFAST.run(deck.path, progress)
-    return [write_result(deck.path.with_suffix(".outb"), folder / "T1.outb", scenario.duration, {})]
+    work = folder.resolve() / WORK_FOLDER
+    own_farm = find_deck(settings.deck) if settings.deck and is_farm_file(settings.deck) else None
+    program = FAST_FARM if own_farm or len(scenario.sites) > 1 else OPENFAST
+    program.find()
+    if scenario.wind.deviation and not own_farm:
+        TURBSIM.find()
+    dispatcher = _needed(dispatcher, scenario)
+    with writing(folder):
+        sources = _deck_sources(scenario, settings, own_farm)
+        decks = _copy_decks(sources, work, scenario, settings, program)
+        version = _matching_version(program, decks, sources)
+        period = dispatcher.period if dispatcher else None
+        winds: Sequence[float] = ()
+        if own_farm:
+            adopt_farm(own_farm, work, scenario, decks, settings, period)
+        elif program is FAST_FARM:
+            winds = write_farm(work, scenario, decks, settings, period, version, progress)
+        else:
+            winds = [write_turbine_wind(decks[0], scenario, settings, progress)]
+        # The user's own farm has its own wind, for which its decks hold the start.
+        for deck, site, wind in zip(decks, scenario.sites, winds, strict=False):
+            set_start(deck, site.turbine, wind, scenario.start == "standstill")
+        main = work / FARM_FILE if program is FAST_FARM else decks[0].path
+        with _link_to(dispatcher) as link:
+            for number, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True), start=1):
+                install_controller(deck, site.controller, scenario, number, link)
+                apply_user_changes(deck, settings)
+                deck.save()
+            program.run(main, progress)
+        return _collect(main, folder, scenario)
+
+
+def _needed(dispatcher: Dispatcher | None, scenario: Scenario) -> Dispatcher | None:
+    """Other controllers have no link, which only matters if the farm is to be controlled."""
+    if dispatcher is None or all(isinstance(s.controller, CoreController) for s in scenario.sites):
+        return dispatcher
+    farm = dispatcher.settings
+    demands = (farm.reserve, farm.power, farm.limit, farm.frequency)
+    if farm.dispatches and (farm.strategy != "even" or any(item is not None for item in demands)):
+        raise InputError(
+            "farm: only rtctrl's own controller takes set points. Use it on every turbine, or "
+            "set farm.strategy to none."
+        )
+    return None
+
+
+def _deck_sources(
+    scenario: Scenario, settings: OpenFastSettings, own_farm: Path | None
+) -> list[str | Path]:
+    sites = scenario.sites
+    if len(sites) > MAX_TURBINES:
+        raise InputError(f"layout: FAST.Farm is limited to {MAX_TURBINES} turbines here.")
+    if own_farm:
+        rows = turbine_table(InputFile(own_farm))
+        if len(rows) != len(sites):
+            raise InputError(
+                f"{own_farm} has {len(rows)} turbines and the case's layout {len(sites)}. "
+                "Leave the layout out."
+            )
+        return [row.deck for row in rows]
+    sources: list[str | Path] = []
+    for site in sites:
+        source = settings.deck or site.deck or site.turbine.deck
+        if source is None:
+            raise InputError(
+                f"The turbine {site.turbine.name} names no OpenFAST deck. Set openfast.deck to "
+                "its .fst file."
+            )
+        sources.append(source)
+    return sources
+
+
+def _copy_decks(
+    sources: Sequence[str | Path],
+    work: Path,
+    scenario: Scenario,
+    settings: OpenFastSettings,
+    program: Program,
+) -> list[Deck]:
+    decks = []
+    for number, (source, site) in enumerate(zip(sources, scenario.sites, strict=True), start=1):
+        deck = copy_deck(source, work / f"T{number}" if program is FAST_FARM else work, settings)
+        set_run(deck, scenario)
+        check_controller(site.controller, deck, scenario)
+        decks.append(deck)
+    return decks
+
+
+def _matching_version(
+    program: Program, decks: Sequence[Deck], sources: Sequence[str | Path]
+) -> tuple[int, int]:
+    """Input is read by position, so another version's deck fails with a misleading message."""
+    version = program.version() or (decks[0].version, 1)
+    for deck, source in zip(decks, sources, strict=True):
+        if deck.version != min(version[0], 5):
+            raise InputError(
+                f"The deck {source} is laid out for OpenFAST {deck.version}, but {program.find()} "
+                f"is version {version[0]}.{version[1]}. Update the deck, or set {program.variable} "
+                f"to an executable of version {deck.version}."
+            )
+    return version
+
+
+@contextmanager
+def _link_to(dispatcher: Dispatcher | None) -> Iterator[Link | None]:
+    if dispatcher is None:
+        yield None
+        return
+    from rtctrl.farm._server import serving
+
+    with serving(dispatcher) as port:
+        yield Link(port, dispatcher.period)
+
+
+def _collect(main: Path, folder: Path, scenario: Scenario) -> list[Path]:
+    results = []
+    for number, site in enumerate(scenario.sites, start=1):
+        root = main.with_suffix(f".T{number}" if is_farm_file(main) else "")
+        signals = read_signals(site.controller, root)
+        target = folder / f"T{number}.outb"
+        results.append(write_result(Path(f"{root}.outb"), target, scenario.duration, signals))
+    return results

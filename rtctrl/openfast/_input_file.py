@@ -175,7 +175,11 @@ class InputFile:
             for word in split_values(line)[:1]
             for name in re.split(r"[\s,;]+", word)
         }
-        self.lines[end:end] = [f'"{name}"' for name in channels if name.lower() not in listed]
+        added = [f'"{name}"' for name in channels if name.lower() not in listed]
+        self.replace_lines(end, end, added)
+
+    def replace_lines(self, start: int, stop: int, lines: Sequence[str]) -> None:
+        self.lines[start:stop] = lines
         self._index()
 
     def save(self, path: Path | None = None) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from rtctrl._errors import InputError
+from rtctrl.openfast._beamdyn import update_beamdyn
 from rtctrl.openfast._copy import DeckCopier
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile, Value
@@ -50,6 +51,10 @@ def copy_deck(name: str | Path, folder: Path, settings: OpenFastSettings) -> Dec
             deck.module("ServoDyn").set(HSSBrMode=0)  # tight coupling refuses a brake
     if waves is not None:
         _set_water(deck, waves)
+    # What follows must see the user's changes; they are made again last, over our own.
+    apply_user_changes(deck, settings)
+    if deck.version >= 5 and deck.uses("BeamDyn"):
+        update_beamdyn(deck)
     return deck
 
 
