@@ -82,7 +82,7 @@ class Dispatcher:
         ):
             raise RunError(
                 f"The strategy {self.settings.strategy} must return SetPoints with "
-                f"{len(self.farm)} finite powers, but at {snapshot.time:g} s it gave {answer!r:.200}."
+                f"{len(self.farm)} finite powers. At {snapshot.time:g} s it gave {answer!r:.200}."
             )
         return answer
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rtctrl.farm._allocation import fill
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import SetPoints, Snapshot
 
@@ -81,20 +82,6 @@ class Strategy(ABC):
     @abstractmethod
     def share(self, snapshot: Snapshot, demand: Demand) -> SetPoints:
         """The set points for the next period. Called once a period, even with no curtailment."""
-
-
-def fill(total: float, base: ArrayLike, weights: Array, low: Array, high: Array) -> Array:
-    """`base + level * weights`, at the level where the values cut to their bounds sum to `total`.
-
-    That sum is piecewise linear in the level, with a corner wherever a value meets a bound.
-    """
-    corners = np.concatenate([(low - base) / weights, (high - base) / weights])
-    order = corners.argsort()
-    corners = corners[order]
-    slopes = np.maximum(np.concatenate([weights, -weights])[order].cumsum(), 0.0)
-    sums = np.zeros(corners.size)
-    np.cumsum(slopes[:-1] * (corners[1:] - corners[:-1]), out=sums[1:])
-    return base + np.interp(total - low.sum(), sums, corners) * weights
 
 
 class RunningMean:
