@@ -239,7 +239,6 @@ def _with_aerodynamic_choices(
         notes.append(
             f"Fine pitch is {np.degrees(fine):.2f} deg, where the rotor is most efficient."
         )
-    notes.append(f"Rated power is reached at {SteadyRotor(turbine).rated_wind:.2f} m/s.")
     if parameters is None or "operation.peak_shaving" in values:
         return turbine
     share = _rosco.peak_shaving(parameters, turbine)

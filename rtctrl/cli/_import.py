@@ -1,0 +1,75 @@
+"""`rtctrl import`."""
+
+import math
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rtctrl._errors import InputError
+from rtctrl.cli._display import print_table
+from rtctrl.cli._options import Overwrite, Set
+
+# Flag: the turbine file's key, and the factor to SI.
+_FLAGS = {
+    "rated_power": ("operation.rated_power", 1.0),
+    "rated_rpm": ("operation.rated_speed", math.pi / 30),
+    "minimum_rpm": ("operation.minimum_speed", math.pi / 30),
+    "cut_in": ("operation.cut_in", 1.0),
+    "cut_out": ("operation.cut_out", 1.0),
+    "peak_shaving": ("operation.peak_shaving", 1.0),
+    "fine_pitch": ("pitch.minimum", math.pi / 180),
+    "pitch_rate": ("pitch.max_rate", math.pi / 180),
+    "tower_hz": ("tower.frequency", math.tau),
+}
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def command(
+    deck: Annotated[str, typer.Argument(metavar="DECK.fst", help="Or a reference deck's name.")],
+    out: Annotated[Path | None, _option("DIR", "The folder to write; else DECK-rtctrl.")] = None,
+    rosco: Annotated[Path | None, _option("DISCON.IN", "Rated values; else the deck's.")] = None,
+    tables: Annotated[Path | None, _option("FILE", "A Cp_Ct_Cq file; else one is sought.")] = None,
+    compute_tables: Annotated[
+        bool, typer.Option("--compute-tables", help="Use the blade data, not a file that is found.")
+    ] = False,
+    rated_power: Annotated[float | None, _option("W", "Electrical, as in 5e6.")] = None,
+    rated_rpm: Annotated[float | None, _option("RPM", "Rated speed of the rotor.")] = None,
+    minimum_rpm: Annotated[float | None, _option("RPM", "Least speed of the rotor.")] = None,
+    cut_in: Annotated[float | None, _option("M/S", "Cut-in wind; else 3.")] = None,
+    cut_out: Annotated[float | None, _option("M/S", "Cut-out wind; else 25.")] = None,
+    peak_shaving: Annotated[float | None, _option("SHARE", "Of peak thrust allowed.")] = None,
+    fine_pitch: Annotated[float | None, _option("DEG", "The least pitch.")] = None,
+    pitch_rate: Annotated[float | None, _option("DEG/S", "The greatest pitch rate.")] = None,
+    tower_hz: Annotated[float | None, _option("HZ", "First fore-aft mode, if known.")] = None,
+    platform_period: Annotated[float | None, _option("S", "A floater's pitch period.")] = None,
+    set_: Set = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Make a turbine file and a tuned controller from an OpenFAST deck."""
+    given = {flag: value for flag, value in locals().items() if value is not None}
+    from rtctrl.files._yaml import parse_overrides
+    from rtctrl.study._import import import_deck
+
+    settings = {key: given[flag] * scale for flag, (key, scale) in _FLAGS.items() if flag in given}
+    if platform_period is not None:
+        if not platform_period > 0:
+            raise InputError(f"--platform-period: is {platform_period:g}. Give seconds, above 0.")
+        settings["platform.pitch_frequency"] = math.tau / platform_period
+    imported = import_deck(
+        deck,
+        out,
+        rosco=rosco,
+        tables=tables,
+        compute_tables=compute_tables,
+        settings=settings | parse_overrides(set_ or []),
+        overwrite=overwrite,
+    )
+    print_table(["Quantity", "Value"], imported.figures.items())
+    print("", *imported.notes, sep="\n")
+    print(f"\nWrote {imported.turbine} and {imported.controller}. Try them:")
+    print(f"  rtctrl run {shlex.quote(str(imported.case))}")

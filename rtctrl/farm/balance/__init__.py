@@ -1,0 +1,1 @@
+"""Fatigue balancing after Zhao et al. (2020)."""

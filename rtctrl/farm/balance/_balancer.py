@@ -1,0 +1,96 @@
+"""One dispatch interval of either mode, on a steady state. Every engine goes through this."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rtctrl.farm._farm import Array
+from rtctrl.farm._wakes import WakeModel
+from rtctrl.farm.balance._exposure import POWER, steady_state
+from rtctrl.farm.balance._ledger import Ledger
+from rtctrl.farm.balance._paper import PaperController
+from rtctrl.farm.balance._prices import best_outputs, price_level
+
+# Fatigue is hardly worth evening out once it differs by less than this share of the farm's age
+# at full load, or by less than a few intervals, within which the wind's chance rules.
+_SETTLED_SHARE_OF_AGE, _SETTLED_INTERVALS = 2e-5, 4.0
+# Prices must not follow the weather, or budget is spent in whichever wind happens to blow.
+_RESERVE_SHARE_OF_BUDGET, _RESERVE_INTERVALS = 0.004, 24.0
+
+
+class Inflow(NamedTuple):
+    """The free wind of one interval."""
+
+    speed: float  # m/s
+    direction: float  # rad
+    turbulence: float
+
+
+class Decision(NamedTuple):
+    """States have the rows of `_exposure`, and a column per turbine."""
+
+    output: Array  # each turbine's share of its available power
+    free: Array  # the state without balancing
+    balanced: Array  # the state with it, by the wake model
+    handed: Array | None = None  # each turbine's change of power by the paper's ratios, W
+
+
+class Balancer:
+    """With a `paper` controller it is Zhao's method, and without one it is ours."""
+
+    def __init__(
+        self, ledger: Ledger, budget: float, deepest: float, paper: PaperController | None
+    ) -> None:
+        self.ledger, self._budget, self._deepest, self._paper = ledger, budget, deepest, paper
+        self._full = np.ones(len(ledger.farm))
+        self._rated_power = float(ledger.farm.rated_power.sum())
+
+    def decide(self, wakes: WakeModel, inflow: Inflow, seconds: float) -> Decision:
+        """What each turbine is to make for the next `seconds`."""
+        ledger = self.ledger
+        free = self._state(wakes, inflow, self._full)
+        settled = max(_SETTLED_SHARE_OF_AGE * ledger.seconds, _SETTLED_INTERVALS * seconds)
+        if self._paper is None:
+            return self._by_prices(wakes, inflow, free, seconds, settled)
+        given, received = self._paper.decide(
+            inflow.direction, free[POWER], ledger.coefficient(), settled / ledger.life
+        )
+        if not given.any():
+            return Decision(self._full, free, free)
+        output = 1.0 - given / np.maximum(free[POWER], 1.0)
+        return Decision(output, free, self._state(wakes, inflow, output), received - given)
+
+    def charge(self, free: Array, balanced: Array, seconds: float) -> None:
+        """Book what an interval cost against the energy budget."""
+        possible = float(free[POWER].sum())
+        self.ledger.free_energy += seconds * possible
+        self.ledger.lost_energy += seconds * (possible - float(balanced[POWER].sum()))
+
+    def _by_prices(
+        self, wakes: WakeModel, inflow: Inflow, free: Array, seconds: float, settled: float
+    ) -> Decision:
+        ledger, possible = self.ledger, float(free[POWER].sum())
+        allowed = self._budget * (ledger.free_energy + seconds * possible)
+        unspent = allowed - ledger.lost_energy
+        if possible == 0.0 or allowed == 0.0:
+            return Decision(self._full, free, free)
+        fatigue = ledger.coefficient() * ledger.life
+        excess = fatigue - fatigue.sum() / fatigue.size
+        deviation = max(float(excess @ excess / excess.size) ** 0.5, 1e-9)
+        reserve = max(
+            _RESERVE_SHARE_OF_BUDGET * allowed,
+            _RESERVE_INTERVALS * seconds * self._budget * self._rated_power,
+        )
+        level = min(price_level(unspent, reserve) / deviation, 1.0 / settled)
+        prices = excess * (level * self._rated_power / excess.size)
+        output = best_outputs(
+            wakes.geometry, wakes.tables, free, ledger.weights, prices, self._deepest
+        )
+        balanced = self._state(wakes, inflow, output)
+        if seconds * (possible - float(balanced[POWER].sum())) > unspent:
+            return Decision(self._full, free, free)
+        return Decision(output, free, balanced)
+
+    @staticmethod
+    def _state(wakes: WakeModel, inflow: Inflow, output: Array) -> Array:
+        return steady_state(wakes.geometry, wakes.tables, inflow.speed, inflow.turbulence, output)

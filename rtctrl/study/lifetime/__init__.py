@@ -1,0 +1,1 @@
+"""Years of a farm in half-hour steps, with and without fatigue balancing."""
