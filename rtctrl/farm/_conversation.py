@@ -19,16 +19,16 @@ class TurbineLostError(RunError):
 
 
 class Conversation:
-    """`close` ends a connection and `note` records an event. With no `mode`, the first client's."""
+    """`close` ends a connection. With no `mode`, that of the first client holds."""
 
     def __init__(
         self,
         dispatcher: Dispatcher,
         mode: Mode | None,
         close: Callable[[Connection], None],
-        note: Callable[[str], None],
     ) -> None:
-        self.dispatcher, self.mode, self._close, self._note = dispatcher, mode, close, note
+        self.dispatcher, self.mode, self._close = dispatcher, mode, close
+        self.note: Callable[[str], None] = lambda _: None  # is told who comes, goes or is refused
         self._given_mode = mode
         self.turbines: dict[int, Connection] = {}  # by index from 0
         self.ignored = 0
@@ -59,7 +59,7 @@ class Conversation:
     def part(self, client: Connection, why: str, orderly: bool = False) -> None:
         """End a connection. Raises if a lockstep run cannot go on without it."""
         self._close(client)
-        self._note(f"{client} {why}.")
+        self.note(f"{client} {why}.")
         index = client.turbine - 1
         if self.turbines.get(index) is not client:
             return
@@ -116,7 +116,7 @@ class Conversation:
             self.part(holder, "fell silent, and has connected anew")
         self.mode, client.turbine = Mode(frame.mode), frame.turbine
         self.turbines[frame.turbine - 1] = client
-        self._note(f"{client} has joined from {client.peer}.")
+        self.note(f"{client} has joined from {client.peer}.")
 
     def _take_report(self, client: Connection, frame: Any) -> None:
         index, rounds, now = client.turbine - 1, self._rounds, time.monotonic()

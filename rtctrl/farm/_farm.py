@@ -28,8 +28,8 @@ class Farm:
     """Bearing that the wind comes from, rad."""
     turbulence_intensity: float = 0.1
     """Of the free wind."""
-    load_table: Callable[[int, bool], LoadTable] | None = None
-    """Private: a turbine's DEL table, by its index and whether set points are absolute."""
+    load_table: Callable[[int], LoadTable] | None = None
+    """Private: gives the DEL table of the turbine with that index."""
     period: float = 1.0
     """Time between dispatches, s; the dispatcher sets it from its settings."""
     wake_expansion: float = DEFAULT_EXPANSION

@@ -3,7 +3,7 @@
 import selectors
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Self
 
 from rtctrl._errors import RunError
@@ -22,8 +22,7 @@ class Server:
     """Listens from construction, and serves inside a `with` block.
 
     Leaving the block raises whatever made the server fail. With no `mode`, it takes the first
-    client's. `note` is told of every arrival, departure and refusal. Hold `lock` to touch the
-    dispatcher from another thread.
+    client's. Hold `lock` to touch the dispatcher from another thread.
     """
 
     def __init__(
@@ -33,11 +32,10 @@ class Server:
         port: int = 0,
         peers: Sequence[str] = (),
         mode: Mode | None = None,
-        note: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._listener = Listener(host, port, peers, len(dispatcher.farm))
         self.host, self.port = self._listener.host, self._listener.port
-        self.conversation = Conversation(dispatcher, mode, self._close, note)
+        self.conversation = Conversation(dispatcher, mode, self._close)
         self.lock = threading.Lock()
         self.failure: Exception | None = None
         self._strangers: dict[Connection, None] = {}  # oldest first
@@ -62,6 +60,13 @@ class Server:
         """Whether the server has ended: by a failure, or because a lockstep run is over."""
         return self._stopped.wait(timeout)
 
+    def close(self) -> None:
+        """Release the sockets of a server that is not serving."""
+        for key in list(self._selector.get_map().values()):
+            (key.data or self._listener.socket).close()
+        self._selector.close()
+        self._stopped.set()
+
     def _serve(self) -> None:
         try:
             while not (self._stopping.is_set() or self.conversation.finished):
@@ -71,10 +76,7 @@ class Server:
             self.failure = error
             self.conversation.refuse_all(Refusal.SERVER_FAILED)
         finally:
-            for key in list(self._selector.get_map().values()):
-                (key.data or self._listener.socket).close()
-            self._selector.close()
-            self._stopped.set()
+            self.close()
 
     def _turn(self, timeout: float) -> None:
         ready = self._selector.select(timeout)

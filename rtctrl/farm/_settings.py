@@ -89,6 +89,11 @@ class FarmSettings(Settings):
         return min(self.integral_gain * self.period, 1.0)
 
     @property
+    def asks_for_power(self) -> bool:
+        """Whether the demand is a power alone, with no reserve that would follow the wind."""
+        return self.reserve is None and (self.power is not None or self.limit is not None)
+
+    @property
     def dispatches(self) -> bool:
         """Whether turbines are sent set points at all."""
         return self.strategy.casefold() != "none"

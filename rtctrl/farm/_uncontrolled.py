@@ -25,6 +25,7 @@ from rtctrl.farm._wakes import (
 )
 
 Array = NDArray[np.float64]
+Reports = tuple[NDArray[np.bool_], Array, Array, Array]
 
 _SLOWEST_WIND = 4.0  # m/s; sizes the memory of past thrust
 _SHORTEST_SLOT = 1.0  # s; wakes hold no finer detail, so faster dispatch shares a slot
@@ -43,28 +44,30 @@ class UncontrolledPower:
         self._history = np.zeros((len(farm), math.ceil(longest / self._slot) + 2, 2))
         self._first: int | None = None
         self._latest = 0
-        self.free_wind = 0.0
+        self._free_wind = 0.0
+        # Compile now, and not while the first round waits for its answer.
+        nothing = np.zeros(len(farm))
+        self._estimate(0, 0, (nothing.astype(bool), nothing, nothing, nothing))
 
     def update(self, snapshot: Snapshot) -> float:
         """The uncontrolled power of the turbines that have reported, W."""
         slot = round(snapshot.time / self._slot)
         if self._first is None or slot < self._latest:
             self._first = self._latest = slot
-            self.free_wind = float(snapshot.wind_speed.max())
+            self._free_wind = float(snapshot.wind_speed.max())
         # Slots that passed without a snapshot keep the last thrust known.
         length = self._history.shape[1]
         for skipped in range(max(self._latest + 1, slot - length), slot):
             self._history[:, skipped % length] = self._history[:, self._latest % length]
         self._latest = slot
-        power, free_wind = _estimate(
-            self._wakes.geometry,
-            self._wakes.tables,
-            self._history,
-            (slot, slot - self._first, max(self.free_wind, _SLOWEST_WIND) * self._slot),
-            (snapshot.present, snapshot.wind_speed, snapshot.power, snapshot.available_power),
-        )
-        self.free_wind += self._smoothing * (free_wind - self.free_wind)
+        reports = snapshot.present, snapshot.wind_speed, snapshot.power, snapshot.available_power
+        power, free_wind = self._estimate(slot, slot - self._first, reports)
+        self._free_wind += self._smoothing * (free_wind - self._free_wind)
         return power
+
+    def _estimate(self, slot: int, age: int, reports: Reports) -> tuple[float, float]:
+        clock = slot, age, max(self._free_wind, _SLOWEST_WIND) * self._slot
+        return _estimate(self._wakes.geometry, self._wakes.tables, self._history, clock, reports)
 
 
 @cached_njit(*SOURCES)
@@ -73,7 +76,7 @@ def _estimate(
     tables: Tables,
     history: Array,
     clock: tuple[int, int, float],
-    reports: tuple[NDArray[np.bool_], Array, Array, Array],
+    reports: Reports,
 ) -> tuple[float, float]:
     slot, age, travel = clock
     present, winds, power, available = reports
