@@ -77,7 +77,7 @@ class Parameters(Record):
         "1/rad", "Fall of the torque loop's speed target, over rated, with pitch", 0, 100, 2.0
     )
     handover_torque_gain: float = real(
-        "-", "Rise of the pitch loop's speed target, over rated, at zero torque", 0, 1, 0.02
+        "-", "Rise of the pitch loop's speed target, over rated, at zero torque", 0, 1, 0.05
     )
     handover_filter_time: float = real("s", "Low-pass on both shifts", 0, 100, 1.5)
 

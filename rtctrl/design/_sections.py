@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ def _proper(
     return top, bottom
 
 
-def _factors(roots: NDArray[np.complex128]) -> list[list[float]]:
+def _factors(roots: NDArray[Any]) -> list[list[float]]:
     """Quadratics, then at most one linear factor: in this order every section is proper."""
     real = np.sort(roots[roots.imag == 0].real)
     groups = [(root, root.conjugate()) for root in sorted(roots[roots.imag > 0], key=abs)]
@@ -36,7 +37,7 @@ def _factors(roots: NDArray[np.complex128]) -> list[list[float]]:
 
 
 def _chain(
-    zeros: NDArray[np.complex128], poles: NDArray[np.complex128], gain: float
+    zeros: NDArray[Any], poles: NDArray[Any], gain: float
 ) -> list[Section]:
     if poles.size > 2 * MAX_SECTIONS:
         raise ValueError(f"has order {poles.size}; reduce it to {2 * MAX_SECTIONS} or less")

@@ -11,12 +11,13 @@ from rtctrl.turbine._steady import SteadyRotor
 
 _OPERATING_POINTS = 7
 # The speed loop stays well under the tower mode, whose zeros it would otherwise chase.
-_SPEED_OVER_TOWER_FREQUENCY = 0.3
-_SPEED_DAMPING = 1.2
+_SPEED_OVER_TOWER_FREQUENCY = 0.29
+_SPEED_DAMPING = 0.85
 _TORQUE_OVER_SPEED_FREQUENCY = 0.5
 _TORQUE_DAMPING = 0.9
-_FILTER_OVER_SPEED_FREQUENCY = 8.0
-_ADDED_TOWER_DAMPING = 0.15
+_FILTER_OVER_SPEED_FREQUENCY = 10.0
+_ADDED_TOWER_DAMPING = 0.07
+_TOWER_LEAK = 0.3  # over the tower frequency; its phase lead offsets the actuator's lag
 _ADDED_DRIVETRAIN_DAMPING = 0.05
 # Ten-minute means up to cut-out are normal operation; the storm filter is quicker than those.
 _STORM_OVER_CUT_OUT, _CALM_OVER_CUT_OUT = 1.14, 0.9
@@ -35,13 +36,36 @@ def schedule_winds(rotor: SteadyRotor, points: int = _OPERATING_POINTS) -> list[
     return (first + (last - first) * np.linspace(0.0, 1.0, points) ** 1.6).tolist()
 
 
+def _pitch_slope(rotor: SteadyRotor, load: str, wind: float, pitch: float) -> float:
+    """How a load falls with pitch before the wake has followed.
+
+    The loops are faster than the wake. Near rated the steady slope is far smaller than this one,
+    and gains taken from it would make the tower ring.
+    """
+    turbine, speed = rotor.turbine, rotor.turbine.operation.rated_speed
+    slopes = rotor.slopes(load, wind, speed, pitch)
+    if not turbine.rotor.induction_lags:
+        return -float(slopes.pitch)
+    nudge = 1e-4
+    winds, pitches = wind + nudge * np.array([0, 1, 0]), pitch + nudge * np.array([0, 0, 1])
+    thrust = rotor.coefficient("thrust", speed * turbine.rotor.radius / winds, pitches)
+    induced = 0.5 * winds * (1.0 - np.sqrt(1.0 - np.minimum(thrust, 0.96)))
+    by_wind, by_pitch = (induced[1:] - induced[0]) / nudge
+    return -float(slopes.pitch + slopes.wind * by_pitch / (1.0 - by_wind))
+
+
 def _speed_controller(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
     """Pole placement on the rigid rotor, behind a low-pass."""
     turbine = rotor.turbine
     frequency = speed_loop_frequency(turbine)
     slopes = rotor.slopes("torque", wind, turbine.operation.rated_speed, pitch)
-    authority = -float(slopes.pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
-    kp, ki = 2.0 * _SPEED_DAMPING * frequency / authority, frequency**2 / authority
+    authority = (
+        _pitch_slope(rotor, "torque", wind, pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
+    )
+    # The rotor damps itself more and more in high wind; the loop adds the rest, and at least half.
+    wanted = 2.0 * _SPEED_DAMPING * frequency
+    added = max(wanted + float(slopes.speed) / turbine.inertia, 0.5 * wanted)
+    kp, ki = added / authority, frequency**2 / authority
     corner = _FILTER_OVER_SPEED_FREQUENCY * frequency
     return Transfer(
         numerator=(kp * corner**2, ki * corner**2), denominator=(1.0, 1.4 * corner, corner**2, 0.0)
@@ -50,11 +74,11 @@ def _speed_controller(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer
 
 def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
     """Thrust against tower velocity, from a leaky integral of acceleration."""
-    turbine, tower = rotor.turbine, rotor.turbine.tower
-    slope = -float(rotor.slopes("thrust", wind, turbine.operation.rated_speed, pitch).pitch)
+    tower = rotor.turbine.tower
+    slope = _pitch_slope(rotor, "thrust", wind, pitch)
     damping = 2.0 * _ADDED_TOWER_DAMPING * tower.frequency * tower.modal_mass
     gain = damping / (slope * tower.top_travel)
-    return Transfer(numerator=(gain,), denominator=(1.0, 0.5 * tower.frequency))
+    return Transfer(numerator=(gain,), denominator=(1.0, _TOWER_LEAK * tower.frequency))
 
 
 def tune_pi(turbine: Turbine) -> Controller:
