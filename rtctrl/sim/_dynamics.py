@@ -23,11 +23,13 @@ ROTOR = np.dtype(
         ("state", "f8", STATES),
         # Inputs
         ("wind", "f8", 3),  # at each blade, m/s
+        ("fine_wind", "f8"),  # eddies much shorter than a blade, as a mean over the blades
         ("pitch", "f8"),
         ("generator_torque", "f8"),
         ("turn", "c16"),  # exp(i azimuth), which the caller needs first for the wind
         # Outputs
         ("rate", "f8", STATES),
+        ("chord", "c16"),  # exp(i pitch): a blade flaps across its chord, so partly in plane
         ("thrust", "f8"),
         ("shaft_torque", "f8"),
         ("tower_moment", "f8"),
@@ -45,10 +47,10 @@ def derivative(model: Any, rotor: Any) -> None:
     """Fill in `rotor.rate` and the loads."""
     for index in range(VELOCITY):
         rotor.rate[index] = rotor.state[VELOCITY + index]
+    rotor.chord = cmath.rect(1.0, rotor.pitch)
     induced = _aerodynamic_loads(model, rotor)
     _induction(model, rotor, induced)
     _drivetrain(model, rotor)
-    _tower_and_blades(model, rotor)
     _section_loads(model, rotor)
 
 
@@ -61,8 +63,8 @@ def flapwise_moment(model: Any, rotor: Any) -> float:
     """Blade 1's root moment about its chord line, which turns with the pitch."""
     in_plane = rotor.blade_torque[0] + model.weight_in_plane * rotor.turn.imag
     in_plane -= model.blade_second_moment * rotor.rate[SPEED]
-    chord = cmath.rect(1.0, rotor.pitch)
-    return rotor.root_moment[0] * chord.real + in_plane * chord.imag
+    in_plane -= model.flap_moment * rotor.chord.imag * rotor.rate[VELOCITY + FLAP]
+    return rotor.root_moment[0] * rotor.chord.real + in_plane * rotor.chord.imag
 
 
 def _upward(model: Any, rotor: Any, blade: int) -> float:
@@ -73,6 +75,13 @@ def _upward(model: Any, rotor: Any, blade: int) -> float:
     return rotor.turn.real * model.spacing_cosine - rotor.turn.imag * sine
 
 
+def _mean_wind(model: Any, rotor: Any) -> float:
+    total = 0.0
+    for blade in range(model.blades):
+        total += rotor.wind[blade]
+    return total / model.blades
+
+
 def _aerodynamic_loads(model: Any, rotor: Any) -> float:
     """Store the air's loads, and return the induced velocity that they would sustain."""
     state = rotor.state
@@ -80,10 +89,11 @@ def _aerodynamic_loads(model: Any, rotor: Any) -> float:
     for blade in range(model.blades):
         # The nacelle nods as the tower bends, so the upper blades move more than the hub.
         sway = 1.0 + model.top_slope * model.lift_radius * _upward(model, rotor, blade)
-        motion = sway * state[VELOCITY + TOWER]
-        motion += model.flap_velocity * state[VELOCITY + FLAP + blade]
+        flapping = model.flap_velocity * state[VELOCITY + FLAP + blade]
+        motion = sway * state[VELOCITY + TOWER] + flapping * rotor.chord.real
+        speed = state[SPEED] + flapping * rotor.chord.imag / model.lift_radius
         flow = rotor.wind[blade] - motion - state[INDUCTION]
-        torque, thrust, moment, velocity = blade_loads(model.air, flow, state[SPEED], rotor.pitch)
+        torque, thrust, moment, velocity = blade_loads(model.air, flow, speed, rotor.pitch)
         rotor.blade_torque[blade] = torque
         rotor.root_moment[blade] = moment
         rotor.thrust += thrust
@@ -94,10 +104,7 @@ def _aerodynamic_loads(model: Any, rotor: Any) -> float:
 def _induction(model: Any, rotor: Any, quasi_steady: float) -> None:
     """Oye's lag: W / W_qs = (1 + 0.6 t1 s) / ((1 + t1 s) (1 + t2 s))."""
     state = rotor.state
-    wind = 0.0
-    for blade in range(model.blades):
-        wind += rotor.wind[blade]
-    wind = max(wind / model.blades, 0.5)
+    wind = max(_mean_wind(model, rotor), 0.5)
     pace = (wind - 1.3 * min(state[INDUCTION], 0.5 * wind)) / (1.1 * model.radius)  # 1 / t1
     rotor.rate[INDUCTION_MEMORY] = pace * (quasi_steady - state[INDUCTION_MEMORY])
     target = _OYE_LEAD * quasi_steady + (1 - _OYE_LEAD) * state[INDUCTION_MEMORY]
@@ -105,47 +112,67 @@ def _induction(model: Any, rotor: Any, quasi_steady: float) -> None:
 
 
 def _drivetrain(model: Any, rotor: Any) -> None:
-    state = rotor.state
-    driving = 0.0
-    for blade in range(model.blades):
-        driving += rotor.blade_torque[blade]
+    """Two masses on a spring, or one if the shaft is rigid."""
+    state, rate = rotor.state, rotor.rate
     braking = rotor.generator_torque * model.gear_ratio / model.gearbox_efficiency
-    if model.shaft_stiffness > 0.0:
+    flexible = model.shaft_stiffness > 0.0
+    shaft, inertia = braking, model.rotor_inertia + model.generator_inertia
+    if flexible:
         shaft = model.shaft_stiffness * state[TWIST] + model.shaft_damping * state[VELOCITY + TWIST]
-        acceleration = (driving - shaft) / model.rotor_inertia
-        rotor.rate[VELOCITY + TWIST] = acceleration - (shaft - braking) / model.generator_inertia
+        inertia = model.rotor_inertia
+    _accelerate(model, rotor, inertia, _fine_torque(model, rotor) - shaft)
+    if flexible:
+        rate[VELOCITY + TWIST] = rate[SPEED] - (shaft - braking) / model.generator_inertia
     else:
-        acceleration = (driving - braking) / (model.rotor_inertia + model.generator_inertia)
-        shaft = braking + model.generator_inertia * acceleration
-    rotor.rate[SPEED] = acceleration
+        shaft += model.generator_inertia * rate[SPEED]
     rotor.shaft_torque = shaft
 
 
-def _tower_and_blades(model: Any, rotor: Any) -> None:
-    """Each flap mode shares inertia with the tower alone, so eliminating them solves the system."""
-    state, rate = rotor.state, rotor.rate
+def _fine_torque(model: Any, rotor: Any) -> float:
+    """Torque from eddies that differ along the blade, above the flap frequency.
+
+    Flapping absorbs the part of them that has the shape of its mode, and the shaft gets the rest.
+    """
+    if rotor.fine_wind == 0.0:
+        return 0.0
+    flow, speed = _mean_wind(model, rotor) - rotor.state[INDUCTION], rotor.state[SPEED]
+    eddy = model.unabsorbed * rotor.fine_wind
+    within = blade_loads(model.air, flow + eddy, speed, rotor.pitch)[0]
+    return model.blades * (within - blade_loads(model.air, flow, speed, rotor.pitch)[0])
+
+
+def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
+    """Solve for tower, rotation and flaps. Eliminating the flaps leaves two equations."""
+    state, rate, chord = rotor.state, rotor.rate, rotor.chord
     stiffness = model.flap_stiffness + model.flap_stiffening * state[SPEED] ** 2
-    mass = model.tower_mass
+    with_rotor = model.flap_moment * chord.imag
+    mass, cross = model.tower_mass, 0.0
     force = rotor.thrust - model.tower_stiffness * state[TOWER]
     force -= model.tower_damping * state[VELOCITY + TOWER]
     for blade in range(model.blades):
         flap = FLAP + blade
-        modal = model.flap_force * rotor.root_moment[blade] - stiffness * state[flap]
-        free = (modal - model.flap_damping * state[VELOCITY + flap]) / model.flap_mass
-        rate[VELOCITY + flap] = free
-        coupling = _coupling(model, rotor, blade)
+        moment = rotor.root_moment[blade] * chord.real + rotor.blade_torque[blade] * chord.imag
+        restoring = stiffness * state[flap] + model.flap_damping * state[VELOCITY + flap]
+        free = rate[VELOCITY + flap] = (model.flap_force * moment - restoring) / model.flap_mass
+        with_tower = _with_tower(model, rotor, blade)
         force += model.top_slope * _upward(model, rotor, blade) * rotor.root_moment[blade]
-        force -= coupling * free
-        mass -= coupling * coupling / model.flap_mass
-    sway = force / mass
-    rate[VELOCITY + TOWER] = sway
+        force -= with_tower * free
+        torque += rotor.blade_torque[blade] - with_rotor * free
+        mass -= with_tower * with_tower / model.flap_mass
+        cross -= with_tower * with_rotor / model.flap_mass
+        inertia -= with_rotor * with_rotor / model.flap_mass
+    determinant = mass * inertia - cross * cross
+    sway = rate[VELOCITY + TOWER] = (inertia * force - cross * torque) / determinant
+    rate[SPEED] = (mass * torque - cross * force) / determinant
     for blade in range(model.blades):
-        rate[VELOCITY + FLAP + blade] -= _coupling(model, rotor, blade) / model.flap_mass * sway
+        carried = _with_tower(model, rotor, blade) * sway + with_rotor * rate[SPEED]
+        rate[VELOCITY + FLAP + blade] -= carried / model.flap_mass
 
 
-def _coupling(model: Any, rotor: Any, blade: int) -> float:
+def _with_tower(model: Any, rotor: Any, blade: int) -> float:
     """The mass that a blade's flap mode shares with the tower's mode."""
-    return model.flap_coupling + model.top_slope * model.flap_moment * _upward(model, rotor, blade)
+    nodding = model.top_slope * model.flap_moment * _upward(model, rotor, blade)
+    return (model.flap_coupling + nodding) * rotor.chord.real
 
 
 def _section_loads(model: Any, rotor: Any) -> None:
@@ -156,9 +183,9 @@ def _section_loads(model: Any, rotor: Any) -> None:
     base += model.gravity_moment * state[TOWER] - model.inertial_moment * sway
     for blade in range(model.blades):
         upward = _upward(model, rotor, blade)
-        flapping = rotor.rate[VELOCITY + FLAP + blade]
+        flapping = rotor.rate[VELOCITY + FLAP + blade] * rotor.chord.real
         root = rotor.root_moment[blade]
-        root -= model.flap_moment * (flapping + spin * state[FLAP + blade])
+        root -= model.flap_moment * (flapping + spin * state[FLAP + blade] * rotor.chord.real)
         base += upward * root - model.tower_height * model.flap_coupling * flapping
         carried = model.blade_first_moment + model.top_slope * model.blade_second_moment * upward
         root += model.weight_by_tilt + model.weight_by_cone * upward + model.spin_by_cone * spin

@@ -21,6 +21,7 @@ SAMPLE_STEP = 0.25  # s
 BLOCK_SAMPLES = 1024
 
 _HARMONIC_COUNT = len(HARMONICS)
+_COARSE_COUNT = sum(order <= 4 for order in HARMONICS)  # the others make up the fine wind
 _TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
 
 INFLOW = np.dtype(
@@ -28,6 +29,7 @@ INFLOW = np.dtype(
         ("average", "f8"),  # steady wind over the disc, as the rotor tables count it, per hub wind
         ("steady", "f8", _HARMONIC_COUNT),  # its cos(n psi) terms, likewise
         ("phase", "c16", (3, _HARMONIC_COUNT)),  # exp(i n psi) of each blade, with blade 1 up
+        ("common", "f8", _HARMONIC_COUNT),  # 1 where all blades feel the harmonic in phase, else 0
     ],
     align=True,
 )
@@ -43,7 +45,8 @@ def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     wind /= np.average(height**_TABLE_SHEAR, axis=1, weights=radius).mean()
     series = np.fft.rfft(np.average(wind, axis=1, weights=radius), norm="forward").real
     blades = 2 * np.pi * np.arange(3)[:, None] / rotor.blades
-    record = (series[0], 2 * series[list(HARMONICS)], np.exp(1j * blades * HARMONICS))
+    common = [order % rotor.blades == 0 for order in HARMONICS]
+    record = (series[0], 2 * series[list(HARMONICS)], np.exp(1j * blades * HARMONICS), common)
     return np.array(record, dtype=INFLOW)
 
 
@@ -72,7 +75,7 @@ def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, position
     gain = wake.gain * (1.0 - wake.deficit)
     unit.hub_wind = steady + gain * sample(block, turbine, position, HUB)
     unit.rotor_wind = steady * inflow.average + gain * sample(block, turbine, position, ROTOR)
-    first = second = third = 0.0
+    first = second = third = fine = 0.0
     square = turn * turn
     cube = square * turn
     sixth = cube * cube
@@ -84,9 +87,13 @@ def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, position
         if index == 0:  # a rotor half in a wake feels it once a turn
             sine += mean * wake.skew
         term = complex(cosine, -sine) * powers[index]
-        first += term.real
-        second += (term * inflow.phase[1, index]).real
-        third += (term * inflow.phase[2, index]).real
+        if index < _COARSE_COUNT:
+            first += term.real
+            second += (term * inflow.phase[1, index]).real
+            third += (term * inflow.phase[2, index]).real
+        else:
+            fine += term.real * inflow.common[index]
+    unit.rotor.fine_wind = fine
     unit.rotor.wind[0] = unit.rotor_wind + first
     unit.rotor.wind[1] = unit.rotor_wind + second
     unit.rotor.wind[2] = unit.rotor_wind + third

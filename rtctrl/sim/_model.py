@@ -70,6 +70,8 @@ def _flap(turbine: Turbine) -> dict[str, float]:
         "flap_moment": blade.flap_moment,
         "flap_force": mean(shape) / mean(arm),  # modal force per root moment
         "flap_velocity": mean(shape * arm) / mean(arm),  # what the air sees of the tip's velocity
+        # Of a wind that is uncorrelated along the blade, the part orthogonal to the mode shape.
+        "unabsorbed": math.sqrt(max(1 - mean(shape) ** 2 / mean(shape**2), 0.0)),
         "lift_radius": mean(radius * arm) / mean(arm),
     }
 
@@ -93,16 +95,20 @@ def _drivetrain(turbine: Turbine, step: float) -> dict[str, float]:
     drivetrain = turbine.drivetrain
     generator = drivetrain.gear_ratio**2 * drivetrain.generator_inertia
     reduced = turbine.rotor.inertia * generator / turbine.inertia
-    stiffness = drivetrain.stiffness or 0.0
+    stiffness, damping = drivetrain.stiffness or 0.0, drivetrain.damping
     if drivetrain.frequency is not None:
+        # The blades' edgewise give acts as a spring in series. The shaft, and so its damper, takes
+        # only a share of the twist, and the energy lost goes with the square of that.
         stiffness = reduced * drivetrain.frequency**2
+        if drivetrain.stiffness is not None:
+            damping *= min(stiffness / drivetrain.stiffness, 1.0) ** 2
     if stiffness * step**2 >= reduced * _RESOLVED_PHASE**2:
         stiffness = 0.0
     return {
         "rotor_inertia": turbine.rotor.inertia,
         "generator_inertia": generator,  # about the rotor shaft
         "shaft_stiffness": stiffness,  # zero for a rigid shaft
-        "shaft_damping": drivetrain.damping,
+        "shaft_damping": damping,
         "gear_ratio": drivetrain.gear_ratio,
         "gearbox_efficiency": drivetrain.gearbox_efficiency,
         "generator_efficiency": drivetrain.generator_efficiency,

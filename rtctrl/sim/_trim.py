@@ -30,9 +30,10 @@ def trim(
         ct = steady.coefficient("thrust", speed * model.radius / max(wind, 1e-3), pitch)
         state[[INDUCTION, INDUCTION_MEMORY]] = wind * axial_induction(ct)
     state[TOWER] = steady.load("thrust", wind, speed, pitch) / model.tower_stiffness
-    modal_force = model.flap_force * steady.load("root_moment", wind, speed, pitch)
+    moment = np.cos(pitch) * steady.load("root_moment", wind, speed, pitch)
+    moment += np.sin(pitch) * steady.load("torque", wind, speed, pitch) / model.blades
     stiffness = model.flap_stiffness + model.flap_stiffening * speed**2
-    state[FLAP : FLAP + model.blades] = modal_force / stiffness
+    state[FLAP : FLAP + model.blades] = model.flap_force * moment / stiffness
     if model.shaft_stiffness > 0:
         state[TWIST] = torque * model.gear_ratio / model.gearbox_efficiency / model.shaft_stiffness
     derivative(model, rotor)
