@@ -12,10 +12,9 @@ from rtctrl.discon import _swap
 from rtctrl.discon._host import SIGNATURE, Host, Swap, ffi
 from rtctrl.discon._law import apply_law, load_law
 from rtctrl.discon._layout import pack, record_dtype
+from rtctrl.discon._native import CORE_SOURCES
 from rtctrl.discon._settings import LawState
 from rtctrl.discon._swap import serve_call
-
-CORE_SOURCES = ("rtctrl.core", "rtctrl.discon._swap")
 
 _MEMORY = np.dtype(
     [("s", record_dtype(State)), ("m", record_dtype(Measurements)), ("d", record_dtype(Demands))],

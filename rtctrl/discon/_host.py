@@ -113,14 +113,19 @@ class LibraryHost(Host):
     """
 
     def __init__(
-        self, swap: Swap, library: StrPath, infile: StrPath, root: StrPath, procedure: str = "DISCON"
+        self,
+        swap: Swap,
+        library: StrPath,
+        infile: StrPath,
+        root: StrPath,
+        procedure: str = "DISCON",
     ) -> None:
         self._loader = cffi.FFI()
         self._handles: list[Any] = []
         function = ffi.cast(SIGNATURE.replace("(", "(*)(", 1), self._load(Path(library), procedure))
         outname = f"{root}.SrvD".encode(errors="surrogateescape")
         buffer = ffi.new("char[]", max(_NAME_CAPACITY, len(outname) + 1))
-        buffer[: len(outname)] = outname
+        ffi.memmove(buffer, outname, len(outname))
         super().__init__(swap, function, None, buffer, str(library))
         swap[_swap.OUTNAME_LENGTH] = len(outname) + 1
         swap[_swap.OUTNAME_CAPACITY] = len(buffer)

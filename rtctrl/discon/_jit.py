@@ -4,32 +4,17 @@ numba's own cache watches only the file of the function it was asked for, so it 
 machine code after a callee has changed. The cache here is keyed on every source that is named.
 """
 
-import hashlib
-import importlib
 import inspect
-import pkgutil
-import shutil
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from types import ModuleType
+from collections.abc import Callable
 from typing import Any
 
 import numba
 from numba.core import caching
 from numba.extending import register_jitable
 
-from rtctrl.files._cache import cache_folder
+from rtctrl.discon._digest import modules_in, source_digest, version_folder
 
-_VERSIONS_KEPT = 12
 _registered: set[object] = set()
-
-
-def _modules(names: tuple[str, ...]) -> Iterator[ModuleType]:
-    for name in names:
-        module = importlib.import_module(name)
-        yield module
-        for child in pkgutil.iter_modules(getattr(module, "__path__", []), f"{name}."):
-            yield importlib.import_module(child.name)
 
 
 def make_jitable(*names: str) -> None:
@@ -39,20 +24,12 @@ def make_jitable(*names: str) -> None:
     division by zero gives an infinity instead of raising.
     """
     register = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-    for module in _modules(names):
+    for module in modules_in(names):
         for function in vars(module).values():
             plain = inspect.isfunction(function) and function.__module__ == module.__name__
             if plain and function not in _registered:
                 _registered.add(function)
                 register(function)
-
-
-def source_digest(*names: str) -> str:
-    """A hash of the source of the named modules or packages, and of how they are compiled."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for file in sorted({inspect.getfile(module) for module in _modules((__name__, *names))}):
-        digest.update(Path(file).read_bytes())
-    return digest.hexdigest()[:20]
 
 
 def cached_njit(*sources: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -84,7 +61,7 @@ def cached_cfunc(function: Callable[..., Any], signature: Any, *sources: str) ->
 
 def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:
     digest = source_digest(function.__module__, *sources)
-    versions = cache_folder("numba", f"{function.__module__}.{function.__name__}")
+    folder = version_folder(f"numba/{function.__module__}.{function.__name__}", digest)
 
     class Locator(caching.InTreeCacheLocator):  # type: ignore[misc]
         @classmethod
@@ -92,7 +69,7 @@ def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:
             return cls(py_func, py_file)
 
         def get_cache_path(self) -> str:
-            return str(versions / digest)
+            return str(folder)
 
         def get_source_stamp(self) -> str:
             return digest
@@ -103,18 +80,4 @@ def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:
     class Cache(caching.FunctionCache):  # type: ignore[misc]
         _impl_class = Implementation
 
-        def save_overload(self, sig: Any, data: Any) -> None:
-            super().save_overload(sig, data)
-            prune(versions)
-
     return Cache(function)
-
-
-def prune(folder: Path) -> None:
-    """Delete all but the newest few subfolders of a cache folder."""
-    try:
-        versions = sorted(folder.iterdir(), key=lambda path: path.stat().st_mtime)
-    except OSError:  # another process is pruning
-        return
-    for old in versions[:-_VERSIONS_KEPT]:
-        shutil.rmtree(old, ignore_errors=True)

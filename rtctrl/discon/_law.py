@@ -64,9 +64,8 @@ def load_law(name: str, folder: Path = Path()) -> Law:
         raise InputError(f"law.function: {source} failed to load: {_describe(error)}") from error
     functions = [key for key, value in vars(module).items() if callable(value)]
     if function not in functions:
-        raise InputError(
-            f"law.function: {source} has no function {function!r}. {suggestion(function, functions)}"
-        )
+        hint = suggestion(function, functions)
+        raise InputError(f"law.function: {source} has no function {function!r}. {hint}")
     return getattr(module, function)
 
 

@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
+from rtctrl.discon._header import LOG_SUFFIX
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import read_output
 from rtctrl.files._text import StrPath
-
-LOG_VERSION = 1
-LOG_SUFFIX = ".rtctrl.out"
 
 
 def log_path(root: StrPath) -> Path:

@@ -24,8 +24,8 @@ FORMAT_VERSION = max(ADDED_IN.values(), default=1)
 
 _WIDTH = 100
 _INTRODUCTION = """\
-# Parameters of the rtctrl wind turbine controller. You may edit them; `rtctrl check` tests the file.
-# Units are SI, with speeds and torques at the generator shaft. Every key appears once, in any order.
+# Parameters of the rtctrl wind turbine controller. Edit them freely, then run `rtctrl check`.
+# Units are SI, with speeds and torques at the generator shaft. Each key appears once.
 # A list may run over several lines. Text after # or ! is a comment.
 """
 

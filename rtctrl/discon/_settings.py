@@ -32,7 +32,9 @@ def _text(meaning: str, capacity: int, initial: str = "", choices: tuple[str, ..
 class ShellSettings(Record):
     """What the shell does around the core."""
 
-    log_interval: float = real("s", "Time between rows of <root>.rtctrl.out; 0 is no log", 0, 1e6, 0)
+    log_interval: float = real(
+        "s", "Time between rows of <root>.rtctrl.out; 0 is no log", 0, 1e6, 0
+    )
     law_function: str = _text(
         "Your own law, as file.py:function or module:function; needs a --python library", 1024
     )
@@ -101,7 +103,9 @@ def check_settings(settings: ShellSettings) -> None:
             continue
         for number in value if field.kind == "array" else [value]:
             if not (math.isfinite(number) and field.low <= number <= field.high):
-                raise InputError(f"{field.key}: give {field.low:g} to {field.high:g}, not {number}.")
+                raise InputError(
+                    f"{field.key}: give {field.low:g} to {field.high:g}, not {number}."
+                )
     times = settings.operator_stop_times
     stops = list(zip(times[::2], times[1::2], strict=False))[: settings.operator_stops]
     if any(begin >= end for begin, end in stops) or any(times[2 * len(stops) :]):

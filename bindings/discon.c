@@ -1,0 +1,101 @@
+/* The Bladed-style entry point that OpenFAST and FAST.Farm call. */
+#include <string.h>
+
+#include "form.h"
+#include "instances.h"
+#include "swap.h"
+
+/* Hosts count the closing NUL in a length record, and some give no length at all. */
+static size_t text_length(const char *text, float record) {
+    size_t limit = record >= 1 && record < LONGEST_PATH ? (size_t)record : LONGEST_PATH - 1;
+    return text ? strnlen(text, limit) : 0;
+}
+
+/* Fortran hosts may pad with blanks. Rotors after the first get files of their own. */
+static void copy_name(char *name, const char *text, size_t length, const char *cut, int rotor) {
+    while (length && text[length - 1] == ' ') length--;
+    size_t tail = strlen(cut);
+    if (length >= tail && !memcmp(text + length - tail, cut, tail)) length -= tail;
+    snprintf(name, LONGEST_PATH, rotor > 1 ? "%.*s.R%d" : "%.*s", (int)length, text, rotor);
+}
+
+static void copy_infile(char *name, const float *swap, const char *infile, int rotor) {
+    copy_name(name, infile ? infile : "", text_length(infile, swap[SWAP_INFILE_LENGTH]), "", rotor);
+}
+
+static bool is_trial(const float *swap) {
+    return swap[SWAP_SWAP_LENGTH] >= SWAP_EXTENSION_END &&
+           swap[SWAP_EXTENSION] == SWAP_EXTENSION_MARK && swap[SWAP_TRIAL] != 0;
+}
+
+static void finish(Controller *controller, Key key, Message *message) {
+    instance_remove(key);
+    controller_close(controller, message);
+}
+
+static Controller *start(const char *path, float *swap, Message *message) {
+    Controller *controller = controller_open(path, message);
+    if (!controller) return NULL;
+    core_read(swap, &controller->saved.measurements);
+    if (controller_start(controller, swap, message)) return controller;
+    controller_close(controller, message);
+    return NULL;
+}
+
+static void begin(bool restoring, float *swap, const char *infile, Key key, Message *message) {
+    Controller *controller = instance_find(key);
+    if (controller) finish(controller, key, message); /* the host is running again */
+    int rotor = instance_namesakes(key) + 1;
+    char name[LONGEST_PATH];
+    copy_infile(name, swap, infile, restoring ? rotor : 1);
+    controller = restoring ? controller_restore(name, message) : start(name, swap, message);
+    if (!controller) return;
+    controller->rotor = rotor;
+    copy_name(name, key.name, key.name_length, ".SrvD", rotor);
+    if (is_trial(swap) || controller_attach(controller, name, message)) {
+        core_write(&controller->saved.demands, swap);
+        if (instance_add(key, controller)) return;
+        fail(message, "one library serves at most %d turbines.", MOST_INSTANCES);
+    }
+    controller_close(controller, message);
+}
+
+static void save(Controller *controller, const float *swap, const char *infile, Message *message) {
+    char path[LONGEST_PATH];
+    copy_infile(path, swap, infile, controller->rotor);
+    controller_save(controller, path, message);
+}
+
+static void dispatch(float *swap, const char *infile, Key key, Message *message) {
+    float status = swap[SWAP_STATUS];
+    if (status == SWAP_FIRST_CALL || status == SWAP_RESTORE_CALL) {
+        begin(status == SWAP_RESTORE_CALL, swap, infile, key, message);
+        return;
+    }
+    Controller *controller = instance_find(key);
+    if (!controller) controller = instance_adopt(key);
+    if (status == SWAP_LAST_CALL) {
+        if (controller) finish(controller, key, message);
+    } else if (!controller) {
+        fail(message, "called with status %g, but not started with status 0, or since failed.", status);
+    } else if (status > SWAP_FIRST_CALL) {
+        core_read(swap, &controller->saved.measurements);
+        if (controller_step(controller, swap, message)) core_write(&controller->saved.demands, swap);
+        else finish(controller, key, message);
+    } else if (status == SWAP_SAVE_CALL) {
+        save(controller, swap, infile, message);
+    } else {
+        fail(message, "called with the unknown status %g.", status);
+    }
+}
+
+EXPORT void DISCON(float *swap, int *level, const char *infile, char *outname, char *text) {
+    float capacity = swap[SWAP_MESSAGE_CAPACITY];
+    Message message = {text, capacity >= 1 && capacity < 1e6f ? (size_t)capacity : 0, 0};
+    Key key = {swap, outname ? outname : "", text_length(outname, swap[SWAP_OUTNAME_LENGTH])};
+    dispatch(swap, infile, key, &message);
+    *level = message.level;
+}
+
+/* Also tells our own hosts that one image of this library serves many turbines. */
+EXPORT const char *rtctrl_description(void) { return FORM_DESCRIPTION; }

@@ -1,0 +1,56 @@
+"""Names cached work after the sources it was made from, without importing numba."""
+
+import contextlib
+import functools
+import hashlib
+import importlib
+import inspect
+import pkgutil
+import shutil
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+
+from rtctrl.files._cache import cache_folder
+
+_VERSIONS_KEPT = 24
+
+
+def modules_in(names: tuple[str, ...]) -> Iterator[ModuleType]:
+    """The named modules, and those directly inside the named packages."""
+    for name in names:
+        module = importlib.import_module(name)
+        yield module
+        for child in pkgutil.iter_modules(getattr(module, "__path__", []), f"{name}."):
+            yield importlib.import_module(child.name)
+
+
+def digest_of(*parts: str | bytes) -> str:
+    """A short hash that is fit for a file name."""
+    hashes = (hashlib.sha256(p if isinstance(p, bytes) else ascii(p).encode()) for p in parts)
+    return hashlib.sha256(b"".join(one.digest() for one in hashes)).hexdigest()[:20]
+
+
+def source_digest(*names: str) -> str:
+    """A hash of the source of the named modules or packages, and of how numba compiles them."""
+    files = {Path(inspect.getfile(module)) for module in modules_in(names)}
+    files.add(Path(__file__).with_name("_jit.py"))
+    return digest_of(metadata.version("numba"), *map(_content, sorted(files)))
+
+
+@functools.cache
+def _content(file: Path) -> bytes:
+    """Read once, so that an edit during a run cannot put old code under a new name."""
+    return file.read_bytes()
+
+
+def version_folder(kind: str, digest: str) -> Path:
+    """The cache folder for one version of a thing; a new one displaces the oldest."""
+    versions = cache_folder(kind)
+    if not (versions / digest).exists():
+        with contextlib.suppress(OSError):  # another process is at it too
+            by_age = sorted(versions.iterdir(), key=lambda path: path.stat().st_mtime)
+            for old in by_age[:-_VERSIONS_KEPT]:
+                shutil.rmtree(old)
+    return cache_folder(kind, digest)
