@@ -54,12 +54,13 @@ def simulate(
         farm.connect(hosts)
         if any(isinstance(host, InterpretedHost) for host in hosts):
             threads = 1
+        reporting = period  # the step whose call ends a dispatch period
         try:
             while farm.steps_done < total:
-                next_round = (farm.steps_done // period + 1) * period
-                farm.run_to(min(total, output.full_at, next_round), pool, threads)
-                if dispatcher and farm.steps_done == next_round:
-                    _dispatch(dispatcher, farm, next_round * scenario.step)
+                farm.run_to(min(total, output.full_at, reporting + 1), pool, threads)
+                if dispatcher and farm.steps_done > reporting:
+                    _dispatch(dispatcher, farm, reporting * scenario.step)
+                    reporting += period
                 if farm.steps_done == output.full_at:
                     output.flush()
                     report("Simulating", farm.steps_done / total)
