@@ -1,5 +1,11 @@
 from ._errors import InputError as InputError
 from ._errors import RunError as RunError
 from .fatigue._loads import fatigue_loads as fatigue_loads
+from .study._build import build as build
+from .study._check import check as check
+from .study._compare import compare as compare
 from .study._import import import_deck as import_deck
+from .study._run import Results as Results
+from .study._run import run as run
 from .study._serve import serve as serve
+from .study.sweep._campaign import campaign as campaign

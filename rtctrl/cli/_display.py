@@ -1,11 +1,17 @@
 """Everything that commands draw: progress on standard error, results on standard output."""
 
+import json
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rtctrl.study._numbers import format_cell
+
+if TYPE_CHECKING:
+    from rtctrl.study._run import Results
+    from rtctrl.study._tables import Table
 
 _LOG_INTERVAL = 15.0  # s between progress lines where there is no terminal to redraw
 
@@ -51,6 +57,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     lines.insert(1, ["-" * width for width in widths])
     for first, *others in lines:
         print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
+
+
+def print_results(results: "Results", table: "Table", as_json: bool, remark: str = "") -> None:
+    """A study's warnings, its table or its whole summary, and where to find the rest."""
+    for warning in results.summary.get("warnings", []):
+        warn(warning)
+    if as_json:
+        print(json.dumps({"folder": str(results.folder), **results.summary}))
+        return
+    print_table(*table)
+    if remark:
+        print(f"\n{remark}")
+    report = results.folder / "report.html"
+    print(f"\nResults: {results.folder}" + (f"\nReport:  {report}" if report.exists() else ""))
 
 
 def warn(message: str) -> None:

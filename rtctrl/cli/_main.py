@@ -4,9 +4,10 @@ import importlib
 import importlib.util
 import signal
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from rtctrl._errors import InputError, RunError
 
@@ -14,8 +15,20 @@ _COMMANDS = (
     "run", "compare", "campaign", "build", "check", "import", "design", "fatigue", "serve", "hil",
 )  # fmt: skip
 
+
+class _Group(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        # typer would end silently, and the interrupt may tell where the results so far are.
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as interrupt:
+            print(f"Interrupted. {interrupt}".strip(), file=sys.stderr)
+            sys.exit(130)
+
+
 app = typer.Typer(
     name="rtctrl",
+    cls=_Group,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -36,3 +36,26 @@ Set = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. May be repeated."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Controllers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--controller",
+        "--controllers",
+        metavar="NAME,...",
+        help="default, pi, paper, rosco, a controller file, or LIBRARY[:INFILE]. The first is the "
+        "baseline.",
+    ),
+]
+Strategies = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--strategy",
+        "--strategies",
+        metavar="NAME,...",
+        help="Dispatch strategies. The first is the baseline.",
+    ),
+]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option("--vary", metavar="KEY=A,B,...", help="Values of any setting. May be repeated."),
+]

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import metadata, resources
@@ -98,7 +99,9 @@ class Page:
 
     def plot(self, figure: Figure, caption: str = "") -> None:
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=_DOTS_PER_INCH)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+            figure.savefig(image, format="png", dpi=_DOTS_PER_INCH)
         data = base64.b64encode(image.getvalue()).decode("ascii")
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'

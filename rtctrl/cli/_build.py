@@ -1,0 +1,53 @@
+"""`rtctrl build`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from rtctrl.cli._display import progress_display
+from rtctrl.cli._options import Out, Set, Turbine
+
+
+def _flag(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+def command(
+    turbine: Turbine,
+    out: Out,
+    controller: Annotated[
+        str, typer.Option(metavar="NAME", help="default, pi, paper or a controller file.")
+    ] = "default",
+    settings: Set = None,
+    python: Annotated[bool, _flag("--python", "Run the interpreted core in the library.")] = False,
+    law: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.py:FUNCTION", help="Your own law; it implies --python."),
+    ] = None,
+    target: Annotated[
+        str | None,
+        typer.Option(metavar="PLATFORM", help="linux-x86_64, linux-aarch64 or windows-x86_64."),
+    ] = None,
+    fmu: Annotated[bool, _flag("--fmu", "Write an FMI 2.0 co-simulation unit instead.")] = False,
+    overwrite: Annotated[bool, _flag("--overwrite", "Replace files of the same names.")] = False,
+) -> None:
+    """Write a turbine's controller library and its DISCON.IN."""
+    with progress_display() as progress:
+        from rtctrl.files._yaml import parse_overrides
+        from rtctrl.study._build import build
+
+        files = build(
+            turbine,
+            out,
+            controller=controller,
+            settings=parse_overrides(settings or []) | ({"law.function": law} if law else {}),
+            python=python,
+            target=target,
+            fmu=fmu,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    for file in files:
+        print(f"Wrote {file}")
+    if not fmu:
+        print("In ServoDyn, name them as DLL_FileName and DLL_InFile; PCMode and VSContrl are 5.")

@@ -1,0 +1,80 @@
+"""`rtctrl campaign`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rtctrl._errors import RunError
+from rtctrl.cli import _options as options
+from rtctrl.cli._display import print_results, progress_display
+from rtctrl.cli._lists import parse_names, parse_numbers, parse_vary
+
+Numbers = list[str] | None
+
+
+def _numbers(name: str, text: str) -> Any:
+    return typer.Option(f"--{name}s", f"--{name}", metavar="LIST", help=text)
+
+
+def command(
+    case: options.Case,
+    winds: Annotated[Numbers, _numbers("wind", "m/s, as 8,12,16 or FIRST:LAST:STEP.")] = None,
+    directions: Annotated[Numbers, _numbers("direction", "deg, as 0,45 or 0:330:30.")] = None,
+    seeds: Annotated[Numbers, _numbers("seed", "The seeds themselves, as 1,2,3 or 1:6.")] = None,
+    controllers: options.Controllers = None,
+    strategies: options.Strategies = None,
+    vary: options.Vary = None,
+    engine: options.Engine = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to fill; else results/NAME-campaign."),
+    ] = None,
+    settings: options.Set = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes; else one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the tables of another campaign in DIR.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Sweep winds, seeds, controllers and strategies.
+
+    Gives lifetime DELs, annual energy and confidence intervals. The same command resumes.
+    """
+    with progress_display() as progress:
+        from rtctrl.files._yaml import parse_overrides
+        from rtctrl.study._tables import campaign_table
+        from rtctrl.study._wording import describe_estimates
+        from rtctrl.study.sweep._campaign import campaign
+
+        results = campaign(
+            case,
+            out,
+            winds=parse_numbers("--winds", winds),
+            directions=parse_numbers("--directions", directions),
+            seeds=parse_numbers("--seeds", seeds),  # type: ignore[arg-type]
+            controllers=parse_names(controllers),
+            strategies=parse_names(strategies),
+            vary=parse_vary(vary),
+            engine=engine,
+            settings=parse_overrides(settings or []),
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    summary, runs = results.summary, results.summary["runs"]
+    counts = f"Runs: {len(runs)}, of which {summary['reused']} were already there."
+    print_results(
+        results, campaign_table(summary), as_json, f"{describe_estimates(summary)}\n{counts}"
+    )
+    if failed := [run for run in runs if run["error"]]:
+        raise RunError(
+            f"{len(failed)} of {len(runs)} runs failed; the same command tries them again. "
+            f"The first is {Path(failed[0]['folder']).name}: {failed[0]['error']}"
+        )

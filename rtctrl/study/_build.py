@@ -1,0 +1,94 @@
+"""Building a turbine's controller as a library."""
+
+import filecmp
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rtctrl._errors import InputError
+from rtctrl.core._declare import fields
+from rtctrl.design._parameters import FIELDS_BY_KEY, controller_parameters
+from rtctrl.discon._build import build_library
+from rtctrl.discon._settings import ShellSettings, split_overrides
+from rtctrl.files._atomic import writing
+from rtctrl.files._names import match_name
+from rtctrl.files._text import StrPath
+from rtctrl.turbine._catalogue import load_turbine
+
+_KEYS = (*FIELDS_BY_KEY, *(field.key for field in fields(ShellSettings)), "controller")
+
+
+def build(
+    turbine: StrPath,
+    out: StrPath,
+    *,
+    controller: StrPath = "default",
+    settings: Mapping[str, Any] | None = None,
+    python: bool = False,
+    target: str | None = None,
+    fmu: bool = False,
+    overwrite: bool = False,
+    progress: Callable[[str, float], None] | None = None,
+) -> list[Path]:
+    """Write the library and its DISCON.IN into `out`, or with `fmu` an FMU; return their paths.
+
+    `settings` takes controller and library settings by key, and the turbine's data as
+    `turbine.KEY`. With `python`, or a `law.function`, the library runs the interpreted core.
+    """
+    data, given = _split(settings or {})
+    loaded = load_turbine(turbine, data)
+    controller = str(given.pop("controller", controller))
+    shell, core = split_overrides(given)
+    parameters = controller_parameters(loaded, controller, core)
+    python = python or bool(shell.law_function)
+    if fmu and python:
+        raise InputError("--fmu: holds the compiled core only. Leave out --python and --law.")
+    folder = Path(out).expanduser()
+    if progress:
+        progress("Building", 0.0)
+    with _beside_other_files(folder, overwrite) as staging:
+        if fmu:
+            from rtctrl.discon._fmu import build_fmu
+
+            made = [build_fmu(staging, parameters, shell, target=target, title=loaded.name)]
+        else:
+            made = list(
+                build_library(
+                    staging, parameters, shell, python=python, target=target, title=loaded.name
+                )
+            )
+    return [folder / path.name for path in made]
+
+
+def _split(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    data, others = {}, {}
+    for key, value in settings.items():
+        if key.casefold().startswith("turbine."):
+            data[key.partition(".")[2]] = value
+        else:
+            others[match_name(key, _KEYS, "key", "--set")] = value
+    return data, others
+
+
+@contextmanager
+def _beside_other_files(folder: Path, overwrite: bool) -> Iterator[Path]:
+    """Yields a hidden folder whose files then move into `folder`, which may be a user's deck.
+
+    Nothing else there is touched, and a file with other content is replaced only if asked.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file. Name a folder for the library.")
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".build.partial-", dir=folder) as staging:
+            yield Path(staging)
+            moves = {path: folder / path.name for path in Path(staging).iterdir()}
+            for new, old in moves.items():
+                if old.exists() and not overwrite and not filecmp.cmp(new, old, shallow=False):
+                    raise InputError(
+                        f"{old}: already exists. Name a new folder, or pass --overwrite."
+                    )
+            for new, old in moves.items():
+                new.replace(old)

@@ -1,0 +1,81 @@
+"""Running one case into a results folder."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rtctrl._errors import InputError
+from rtctrl.files._text import StrPath
+from rtctrl.study._case import Case
+from rtctrl.study._case_file import load_case
+from rtctrl.study._folder import REPORT_FILE, results_folder, write_resolved_case
+from rtctrl.study._recording import Recording, record_run
+from rtctrl.study._setup import Progress, make_scenario
+from rtctrl.study._summary import SUMMARY_FILE, Summary, summarise, write_summary
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """A finished study."""
+
+    folder: Path
+    summary: dict[str, Any]
+    """The content of its summary.json."""
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r})"
+
+
+def run(
+    case: StrPath,
+    out: StrPath | None = None,
+    *,
+    engine: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Results:
+    """Run a case file, or a bundled case by name, into `out` or a new folder in results/.
+
+    `settings` overrides any case or controller setting by its dotted key. `progress` is called
+    with a label and the fraction done.
+    """
+    loaded = load_case(case, with_engine(settings, engine))
+    with results_folder(out, loaded.name, overwrite) as (folder, target):
+        summary, _ = run_case(loaded, folder, progress or no_progress)
+    return Results(target, summary)
+
+
+def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Recording]:
+    """Fill `folder`. A run that ends early writes what it has, and then raises the cause."""
+    progress("Preparing", 0.0)
+    if case.duration - case.statistics_start < 2 * case.output.step:
+        raise InputError(
+            f"{case.name}: duration: {case.duration:g} s leaves too few samples at an output.step "
+            f"of {case.output.step:g} s. Lengthen the one or shorten the other."
+        )
+    with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
+        scenario = make_scenario(case, Path(scratch))
+        write_resolved_case(case, folder)
+        recording = record_run(case, scenario, folder, progress)
+    summary = summarise(case, scenario, recording)
+    if summary["turbines"]:
+        write_summary(folder / SUMMARY_FILE, summary)
+        if case.output.report:
+            from rtctrl.study._run_report import run_report
+
+            progress("Writing the report", 0.0)
+            run_report(case, summary, recording, folder).write(folder / REPORT_FILE)
+    if recording.stopped_by:
+        raise recording.stopped_by
+    return summary, recording
+
+
+def with_engine(settings: Mapping[str, Any] | None, engine: str | None) -> dict[str, Any]:
+    return {**(settings or {}), **({} if engine is None else {"engine": engine})}
+
+
+def no_progress(label: str, fraction: float) -> None:
+    """The progress callback of a caller who gave none."""

@@ -1,0 +1,70 @@
+"""A summary's figures as tables, for the terminal and for reports."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rtctrl.study._numbers import format_cell, format_change
+from rtctrl.study._summary import Summary, metric_label
+
+Table = tuple[list[str], list[list[object]]]
+
+
+def run_table(summary: Summary) -> Table:
+    rows = [[metric_label(key, summary), value] for key, value in summary["metrics"].items()]
+    return [summary["name"], "Value"], rows
+
+
+def metric_keys(metrics: list[Mapping[str, Any]]) -> list[str]:
+    """Every key that any of the runs has, in their order."""
+    return list(dict.fromkeys(key for one in metrics for key in one))
+
+
+def comparison_table(summary: Summary) -> Table:
+    """One row per metric; each variant after the first also shows its change from it."""
+    baseline, *others = summary["variants"]
+    header = ["Metric", baseline["name"]]
+    for other in others:
+        header += [other["name"], "Change"]
+    rows = []
+    for key in metric_keys([variant["metrics"] for variant in summary["variants"]]):
+        base = baseline["metrics"].get(key)
+        row = [metric_label(key, summary), base]
+        for other in others:
+            row += [other["metrics"].get(key), format_change(other["metrics"].get(key), base)]
+        rows.append(row)
+    return header, rows
+
+
+def campaign_table(summary: Summary) -> Table:
+    """Each variant over all conditions, with 95 % confidence intervals."""
+    variants = summary["variants"]
+    keys = metric_keys([variant["overall"] for variant in variants])
+    columns: list[tuple[str, list[object]]] = []
+    for index, variant in enumerate(variants):
+        estimates = [variant["overall"].get(key, {}) for key in keys]
+        columns.append((variant["name"], [format_estimate(one) for one in estimates]))
+        if index:
+            columns.append(("Change", [format_estimated_change(one) for one in estimates]))
+    labels = [overall_label(key, summary) for key in keys]
+    rows = [list(row) for row in zip(labels, *(cells for _, cells in columns), strict=True)]
+    return ["Metric", *(name for name, _ in columns)], rows
+
+
+def overall_label(key: str, summary: Summary) -> str:
+    lifetime = summary["time_covered"] is not None and key.startswith("del_")
+    return metric_label(key, summary).replace(" DEL", " lifetime DEL" if lifetime else " DEL")
+
+
+def format_estimate(estimate: Mapping[str, float | None]) -> str:
+    value, interval = format_cell(estimate.get("value")), estimate.get("interval")
+    if interval is None:
+        return value
+    decimals = len(value.partition(".")[2])
+    return f"{value} ± {interval:,.{decimals}f}".replace(",", " " if interval >= 1e4 else "")
+
+
+def format_estimated_change(estimate: Mapping[str, float | None]) -> str | None:
+    change, interval = estimate.get("change"), estimate.get("change_interval")
+    if change is None:
+        return None
+    return f"{change:+.1f} %" if interval is None else f"{change:+.1f} ± {interval:.1f} %"

@@ -1,0 +1,1 @@
+"""Campaigns: many runs of one case, resumable, on local processes or a Dask cluster."""
