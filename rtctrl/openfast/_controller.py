@@ -8,6 +8,7 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.core._checks import PROBLEMS, find_problem
+from rtctrl.discon._build import library_path
 from rtctrl.discon._diagnosis import check_library_file
 from rtctrl.discon._law import absolute_law, load_law
 from rtctrl.discon._log import read_log
@@ -51,8 +52,6 @@ def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> 
         raise InputError(f"stops: OpenFAST takes at most {MAX_STOPS}.")
     if controller.law:
         load_law(controller.law)
-    from rtctrl.discon._build import library_path
-
     library_path(python=_is_embedded(controller))
 
 
@@ -85,8 +84,6 @@ def _is_embedded(controller: CoreController) -> bool:
 
 def _shared_library(controller: CoreController, folder: Path) -> Path:
     """One copy beside the decks, so that they run again by hand whatever becomes of the cache."""
-    from rtctrl.discon._build import library_path
-
     embedded = _is_embedded(controller)
     source = library_path(python=embedded)
     target = folder / f"librtctrl{'-python' if embedded else ''}{source.suffix}"

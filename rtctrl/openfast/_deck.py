@@ -4,7 +4,6 @@ import math
 from pathlib import Path
 
 from rtctrl._errors import InputError
-from rtctrl.files._names import suggestion
 from rtctrl.openfast._input_file import InputFile
 
 # Module: (label of its file, label of its switch, the switch's values that select it).
@@ -48,9 +47,6 @@ class Deck:
         """The input file of a module in `MODULES`, or the .fst file for "OpenFAST"."""
         if name == "OpenFAST":
             return self.main
-        if name not in MODULES:
-            known = ["OpenFAST", *MODULES]
-            raise InputError(f"{self.path}: there is no module {name!r}. {suggestion(name, known)}")
         if name not in self._modules:
             self._modules[name] = InputFile(self.main.file(MODULES[name][0]))
         return self._modules[name]

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from rtctrl._errors import InputError
+from rtctrl._errors import InputError, RunError
+from rtctrl.discon._frames import Mode
 from rtctrl.farm._dispatcher import Dispatcher
+from rtctrl.farm._server import Server
 from rtctrl.files._atomic import writing
 from rtctrl.openfast._controller import Link, check_controller, install_controller, read_signals
 from rtctrl.openfast._deck import Deck
@@ -39,7 +41,8 @@ def run_openfast(
     program.find()
     if scenario.wind.deviation and not own_farm:
         TURBSIM.find()
-    dispatcher = _needed(dispatcher, scenario)
+    if dispatcher and not all(isinstance(s.controller, CoreController) for s in scenario.sites):
+        raise InputError("farm.strategy: only our own controller takes set points. Set it to none.")
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program)
@@ -63,20 +66,6 @@ def run_openfast(
                 deck.save()
             program.run(main, progress)
         return _collect(main, folder, scenario)
-
-
-def _needed(dispatcher: Dispatcher | None, scenario: Scenario) -> Dispatcher | None:
-    """Other controllers have no link, which only matters if the farm is to be controlled."""
-    if dispatcher is None or all(isinstance(s.controller, CoreController) for s in scenario.sites):
-        return dispatcher
-    farm = dispatcher.settings
-    demands = (farm.reserve, farm.power, farm.limit, farm.frequency)
-    if farm.dispatches and (farm.strategy != "even" or any(item is not None for item in demands)):
-        raise InputError(
-            "farm: only rtctrl's own controller takes set points. Use it on every turbine, or "
-            "set farm.strategy to none."
-        )
-    return None
 
 
 def _deck_sources(
@@ -141,10 +130,14 @@ def _link_to(dispatcher: Dispatcher | None) -> Iterator[Link | None]:
     if dispatcher is None:
         yield None
         return
-    from rtctrl.farm._server import serving
-
-    with serving(dispatcher) as port:
-        yield Link(port, dispatcher.period)
+    with Server(dispatcher, mode=Mode.LOCKSTEP) as server:
+        try:
+            yield Link(server.port, dispatcher.period)
+        except RunError:
+            # The turbines can only say that the server failed; the server knows why.
+            if server.failure:
+                raise server.failure from None
+            raise
 
 
 def _collect(main: Path, folder: Path, scenario: Scenario) -> list[Path]:

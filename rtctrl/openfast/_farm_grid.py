@@ -69,7 +69,8 @@ def plan_grid(
     high_step = low_step / math.ceil(low_step / finest - 1e-9)
     high = _high_grid(decks, settings)
     spacing = settings.wake_spacing or max(meander * speed / 150, high.spacing[0])
-    low = _low_grid(positions, decks, round(spacing, 3))
+    # FAST.Farm 5 refuses a grid with fewer than three points in a wake's radius.
+    low = _low_grid(positions, decks, round(min(spacing, max(diameters) / 2), 3))
     if math.prod(low.counts) + len(decks) * math.prod(high.counts) > MAX_GRID_POINTS:
         raise InputError(
             f"This farm needs over {MAX_GRID_POINTS:.0e} wind points in FAST.Farm. Raise "

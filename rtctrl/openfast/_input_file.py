@@ -147,7 +147,7 @@ class InputFile:
             }
         raise InputError(f"{self.path}: no table starts with the column {first}.")
 
-    def set(self, **values: Value) -> None:
+    def set(self, /, **values: Value) -> None:
         """Replace the value on each labelled line; every label must be there."""
         for label, value in values.items():
             row, match = self._find(label)

@@ -16,7 +16,8 @@ from rtctrl._errors import InputError, RunError
 Progress = Callable[[str, float], None]
 
 _STATUS = re.compile(rb"Time: *([\d.E+]+) of ([\d.E+]+) seconds")
-_LAST_LINES = 25
+_ROUTINE_LINE = re.compile(r"(- )?Time: |Running [A-Z]")
+_LAST_LINES = 16
 _LOAD_FAILURE = "could not be loaded"
 
 
@@ -96,8 +97,9 @@ class Program:
             raise RunError(f"{self.title} ({executable}) does not start: {error}.") from None
 
     def _explain(self, status: int, printed: str) -> str:
-        lines = [line.strip() for line in re.split(r"[\r\n]", printed)]
-        lines = [line for line in lines if line and not _STATUS.match(line.encode())]
+        lines = [line.strip() for line in re.split(r"[\r\n]", printed) if line.strip()]
+        routine = [row for row, line in enumerate(lines[:-1]) if _ROUTINE_LINE.match(line)]
+        lines = lines[max(routine, default=-1) + 1 :]
         how = f"was ended by signal {-status}" if status < 0 else f"failed (exit status {status})"
         hint = "\n`rtctrl check LIBRARY` tells why." if _LOAD_FAILURE in " ".join(lines) else ""
         return f"{self.title} {how}. Its last words:\n  " + "\n  ".join(lines[-_LAST_LINES:]) + hint

@@ -40,6 +40,8 @@ class OpenFastSettings(Settings):
     channels: dict[str, tuple[ChannelName, ...]] = Field(default_factory=dict)
     """Further output channels by module, as in `ElastoDyn: [TwrBsMxt]`."""
 
-    patch: dict[str, dict[str, bool | int | float | str]] = Field(default_factory=dict)
+    patch: dict[str, dict[str, bool | int | float | str | list[float]]] = Field(
+        default_factory=dict
+    )
     """Values to change in the copy of the deck, by module and label, as in
     `ElastoDyn: {YawDOF: false}`. `OpenFAST` is the .fst file and `FASTFarm` the .fstf file."""

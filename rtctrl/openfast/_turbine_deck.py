@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeVar
 
 from rtctrl._errors import InputError
+from rtctrl.files._names import match_name
 from rtctrl.openfast._beamdyn import update_beamdyn
 from rtctrl.openfast._copy import DeckCopier
-from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._deck import MODULES, Deck
 from rtctrl.openfast._input_file import InputFile, Value
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast._settings import OpenFastSettings
@@ -16,6 +18,8 @@ from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 FARM_MODULE = "FASTFarm"
+
+Entry = TypeVar("Entry")
 
 _NEVER = 1e9  # s; decks say 9999.9, which a long run reaches
 _COUPLINGS = {"loose": 1, "tight": 2, "adaptive": 3}
@@ -144,12 +148,18 @@ def set_start(deck: Deck, turbine: Turbine, wind: float, standstill: bool) -> No
 
 
 def apply_user_changes(deck: Deck, settings: OpenFastSettings) -> None:
-    for module, channels in settings.channels.items():
-        if module != FARM_MODULE:
-            deck.module(module).add_outputs(channels)
-    for module, values in settings.patch.items():
+    for module, values in by_module(settings.patch, "patch").items():
         if module != FARM_MODULE:
             patch_file(deck.module(module), module, values)
+    for module, channels in by_module(settings.channels, "channels").items():
+        if module != FARM_MODULE:
+            deck.module(module).add_outputs(channels)
+
+
+def by_module(section: Mapping[str, Entry], key: str) -> dict[str, Entry]:
+    """A section of the settings, with its modules spelt as we spell them."""
+    known = ["OpenFAST", FARM_MODULE, *MODULES]
+    return {match_name(name, known, "module", f"openfast.{key}"): section[name] for name in section}
 
 
 def patch_file(file: InputFile, module: str, values: Mapping[str, Value]) -> None:

@@ -1,0 +1,110 @@
+"""Seconds of real OpenFAST and FAST.Farm."""
+
+import threading
+
+import numpy as np
+import pytest
+
+from rtctrl._errors import InputError, RunError
+from rtctrl.design._parameters import controller_parameters
+from rtctrl.farm._dispatcher import Dispatcher
+from rtctrl.farm._farm import Farm
+from rtctrl.farm._settings import FarmSettings
+from rtctrl.files._outb import read_output
+from rtctrl.openfast._engine import run_openfast
+from rtctrl.openfast._farm_file import read_positions
+from rtctrl.openfast._process import FAST_FARM, OPENFAST
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.sim._scenario import CoreController, LibraryController, Scenario, Site
+from rtctrl.sim._settings import WindSettings
+
+STEADY = WindSettings(kind="steady", speed=16)
+COARSE = OpenFastSettings(wind_spacing=40, wake_spacing=80, wind_step=0.5)
+PAIR = [(0.0, 0.0), (0.0, -400.0)]
+
+
+@pytest.fixture(scope="module")
+def ours(nrel5mw):
+    return CoreController(controller_parameters(nrel5mw))
+
+
+def scenario_of(turbine, controller, wind=STEADY, places=PAIR[:1], duration=3.0, **more):
+    sites = tuple(Site(turbine, controller, x, y) for x, y in places)
+    return Scenario(sites, wind, duration=duration, **more)
+
+
+def dispatcher_of(turbine, **settings):
+    return Dispatcher(FarmSettings(**settings), Farm(np.array(PAIR), [turbine] * 2, 0.0, 0.1))
+
+
+@pytest.mark.openfast
+def test_our_controller_runs_a_users_deck_and_reports_its_signals(
+    own_deck, tmp_path, nrel5mw, ours
+):
+    for file in own_deck.parent.glob("*.dat"):
+        file.write_bytes(file.read_text().replace("\n", "\r\n").encode("utf-16"))
+    settings = OpenFastSettings(deck=str(own_deck), step=0.0125, channels={"ElastoDyn": ["NacYaw"]})
+    scenario = scenario_of(nrel5mw, ours, duration=4.0, stops=((3.0, 9.0),))
+    (file,) = run_openfast(scenario, tmp_path / "résultats 1", settings)
+    result = read_output(file)
+    assert result.time[-1] == pytest.approx(4.0)
+    assert "NacYaw" in result
+    before = result.time < 2.9
+    assert result["Wind1VelX"] == pytest.approx(16.0, abs=0.01)
+    assert result["GenPwr"][before].mean() == pytest.approx(5000, rel=0.03)
+    assert result["WindEst"][before].mean() == pytest.approx(16, rel=0.05)
+    assert (set(result["CtrlMode"][before]), result["CtrlMode"][-1]) == ({2}, 3)
+
+
+@pytest.mark.openfast
+def test_rosco_runs_on_each_turbine_of_a_turbulent_farm(tmp_path, nrel5mw, rosco):
+    scenario = scenario_of(nrel5mw, rosco, WindSettings(speed=16), PAIR, duration=1.5)
+    first, second = map(read_output, run_openfast(scenario, tmp_path / "run", COARSE))
+    assert len(first.time) == len(second.time) == scenario.row_count
+    assert first["Wind1VelX"].std() > 0.01
+    assert not np.allclose(first["BldPitch1"], second["BldPitch1"])
+
+
+@pytest.mark.openfast
+def test_a_farm_follows_its_demand_and_runs_again_as_a_users_own(tmp_path, nrel5mw, ours):
+    scenario = scenario_of(nrel5mw, ours, places=PAIR, duration=4.0)
+    demand = {"power": 9e6, "period": 0.5}
+    files = run_openfast(scenario, tmp_path / "a", COARSE, dispatcher_of(nrel5mw, **demand))
+    power = [read_output(file)["GenPwr"] for file in files]
+    assert sum(power)[-10:].mean() == pytest.approx(9000, rel=0.03)
+
+    own = tmp_path / "a" / "openfast" / "farm.fstf"
+    assert read_positions(own) == [(0, 0), (400, 0)]
+    settings = OpenFastSettings(deck=str(own))
+    with pytest.raises(InputError, match=r"farm\.period: give a whole multiple of 0\.5 s"):
+        run_openfast(scenario, tmp_path / "b", settings, dispatcher_of(nrel5mw, period=0.75))
+    again = run_openfast(scenario, tmp_path / "c", settings, dispatcher_of(nrel5mw, **demand))
+    np.testing.assert_array_equal([read_output(file)["GenPwr"] for file in again], power)
+
+
+@pytest.mark.openfast
+def test_a_failing_dispatcher_ends_the_run_with_its_own_message(tmp_path, nrel5mw, ours):
+    def fail(_):
+        raise RunError("no sums today")
+
+    dispatcher, threads = dispatcher_of(nrel5mw, period=0.1), threading.active_count()
+    dispatcher.observers.append(fail)
+    with pytest.raises(RunError, match=r"^no sums today"):
+        run_openfast(scenario_of(nrel5mw, ours, places=PAIR), tmp_path, COARSE, dispatcher)
+    assert threading.active_count() == threads
+
+
+@pytest.mark.openfast
+def test_a_controllers_own_complaint_is_passed_on(tmp_path, nrel5mw, rosco):
+    lost = LibraryController(rosco.library, rosco.infile, "Missing")
+    with pytest.raises(RunError, match=r"(?s)Missing.*rtctrl check"):
+        run_openfast(scenario_of(nrel5mw, lost), tmp_path / "run")
+
+
+@pytest.mark.parametrize(("program", "count"), [(OPENFAST, 1), (FAST_FARM, 2)])
+def test_an_executable_of_another_version_is_named(
+    stand_in, tmp_path, nrel5mw, rosco, program, count
+):
+    stand_in(program, "print('OpenFAST-v4.1.2')")
+    with pytest.raises(InputError, match=rf"for OpenFAST 5, but .* 4\.1.*{program.variable}"):
+        run_openfast(scenario_of(nrel5mw, rosco, places=PAIR[:count]), tmp_path / "run")
