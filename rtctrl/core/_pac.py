@@ -17,6 +17,7 @@ from rtctrl.core._safe_zones import RED, boundary_torque, update_zone, zone_flag
 
 # Near the optimum pitch has no slope to work with. Assume this much, per unit of torque.
 _LEAST_PITCH_SLOPE = 1.5  # 1/rad
+_LEAST_RETURN_RATE = 0.002  # rad/s
 # What is left when the PAC lets go: speed over rated, and pitch. Both are under sensor noise.
 _SETTLED_SPEED, _SETTLED_PITCH = 2e-4, 2e-4
 
@@ -82,10 +83,12 @@ def _adjust_pitch(p: Parameters, s: State, wind: float, returning: bool) -> floa
         -s.estimator_pitch_slope, _LEAST_PITCH_SLOPE * max(s.torque_demand, 0.1 * s.rated_torque)
     )
     rate = (surplus + s.pac_speed * (inertia / p.pac_speed_time)) / slope
+    added = s.pac_pitch + rate * (step / p.pac_pitch_time)
     if returning:
-        rate -= s.pac_pitch * (p.pac_pitch_time / p.pac_speed_time)
-    wanted = s.pitch_demand + s.pac_pitch + rate * (step / p.pac_pitch_time)
-    wanted = clamp(wanted, min(s.pitch_demand, s.pitch_floor), p.pitch_max)
+        # Near the optimum the loop has no grip on the last degree, so that is taken out by force.
+        leak = (s.pac_pitch / p.pac_speed_time + _LEAST_RETURN_RATE) * step
+        added = min(added, max(s.pac_pitch - leak, 0.0))
+    wanted = clamp(s.pitch_demand + added, min(s.pitch_demand, s.pitch_floor), p.pitch_max)
     pitch = approach(s.last_pitch, wanted, p.pitch_rate * step)
     s.pac_pitch = pitch - s.pitch_demand
     return pitch
