@@ -1,1 +1,1 @@
-"""Private: the hardware-in-the-loop bench."""
+"""The hardware-in-the-loop bench: a plant and a controller behind a link, in soft real time."""

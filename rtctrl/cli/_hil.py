@@ -1,0 +1,224 @@
+"""`rtctrl hil`."""
+
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rtctrl.cli._display import print_table, progress_display
+from rtctrl.cli._options import OptionalOut, Out, Overwrite, Set, Turbine
+
+app = typer.Typer(
+    no_args_is_help=True,
+    help="The hardware-in-the-loop bench, in soft real time. Try: rtctrl hil demo",
+)
+
+
+def _option(name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+Case = Annotated[
+    str | None, typer.Argument(metavar="[CASE]", help="A case file or a bundled case.")
+]
+Scenario = Annotated[Path | None, _option("--scenario", "FILE", "Faults and pass criteria.")]
+Link = Annotated[str, _option("--link", "udp|modbus|none", "How the device is reached.")]
+Modbus = Annotated[str | None, _option("--modbus", "HOST:PORT", "The plant's Modbus TCP server.")]
+Order = Annotated[str, _option("--word-order", "high-first|low-first", "Of 32-bit Modbus values.")]
+Device = Annotated[str | None, _option("--device", "HOST:PORT", "Else 127.0.0.1:5810.")]
+Listen = Annotated[str | None, _option("--listen", "HOST:PORT", "This side's UDP address.")]
+Remote = Annotated[bool, _option("--allow-remote", None, "Leave loopback; needs --peer.")]
+Peer = Annotated[list[str] | None, _option("--peer", "IP", "A partner's address or network.")]
+Lockstep = Annotated[bool, _option("--lockstep", None, "Wait for each answer, not for the clock.")]
+Shadow = Annotated[bool, _option("--shadow", None, "Compare the device with the reference.")]
+Priority = Annotated[int, _option("--priority", "N", "Real-time priority; 0 asks for none.")]
+Cpu = Annotated[int | None, _option("--cpu", "N", "The processor to pin the loop to.")]
+Wait = Annotated[float, _option("--wait", "S", "For the first answer, and in lockstep for each.")]
+Library = Annotated[Path | None, _option("--library", "FILE", "Any DISCON library.")]
+Infile = Annotated[Path | None, _option("--infile", "FILE", "Else the DISCON.IN beside it.")]
+Procedure = Annotated[str, _option("--procedure", "NAME", "The library's entry point.")]
+
+_PRIORITY = 40
+
+
+@app.command()
+def demo(
+    case: Case = None,
+    scenario: Scenario = None,
+    controller: Annotated[
+        str | None, _option("--controller", "NAME", "The device's controller, if not the case's.")
+    ] = None,
+    link: Link = "udp",
+    modbus: Modbus = None,
+    word_order: Order = "high-first",
+    lockstep: Lockstep = False,
+    shadow: Shadow = False,
+    priority: Priority = _PRIORITY,
+    out: OptionalOut = None,
+    overwrite: Overwrite = False,
+    settings: Set = None,
+) -> None:
+    """Run plant and controller on loopback.
+
+    With no case and no scenario: half a minute with a gust, a lossy link and a pulled cable.
+    """
+    options = dict(locals())
+    from rtctrl.study._hil_setup import demonstration
+
+    _run(options | ({} if case or scenario else {"scenario": demonstration()}))
+
+
+@app.command()
+def plant(
+    case: Case = None,
+    scenario: Scenario = None,
+    link: Link = "udp",
+    device: Device = None,
+    listen: Listen = None,
+    modbus: Modbus = None,
+    word_order: Order = "high-first",
+    allow_remote: Remote = False,
+    peers: Peer = None,
+    lockstep: Lockstep = False,
+    shadow: Shadow = False,
+    wait: Wait = 60.0,
+    priority: Priority = _PRIORITY,
+    cpu: Cpu = None,
+    out: OptionalOut = None,
+    overwrite: Overwrite = False,
+    settings: Set = None,
+) -> None:
+    """Run the simulator against the clock, for a device.
+
+    The exit status is 1 if a criterion of the scenario fails.
+    """
+    _run(dict(locals()) | {"external": True, "peers": peers or ()})
+
+
+@app.command()
+def controller(
+    case: Case = None,
+    library: Library = None,
+    infile: Infile = None,
+    procedure: Procedure = "DISCON",
+    listen: Annotated[str | None, _option("--listen", "HOST:PORT", "Else 127.0.0.1:5810.")] = None,
+    modbus: Annotated[
+        str | None, _option("--modbus", "HOST:PORT", "Poll this plant instead of using UDP.")
+    ] = None,
+    word_order: Order = "high-first",
+    allow_remote: Remote = False,
+    peers: Peer = None,
+    priority: Priority = _PRIORITY,
+    cpu: Cpu = None,
+    settings: Set = None,
+) -> None:
+    """Run a case's controller or any DISCON library, as a device."""
+    from rtctrl.files._yaml import parse_overrides
+    from rtctrl.hil._addresses import Peers
+    from rtctrl.study._hil_controller import ControllerChoice, ControllerLink, serve_controller
+
+    choice = ControllerChoice(case, parse_overrides(settings or ()), library, infile, procedure)
+    link = ControllerLink.checked(listen, modbus, Peers(peers or (), allow_remote), word_order)
+
+    def ready(address: object, notes: list[str]) -> None:
+        doing = "Polling Modbus TCP at" if modbus else "Listening for UDP on"
+        print(f"{doing} {address}. Ctrl-C ends.\n{' '.join(notes)}", flush=True)
+
+    with suppress(KeyboardInterrupt):
+        serve_controller(choice, link, priority, cpu, ready)
+
+
+@app.command()
+def replay(
+    run: Annotated[Path, typer.Argument(help="A bench run's folder, or a file of frames.")],
+    case: Annotated[str | None, _option("--case", "CASE", "Else the run's own.")] = None,
+    library: Library = None,
+    infile: Infile = None,
+    procedure: Procedure = "DISCON",
+    settings: Set = None,
+) -> None:
+    """Run a controller again on a run's frames.
+
+    The exit status is 1 unless every demand is identical to the recorded one.
+    """
+    import math
+
+    from rtctrl.files._yaml import parse_overrides
+    from rtctrl.study._hil_controller import ControllerChoice, replay_run
+
+    choice = ControllerChoice(case, parse_overrides(settings or ()), library, infile, procedure)
+    result = replay_run(run, choice)
+    if not result.different:
+        print(f"All {result.compared} recorded answers replay to identical demands.")
+        return
+    print(
+        f"{result.different} of {result.compared} answers differ, the first at "
+        f"{result.first_difference:g} s: by up to {math.degrees(result.pitch):.4g} deg of pitch "
+        f"and {result.torque / 1e3:.4g} kN m of torque."
+    )
+    raise typer.Exit(1)
+
+
+@app.command()
+def bridge(
+    turbine: Turbine,
+    out: Out,
+    device: Device = None,
+    allow_remote: Remote = False,
+    peers: Peer = None,
+    lockstep: Lockstep = False,
+    target: Annotated[str | None, _option("--target", "NAME", "As in rtctrl build.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Build the library that makes OpenFAST the plant for a device."""
+    from rtctrl.hil._addresses import LOOPBACK, Peers
+    from rtctrl.hil._bridge import build_bridge
+    from rtctrl.hil._frames import DEFAULT_PORT
+    from rtctrl.turbine._catalogue import load_turbine
+
+    address = Peers(peers or (), allow_remote).remote(device or LOOPBACK, "--device", DEFAULT_PORT)
+    files = build_bridge(load_turbine(turbine), out, address, lockstep, target, overwrite)
+    print('In ServoDyn, set DLL_FileName to "{}" and DLL_InFile to "{}".'.format(*files))
+
+
+def _run(options: dict[str, Any]) -> None:
+    from rtctrl.files._yaml import parse_overrides
+    from rtctrl.study._hil import run_bench
+
+    options["settings"] = parse_overrides(options["settings"] or ())
+    live = sys.stderr.isatty()
+    with ExitStack() as stack:
+        results = run_bench(
+            **options,
+            live=live,
+            # A progress bar's thread would take the interpreter from the loop.
+            progress=None if live else stack.enter_context(progress_display()),
+            announce=lambda line: print(line, flush=True),
+        )
+    _print_summary(results.summary)
+    print(f"\n{'Passed' if results.summary['passed'] else 'FAILED'}. See {results.folder}.")
+    raise typer.Exit(0 if results.summary["passed"] else 1)
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    labels = {
+        "lateness_ms": "Lateness, ms",
+        "latency_ms": "Round trip, ms",
+        "pitch_difference_deg": "Pitch difference, deg",
+        "torque_difference_knm": "Torque difference, kN m",
+    }
+    pace = "lockstep" if summary["lockstep"] else "soft real time"
+    print(
+        f"\n{summary['steps']} steps in {pace}: {summary['overruns']} overruns, "
+        f"{summary['missed']} missed answers.\n"
+    )
+    if rows := [[label, *summary[key].values()] for key, label in labels.items() if summary[key]]:
+        print_table(("", "Median", "99.9 %", "Worst"), rows)
+        print()
+    verdicts = summary["criteria"]
+    print_table(
+        ("Criterion", "Result", "Worst found"),
+        [(v["criterion"], "passed" if v["passed"] else "FAILED", v["found"]) for v in verdicts],
+    )

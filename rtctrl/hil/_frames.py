@@ -1,0 +1,117 @@
+"""The link's two frames. Each is a header and one block of signals per turbine, in 32-bit words.
+
+UDP datagrams, Modbus registers, recordings and the OpenFAST bridge all derive from this file.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rtctrl.discon import _swap
+
+MAGIC_WORD = int.from_bytes(b"RTHL", "little")
+FRAME_VERSION = 1
+DEFAULT_PORT = 5810
+MOST_TURBINES = 500  # what one datagram holds
+
+# The header's unsigned words. A device copies them into its answer, and may fill in the last two.
+MAGIC, VERSION, TURBINES, RUN, SEQUENCE, EPOCH, PERIOD, CALLS, HEARD = range(9)
+HEADER_WORDS = 9
+HEADER_BYTES = 4 * HEADER_WORDS
+
+
+class Signal(NamedTuple):
+    """A float32 in SI units, and its index in the DISCON swap array."""
+
+    name: str
+    unit: str
+    record: int
+
+
+MEASUREMENTS = (
+    Signal("time", "s", _swap.TIME),
+    Signal("step", "s", _swap.STEP),
+    Signal("generator_speed", "rad/s", _swap.GENERATOR_SPEED),
+    Signal("rotor_speed", "rad/s", _swap.ROTOR_SPEED),
+    Signal("pitch_1", "rad", _swap.BLADE_PITCH_1),
+    Signal("pitch_2", "rad", _swap.BLADE_PITCH_2),
+    Signal("pitch_3", "rad", _swap.BLADE_PITCH_3),
+    Signal("generator_torque", "N m", _swap.GENERATOR_TORQUE),
+    Signal("generator_power", "W", _swap.GENERATOR_POWER),
+    Signal("hub_wind", "m/s", _swap.HUB_WIND),
+    Signal("tower_acceleration", "m/s^2", _swap.TOWER_FORE_AFT),
+    Signal("side_acceleration", "m/s^2", _swap.TOWER_SIDE),
+    Signal("nacelle_acceleration", "rad/s^2", _swap.NACELLE_NODDING),
+    Signal("root_moment_1", "N m", _swap.ROOT_MOMENT_1),
+    Signal("root_moment_2", "N m", _swap.ROOT_MOMENT_2),
+    Signal("root_moment_3", "N m", _swap.ROOT_MOMENT_3),
+    Signal("azimuth", "rad", _swap.AZIMUTH),
+    Signal("yaw_error", "rad", _swap.YAW_ERROR),
+    Signal("heading", "rad", _swap.HEADING),
+    Signal("shaft_power", "W", _swap.SHAFT_POWER),
+    Signal("shaft_torque", "N m", _swap.SHAFT_TORQUE),
+    Signal("blade_count", "-", _swap.BLADE_COUNT),
+    Signal("operator_stop", "-", _swap.OPERATOR_STOP),
+    Signal("request_kind", "-", _swap.REQUEST_KIND),
+    Signal("request_power", "W", _swap.REQUEST_POWER),
+    Signal("request_priority", "-", _swap.REQUEST_PRIORITY),
+    Signal("grid_frequency", "Hz", -1),  # last, as DISCON has no record for it
+)
+DEMANDS = (
+    Signal("torque", "N m", _swap.TORQUE_DEMAND),
+    Signal("pitch", "rad", _swap.PITCH_DEMAND),
+    Signal("pitch_1", "rad", _swap.PITCH_DEMAND_1),
+    Signal("pitch_2", "rad", _swap.PITCH_DEMAND_2),
+    Signal("pitch_3", "rad", _swap.PITCH_DEMAND_3),
+    Signal("yaw_rate", "rad/s", _swap.YAW_RATE_DEMAND),
+    Signal("supervisor_mode", "-", _swap.SUPERVISOR_MODE),
+    Signal("available_power", "W", _swap.AVAILABLE_POWER),
+    Signal("estimated_wind", "m/s", _swap.ESTIMATED_WIND),
+    Signal("pac_change", "W", _swap.PAC_CHANGE),
+    Signal("pac_flags", "-", _swap.PAC_FLAGS),
+    Signal("report_round", "-", _swap.REPORT_ROUND),
+    Signal("report_power", "W", _swap.REPORT_POWER),
+    Signal("report_available_power", "W", _swap.REPORT_AVAILABLE_POWER),
+    Signal("report_wind", "m/s", _swap.REPORT_WIND),
+    Signal("report_thrust", "N", _swap.REPORT_THRUST),
+    Signal("report_flags", "-", _swap.REPORT_FLAGS),
+)
+MEASURED = {signal.name: column for column, signal in enumerate(MEASUREMENTS)}
+DEMANDED = {signal.name: column for column, signal in enumerate(DEMANDS)}
+MEASUREMENT_RECORDS = np.array([signal.record for signal in MEASUREMENTS])
+DEMAND_RECORDS = np.array([signal.record for signal in DEMANDS])
+
+TORQUE, PITCH, FIRST_BLADE = 0, 1, 2
+PITCHES, BLADES, ACTUATORS = slice(1, 5), slice(2, 5), slice(0, 5)
+
+
+def frame_size(signals: tuple[Signal, ...], turbines: int) -> int:
+    return HEADER_BYTES + 4 * len(signals) * turbines
+
+
+class Frame:
+    """One frame's memory: `data` as on the wire, seen as `header` and `values[turbine, signal]`."""
+
+    def __init__(self, signals: tuple[Signal, ...], turbines: int) -> None:
+        self.data = memoryview(bytearray(frame_size(signals, turbines)))
+        self.header = self.data[:HEADER_BYTES].cast("I")
+        self.values = np.frombuffer(self.data, "<f4", offset=HEADER_BYTES).reshape(turbines, -1)
+        self.header[MAGIC], self.header[VERSION] = MAGIC_WORD, FRAME_VERSION
+        self.header[TURBINES] = turbines
+
+
+def turbines_in(data: memoryview, signals: tuple[Signal, ...]) -> int:
+    """How many turbines a frame of this kind and version holds; 0 if it is no such frame."""
+    if len(data) < HEADER_BYTES:
+        return 0
+    header = data[:HEADER_BYTES].cast("I")
+    known = header[MAGIC] == MAGIC_WORD and header[VERSION] == FRAME_VERSION
+    whole = header[TURBINES] <= MOST_TURBINES and len(data) == frame_size(signals, header[TURBINES])
+    return header[TURBINES] if known and whole else 0
+
+
+def fill_blades(demands: np.ndarray) -> None:
+    """A device that leaves all three blades at zero means the collective pitch."""
+    blades = demands[:, BLADES]
+    if not blades.all():
+        np.copyto(blades, demands[:, PITCH, None], where=~blades.any(axis=1, keepdims=True))
