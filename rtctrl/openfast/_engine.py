@@ -19,7 +19,13 @@ from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program, Prog
 from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.openfast._turbine_deck import apply_user_changes, copy_deck, set_run, set_start
+from rtctrl.openfast._turbine_deck import (
+    apply_user_changes,
+    check_same_turbine,
+    copy_deck,
+    set_run,
+    set_start,
+)
 from rtctrl.sim._scenario import CoreController, Scenario
 
 WORK_FOLDER = "openfast"
@@ -48,16 +54,14 @@ def run_openfast(
         decks = _copy_decks(sources, work, scenario, settings, program)
         version = _matching_version(program, decks, sources)
         period = dispatcher.period if dispatcher else None
-        winds: Sequence[float] = ()
         if own_farm:
             adopt_farm(own_farm, work, scenario, decks, settings, period)
+            winds = []
         elif program is FAST_FARM:
             winds = write_farm(work, scenario, decks, settings, period, version, progress)
         else:
             winds = [write_turbine_wind(decks[0], scenario, settings, progress)]
-        # The user's own farm has its own wind, for which its decks hold the start.
-        for deck, site, wind in zip(decks, scenario.sites, winds, strict=False):
-            set_start(deck, site.turbine, wind, scenario.start == "standstill")
+        _set_starts(decks, scenario, winds)
         main = work / FARM_FILE if program is FAST_FARM else decks[0].path
         with _link_to(dispatcher) as link:
             for number, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True), start=1):
@@ -104,6 +108,7 @@ def _copy_decks(
     decks = []
     for number, (source, site) in enumerate(zip(sources, scenario.sites, strict=True), start=1):
         deck = copy_deck(source, work / f"T{number}" if program is FAST_FARM else work, settings)
+        check_same_turbine(deck, site.turbine, source)
         set_run(deck, scenario)
         check_controller(site.controller, deck, scenario)
         decks.append(deck)
@@ -123,6 +128,15 @@ def _matching_version(
                 f"to an executable of version {deck.version}."
             )
     return version
+
+
+def _set_starts(decks: Sequence[Deck], scenario: Scenario, winds: Sequence[float]) -> None:
+    """With no `winds`, as in the user's own farm, a running start is the one in the decks."""
+    for index, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True)):
+        if scenario.start == "standstill":
+            set_start(deck, site.turbine, None)
+        elif winds:
+            set_start(deck, site.turbine, winds[index])
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
+from rtctrl.files._text import read_text
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile
 
@@ -51,11 +52,14 @@ def rosco_library() -> Path:
 
 
 def write_rosco_parameters(deck: str | Path, path: Path) -> Path:
-    """Write the deck's own ROSCO parameter file to `path`, with logging off."""
+    """Write the deck's own ROSCO parameter file to `path` with logging off, and its tables."""
     parameters = InputFile(Deck(find_deck(deck)).module("ServoDyn").file("DLL_InFile"))
     if "PerfFileName" not in parameters:
         raise InputError(f"{parameters.path}, the deck's DLL_InFile, is not a ROSCO file.")
-    parameters.set(LoggingLevel=0, PerfFileName=str(parameters.file("PerfFileName")))
+    # ROSCO cannot read a name with a space, which the original's folder may have.
+    table = path.with_name("_".join(path.stem.split()) + "-rotor.txt")
+    table.write_text(read_text(parameters.file("PerfFileName")), encoding="utf-8")
+    parameters.set(LoggingLevel=0, PerfFileName=table.name)
     parameters.save(path)
     return path
 

@@ -21,7 +21,8 @@ FARM_MODULE = "FASTFarm"
 
 Entry = TypeVar("Entry")
 
-_NEVER = 1e9  # s; decks say 9999.9, which a long run reaches
+_NEVER, _DECKS_NEVER = 1e9, 9999.0  # s; a long run reaches the second
+_SAME_TURBINE = 0.03
 _COUPLINGS = {"loose": 1, "tight": 2, "adaptive": 3}
 _CHANNELS = {
     "InflowWind": "Wind1VelX",
@@ -122,7 +123,9 @@ def set_run(deck: Deck, scenario: Scenario) -> None:
     deck.module("ElastoDyn").set(GenDOF=True)
     servo = deck.module("ServoDyn")
     servo.set(PCMode=5, VSContrl=5, TPCOn=0, GenTiStr=True, TimGenOn=0, GenTiStp=True)
-    servo.set(TimGenOf=_NEVER, TYawManS=_NEVER, THSSBrDp=_NEVER)
+    servo.set(TimGenOf=_NEVER, THSSBrDp=_NEVER)
+    if servo.number("TYawManS") >= _DECKS_NEVER:  # a yaw manoeuvre that is meant stays
+        servo.set(TYawManS=_NEVER)
     servo.set(**{f"TPitManS({blade})": _NEVER for blade in (1, 2, 3)})
     for module, channels in _CHANNELS.items():
         deck.module(module).add_outputs(channels.split())
@@ -132,10 +135,23 @@ def set_run(deck: Deck, scenario: Scenario) -> None:
         deck.module("ElastoDyn").add_outputs(["RootMyb1"])
 
 
-def set_start(deck: Deck, turbine: Turbine, wind: float, standstill: bool) -> None:
-    """Start in the steady state for this wind, or feathered and at rest."""
+def check_same_turbine(deck: Deck, turbine: Turbine, name: str | Path) -> None:
+    """A controller tuned for another turbine would run, and give loads that mean nothing."""
+    structure = deck.module("ElastoDyn")
+    expected = {"TipRad": turbine.rotor.radius, "GBRatio": turbine.drivetrain.gear_ratio}
+    for label, value in expected.items():
+        if not math.isclose(structure.number(label), value, rel_tol=_SAME_TURBINE):
+            raise InputError(
+                f"The deck {name} has {label} {structure.number(label):g}, and the turbine "
+                f"{turbine.name} {value:g}. Make the deck's own turbine with `rtctrl import`, "
+                "and name that in `turbine`."
+            )
+
+
+def set_start(deck: Deck, turbine: Turbine, wind: float | None) -> None:
+    """Start in the steady state for this wind, or with None feathered and at rest."""
     speed, pitch, thrust = 0.0, turbine.pitch.maximum, 0.0
-    if not standstill:
+    if wind is not None:
         point = SteadyRotor(turbine).operating_point(wind)
         speed, pitch, thrust = float(point.rotor_speed), float(point.pitch), float(point.thrust)
     structure = deck.module("ElastoDyn")

@@ -19,7 +19,7 @@ from rtctrl.openfast._sections import Section, defaults, section_text
 
 # TurbSim factors a matrix with a row for each point, at each frequency.
 MAX_POINTS = 10_000
-MAX_SAMPLES = 1_000_000_000
+MAX_SAMPLES = 300_000_000
 CACHE_BYTES = 5 << 30
 
 # The coherence of IEC 61400-1 for the wind along the flow: decrement, and offset in 1/m.

@@ -1,5 +1,6 @@
 """Seconds of real OpenFAST and FAST.Farm."""
 
+import subprocess
 import threading
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from rtctrl._errors import InputError, RunError
 from rtctrl.design._parameters import controller_parameters
+from rtctrl.discon._log import log_path
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._settings import FarmSettings
@@ -108,3 +110,21 @@ def test_an_executable_of_another_version_is_named(
     stand_in(program, "print('OpenFAST-v4.1.2')")
     with pytest.raises(InputError, match=rf"for OpenFAST 5, but .* 4\.1.*{program.variable}"):
         run_openfast(scenario_of(nrel5mw, rosco, places=PAIR[:count]), tmp_path / "run")
+
+
+def test_another_turbines_deck_is_refused(stand_in, tmp_path, nrel5mw, rosco):
+    stand_in(OPENFAST, "")
+    with pytest.raises(InputError, match=r"TipRad 120\.97.*rtctrl import"):
+        run_openfast(scenario_of(nrel5mw, rosco), tmp_path, OpenFastSettings(deck="iea15mw"))
+
+
+@pytest.mark.openfast
+def test_openfasts_own_restart_continues_the_controller_exactly(tmp_path, nrel5mw, ours):
+    settings = OpenFastSettings(patch={"OpenFAST": {"ChkptTime": 1}})
+    run_openfast(scenario_of(nrel5mw, ours, duration=1.5), tmp_path, settings)
+    log = log_path(tmp_path / "openfast" / "NREL-5MW")
+    whole = log.read_bytes()
+    log.write_bytes(whole[:-500])
+    restart = [OPENFAST.find(), "-restart", "NREL-5MW.80"]
+    subprocess.run(restart, cwd=log.parent, check=True, capture_output=True)
+    assert log.read_bytes() == whole

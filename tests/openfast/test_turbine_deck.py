@@ -10,7 +10,7 @@ from rtctrl.openfast._turbine_deck import copy_deck, set_run, set_start
 from rtctrl.sim._scenario import Scenario, Site
 from rtctrl.sim._settings import WindSettings
 
-ADDED_IN_5 = "ModCoupling RhoInf ConvTol MaxConvIter NRotors CompSoil MirrorRotor SoilFile".split()
+ADDED_IN_5 = "ModCoupling RhoInf ConvTol MaxConvIter NRotors CompSoil MirrorRotor SoilFile"
 
 
 def edit(path, **values):
@@ -31,7 +31,7 @@ def prepare(source, folder, turbine, wind=None, **settings):
     chosen = OpenFastSettings(**settings)
     deck = copy_deck(source, folder, chosen)
     set_run(deck, scenario)
-    set_start(deck, turbine, write_turbine_wind(deck, scenario, chosen, None), standstill=False)
+    set_start(deck, turbine, write_turbine_wind(deck, scenario, chosen, None))
     deck.save()
     return Deck(deck.path)
 
@@ -77,7 +77,7 @@ def test_without_waves_only_a_floater_keeps_its_water(tmp_path, name, waves, hyd
 
 
 def test_a_deck_for_version_4_is_patched_too(own_deck, tmp_path, nrel5mw):
-    remove(own_deck, ADDED_IN_5)
+    remove(own_deck, ADDED_IN_5.split())
     deck = prepare(own_deck, tmp_path / "run", nrel5mw, step=0.01)
     assert (deck.version, deck.main.number("DT")) == (4, 0.01)
     with pytest.raises(InputError, match="needs OpenFAST 5"):
