@@ -6,7 +6,7 @@ import numpy as np
 
 from rtctrl.farm._farm import Array
 from rtctrl.farm._wakes import WakeModel
-from rtctrl.farm.balance._exposure import POWER, steady_state
+from rtctrl.farm.balance._exposure import ENERGY, POWER, steady_state
 from rtctrl.farm.balance._ledger import Ledger
 from rtctrl.farm.balance._paper import PaperController
 from rtctrl.farm.balance._prices import best_outputs, price_level
@@ -39,9 +39,15 @@ class Balancer:
     """With a `paper` controller it is Zhao's method, and without one it is ours."""
 
     def __init__(
-        self, ledger: Ledger, budget: float, deepest: float, paper: PaperController | None
+        self,
+        ledger: Ledger,
+        budget: float,
+        horizon: float,
+        deepest: float,
+        paper: PaperController | None,
     ) -> None:
         self.ledger, self._budget, self._deepest, self._paper = ledger, budget, deepest, paper
+        self._horizon = horizon  # s
         self._full = np.ones(len(ledger.farm))
         self._rated_power = float(ledger.farm.rated_power.sum())
 
@@ -74,22 +80,36 @@ class Balancer:
         unspent = allowed - ledger.lost_energy
         if possible == 0.0 or allowed == 0.0:
             return Decision(self._full, free, free)
-        fatigue = ledger.coefficient() * ledger.life
-        excess = fatigue - fatigue.sum() / fatigue.size
-        deviation = max(float(excess @ excess / excess.size) ** 0.5, 1e-9)
+        behind = self._behind_plan()
+        deviation = max(float(behind @ behind / behind.size) ** 0.5, 1e-9)
         reserve = max(
             _RESERVE_SHARE_OF_BUDGET * allowed,
             _RESERVE_INTERVALS * seconds * self._budget * self._rated_power,
         )
-        level = min(price_level(unspent, reserve) / deviation, 1.0 / settled)
-        prices = excess * (level * self._rated_power / excess.size)
-        output = best_outputs(
-            wakes.geometry, wakes.tables, free, ledger.weights, prices, self._deepest
-        )
+        gain = min(price_level(unspent, reserve) / deviation, 1.0 / settled)
+        costs = ledger.weights * (behind * (gain * self._rated_power / behind.size))
+        costs[ENERGY] -= 1.0
+        wind = (inflow.speed, inflow.turbulence)
+        output = best_outputs(wakes.geometry, wakes.tables, wind, free, costs, self._deepest)
         balanced = self._state(wakes, inflow, output)
         if seconds * (possible - float(balanced[POWER].sum())) > unspent:
             return Decision(self._full, free, free)
         return Decision(output, free, balanced)
+
+    def _behind_plan(self) -> Array:
+        """Each turbine's excess of fatigue over a plan that takes it evenly to zero at the horizon.
+
+        Prices that follow this stay constant in time, as they do in the cheapest way to get there.
+        Prices that followed the excess itself would first spare turbines that must yield later.
+        The unit is seconds at full load.
+        """
+        ledger = self.ledger
+        fatigue = ledger.coefficient()
+        excess = fatigue - fatigue.sum() / fatigue.size
+        if ledger.began is None:
+            ledger.began, ledger.first_excess = ledger.seconds, excess
+        left = max(1.0 - (ledger.seconds - ledger.began) / self._horizon, 0.0)
+        return (excess - left * ledger.first_excess) * ledger.life
 
     @staticmethod
     def _state(wakes: WakeModel, inflow: Inflow, output: Array) -> Array:

@@ -19,12 +19,17 @@ _AIR_DENSITY = 1.225
 
 
 @register_jitable
-def pair_turbulence(geometry: Geometry, pair: int, target: int, ct: float) -> float:
-    """Eq. 30, for the part of the rotor that the wake covers."""
+def pair_effects(geometry: Geometry, pair: int, target: int, ct: float) -> tuple[float, float]:
+    """One wake's deficit, and its turbulence by eq. 30, for the part of a rotor that it covers."""
+    if ct <= 0.0:
+        return 0.0, 0.0
     diameter, distance = geometry.diameter[geometry.source[pair]], geometry.distance[pair]
     width = frandsen.wake_diameter(diameter, ct, distance, geometry.expansion)
     covered = frandsen.overlap(geometry.diameter[target], width, geometry.offset[pair])
-    return covered * math.sqrt(1.2 * frandsen.valid_thrust_coefficient(ct)) * diameter / distance
+    if covered == 0.0:
+        return 0.0, 0.0
+    turbulence = math.sqrt(1.2 * frandsen.valid_thrust_coefficient(ct)) * diameter / distance
+    return covered * frandsen.wake_deficit(diameter, ct, width), covered * turbulence
 
 
 @cached_njit(*SOURCES)
@@ -34,7 +39,7 @@ def effective_turbulence(geometry: Geometry, cts: Array, ambient: float) -> Arra
     for turbine in range(cts.size):
         wake = 0.0
         for pair in range(geometry.first[turbine], geometry.first[turbine + 1]):
-            wake = max(wake, pair_turbulence(geometry, pair, turbine, cts[geometry.source[pair]]))
+            wake = max(wake, pair_effects(geometry, pair, turbine, cts[geometry.source[pair]])[1])
         result[turbine] = math.sqrt(ambient**2 + wake**2)
     return result
 

@@ -36,6 +36,10 @@ class LedgerFile(Settings):
     """J that the farm would have made without balancing, since balancing began."""
     lost_energy: float = 0.0
     """J of that which balancing has cost."""
+    began: NonNegative | None = None
+    """The farm's age when balancing began, s."""
+    first_excess: tuple[float, ...] = ()
+    """Each turbine's fatigue coefficient less the farm's mean, at that time."""
     lifetime: dict[str, Any] | None = None
     """How far a lifetime study has come."""
 
@@ -51,6 +55,8 @@ class Ledger:
     def __post_init__(self) -> None:
         self.seconds = self.free_energy = self.lost_energy = 0.0
         self.integrals = np.zeros((4, len(self.farm)))
+        self.began: float | None = None
+        self.first_excess = np.zeros(len(self.farm))
         self.scales: tuple[float, float] | None = None
         self.weights = np.zeros((3, len(self.farm)))  # full-load seconds per unit of an integral
 
@@ -94,6 +100,8 @@ class Ledger:
             "scales": self.scales,
             "free_energy": self.free_energy,
             "lost_energy": self.lost_energy,
+            "began": self.began,
+            "first_excess": self.first_excess.tolist(),
         }
 
     def save(self, path: Path, lifetime: dict[str, Any] | None = None) -> None:
@@ -103,7 +111,8 @@ class Ledger:
         """Take over saved fatigue, and return the state of the lifetime study, if it has one."""
         saved = validate(LedgerFile, data, source)
         count = len(self.farm)
-        if {len(saved.positions), *map(len, saved.integrals)} != {count}:
+        first_excess = saved.first_excess or (0.0,) * count
+        if set(map(len, (saved.positions, first_excess, *saved.integrals))) != {count}:
             raise InputError(
                 f"{source}: does not hold one entry for each of this farm's {count} turbines. "
                 "Name the fatigue file of this farm."
@@ -116,6 +125,7 @@ class Ledger:
             )
         self.seconds, self.integrals = saved.seconds, np.array(saved.integrals)
         self.free_energy, self.lost_energy = saved.free_energy, saved.lost_energy
+        self.began, self.first_excess = saved.began, np.array(first_excess)
         if saved.scales is not None:
             self._scale(saved.scales)
         return saved.lifetime

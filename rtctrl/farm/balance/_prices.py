@@ -1,22 +1,24 @@
 """Balancing by the wake model, for any layout and wind direction, within an energy budget.
 
-A turbine's excess over the farm's mean fatigue puts a price on its further fatigue, which is the
-gradient of the farm's variance. Each turbine then runs at the output that is best for energy less
-priced fatigue, its own and that of all in its wake. The level of prices follows the unspent budget.
+A turbine's excess of fatigue puts a price on its further fatigue: the gradient of the farm's
+variance. Each turbine then runs at the output that is best for energy less priced fatigue, its own
+and that of all in its wake. The level of prices follows the unspent budget.
 """
 
 import math
 
 import numpy as np
+from numba.extending import register_jitable
 
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm._wakes import (
     SOURCES,
     Array,
     Geometry,
+    Indices,
     Tables,
     available_power,
-    pair_wake,
+    locate,
     thrust_coefficient,
 )
 from rtctrl.farm.balance import _exposure
@@ -24,80 +26,126 @@ from rtctrl.farm.balance._exposure import (
     CUBED_WIND,
     ENERGY,
     INTENSITY,
-    POWER,
     THRUST_COEFFICIENT,
-    TURBULENCE,
-    WIND,
-    pair_turbulence,
+    pair_effects,
 )
 
-_SOURCES = (*SOURCES, _exposure.__name__)
-_SECANT = 0.75  # wakes are linearised between the free thrust coefficient and this share of it
-_OUTPUT_STEP = 0.025
+_OUTPUT_STEP = 0.05
+# A wake's cost is found at these roots of the share of thrust left, and interpolated between.
+_ROOTS = np.linspace(0.0, 1.0, 4)
 
 
 def price_level(unspent: float, reserve: float) -> float:
-    """The price of one standard deviation of fatigue, in energy per equal full-load time.
-
-    It is zero when the budget is spent, and grows e-fold with each `reserve` left unspent.
-    """
+    """Zero when the budget is spent, and e-fold more with each `reserve` that is left of it."""
     return math.expm1(min(max(unspent, 0.0) / reserve, 30.0))
 
 
-@cached_njit(*_SOURCES)
+@cached_njit(*SOURCES, _exposure.__name__)
 def best_outputs(
-    geometry: Geometry, tables: Tables, state: Array, weights: Array, prices: Array, deepest: float
+    geometry: Geometry,
+    tables: Tables,
+    inflow: tuple[float, float],
+    free: Array,
+    costs: Array,
+    deepest: float,
 ) -> Array:
-    """Each turbine's share of its available power, given the free-running `state`.
+    """Each turbine's share of its available power, chosen in turn from upwind to downwind.
 
-    `prices` are in J per full-load second, and `weights` are the ledger's.
+    `inflow` is the free wind and its turbulence, and `free` the state with no curtailment. `costs`
+    are those of a unit of each of the ledger's first three integrals, J; energy's is net of itself.
     """
-    worth = 1.0 - prices * weights[ENERGY]  # of a joule made, after the wear of making it
-    thrust_cost = _thrust_costs(geometry, tables, state, weights, prices, worth)
-    outputs = np.ones(prices.size)
-    for turbine in range(prices.size):
-        least, power = 0.0, state[POWER, turbine]
-        for step in range(1, int(deepest / _OUTPUT_STEP + 1e-9) + 1 if power > 0.0 else 0):
-            output = 1.0 - step * _OUTPUT_STEP
-            ct = thrust_coefficient(tables, turbine, state[WIND, turbine], output)
-            cost = worth[turbine] * power * (1.0 - output)
-            cost += thrust_cost[turbine] * (ct - state[THRUST_COEFFICIENT, turbine])
-            if cost < least:
-                least, outputs[turbine] = cost, output
+    targets, wakes = np.empty(geometry.source.size, np.int64), np.empty((geometry.source.size, 2))
+    for target in geometry.order:
+        for pair in range(geometry.first[target], geometry.first[target + 1]):
+            ct = free[THRUST_COEFFICIENT, geometry.source[pair]]
+            targets[pair], wakes[pair] = target, pair_effects(geometry, pair, target, ct)
+    by_source, starts = _by_source(geometry)
+    outputs, downwind = np.ones(geometry.order.size), np.empty(_ROOTS.size)
+    for turbine in geometry.order:
+        squares, _ = _other_wakes(geometry, wakes, turbine, -1)
+        wind = inflow[0] * max(1.0 - math.sqrt(squares), 0.0)
+        ct = thrust_coefficient(tables, turbine, wind, 1.0)
+        cast = by_source[starts[turbine] : starts[turbine + 1]]
+        downwind[:] = 0.0
+        for pair in cast:
+            if wakes[pair, 0] > 0.0:
+                _add_cost(downwind, geometry, tables, inflow, costs, wakes, pair, targets[pair], ct)
+        outputs[turbine] = _cheapest(
+            tables, turbine, wind, costs[ENERGY, turbine], downwind, deepest
+        )
+        if outputs[turbine] < 1.0:
+            ct = thrust_coefficient(tables, turbine, wind, outputs[turbine])
+            for pair in cast:
+                wakes[pair] = pair_effects(geometry, pair, targets[pair], ct)
     return outputs
 
 
-@cached_njit(*_SOURCES)
-def _thrust_costs(
-    geometry: Geometry, tables: Tables, state: Array, weights: Array, prices: Array, worth: Array
-) -> Array:
-    """What a unit of each turbine's thrust coefficient costs downwind, W."""
-    cts, costs = state[THRUST_COEFFICIENT], np.zeros(prices.size)
-    deficits, wakes = np.empty(geometry.source.size), np.empty(geometry.source.size)
-    for target in range(prices.size):
-        pairs = range(geometry.first[target], geometry.first[target + 1])
-        squares = strongest = runner_up = 0.0
-        for pair in pairs:
-            ct = cts[geometry.source[pair]]
-            deficits[pair] = pair_wake(geometry, pair, target, ct)[0]
-            wakes[pair] = pair_turbulence(geometry, pair, target, ct) if deficits[pair] else 0.0
-            squares += deficits[pair] ** 2
-            runner_up = max(runner_up, min(strongest, wakes[pair]))
-            strongest = max(strongest, wakes[pair])
-        wind, turbulence = state[WIND, target], state[TURBULENCE, target]
-        for pair in pairs:
-            source = geometry.source[pair]
-            if deficits[pair] == 0.0 or squares >= 1.0:
-                continue
-            eased = pair_wake(geometry, pair, target, _SECANT * cts[source])[0]
-            left = math.sqrt(max(squares - deficits[pair] ** 2 + eased**2, 0.0))
-            faster = wind * (1.0 - left) / (1.0 - math.sqrt(squares))
-            wear = weights[CUBED_WIND, target] * (faster**3 - wind**3)
-            if wakes[pair] == strongest:
-                wake = max(pair_turbulence(geometry, pair, target, _SECANT * cts[source]), runner_up)
-                calmer = math.sqrt(max(turbulence**2 - strongest**2 + wake**2, 0.0))
-                wear += weights[INTENSITY, target] * (calmer - turbulence)
-            gained = available_power(tables, target, faster) - state[POWER, target]
-            benefit = worth[target] * gained - prices[target] * wear
-            costs[source] += benefit / ((1.0 - _SECANT) * cts[source])
-    return costs
+@register_jitable
+def _by_source(geometry: Geometry) -> tuple[Indices, Indices]:
+    """The pairs sorted by the turbine that casts the wake, and where each turbine's start."""
+    starts = np.zeros(geometry.order.size + 1, np.int64)
+    for source in geometry.source:
+        starts[source] += 1
+    starts = np.cumsum(starts)
+    pairs = np.empty(geometry.source.size, np.int64)
+    for pair, source in enumerate(geometry.source):
+        starts[source] -= 1
+        pairs[starts[source]] = pair
+    return pairs, starts
+
+
+@register_jitable
+def _other_wakes(geometry: Geometry, wakes: Array, target: int, but: int) -> tuple[float, float]:
+    """The sum of squared deficits and the greatest turbulence of all wakes `but` one."""
+    squares = strongest = 0.0
+    for pair in range(geometry.first[target], geometry.first[target + 1]):
+        if pair != but:
+            squares += wakes[pair, 0] ** 2
+            strongest = max(strongest, wakes[pair, 1])
+    return squares, strongest
+
+
+@register_jitable
+def _add_cost(
+    totals: Array,
+    geometry: Geometry,
+    tables: Tables,
+    inflow: tuple[float, float],
+    costs: Array,
+    wakes: Array,
+    pair: int,
+    target: int,
+    ct: float,
+) -> None:
+    """Add what running `target` costs, W, with one of its wakes weakened to each of `_ROOTS`."""
+    squares, strongest = _other_wakes(geometry, wakes, target, pair)
+    for index, root in enumerate(_ROOTS):
+        deficit, added = pair_effects(geometry, pair, target, root**2 * ct)
+        wind = inflow[0] * max(1.0 - math.sqrt(squares + deficit**2), 0.0)
+        turbulence = math.sqrt(inflow[1] ** 2 + max(strongest, added) ** 2)
+        totals[index] += (
+            costs[CUBED_WIND, target] * wind**3
+            + costs[INTENSITY, target] * turbulence
+            + costs[ENERGY, target] * available_power(tables, target, wind)
+        )
+
+
+@register_jitable
+def _cheapest(
+    tables: Tables, turbine: int, wind: float, energy_cost: float, downwind: Array, deepest: float
+) -> float:
+    power, free_ct = (
+        available_power(tables, turbine, wind),
+        thrust_coefficient(tables, turbine, wind, 1.0),
+    )
+    best, least = 1.0, energy_cost * power + downwind[-1]
+    for step in range(1, int(deepest / _OUTPUT_STEP + 1e-9) + 1 if power * free_ct > 0.0 else 0):
+        output = max(1.0 - step * _OUTPUT_STEP, 0.0)
+        root = math.sqrt(thrust_coefficient(tables, turbine, wind, output) / free_ct)
+        cell, share = locate(root, _ROOTS[1], _ROOTS.size)
+        cost = (
+            energy_cost * power * output + (1 - share) * downwind[cell] + share * downwind[cell + 1]
+        )
+        if cost < least:
+            best, least = output, cost
+    return best

@@ -29,6 +29,7 @@ class Balance(Strategy):
         farm: Farm,
         mode: Literal["wakes", "paper"] = "wakes",
         budget: Annotated[float, Field(ge=0, le=0.5)] = 0.03,
+        horizon: Annotated[float, Field(gt=0, le=200)] = 8.0,
         deepest: Share = 0.5,
         threshold: NonNegative = 1e-4,
         ratio: tuple[NonNegative, NonNegative, Positive] = (0.3, 0.6, 1.0),
@@ -40,10 +41,10 @@ class Balance(Strategy):
         super().__init__(farm)
         self.mode, self.file = mode, ledger
         self.ledger = Ledger(farm, ratio, service_life * (1.0 + recovery) * YEAR)
-        saved = ledger if ledger is not None and ledger.exists() else start_from
+        saved = self.resumed_from = ledger if ledger and ledger.exists() else start_from
         self.saved_study: dict[str, Any] | None = self.ledger.load(saved) if saved else None
         paper = PaperController(farm, threshold, deepest) if mode == "paper" else None
-        self.balancer = Balancer(self.ledger, budget, deepest, paper)
+        self.balancer = Balancer(self.ledger, budget, horizon * YEAR, deepest, paper)
         self._wind = RunningMean(farm, _WIND_AVERAGING)
 
     def share(self, snapshot: Snapshot, demand: Demand) -> SetPoints:

@@ -71,8 +71,7 @@ def _polar(aero: InputFile, path: Path) -> Array:
     """Lift, drag and moment over ANGLES, from the table for the neutral control setting."""
     file = InputFile(path)
     if aero.integer("AFTabMod", 1) == 3:
-        file.lines = file.lines[_neutral_table(file) :]
-        file._index()
+        file.replace_lines(0, _neutral_table(file), [])
     rows = file.table("NumAlf", count(file, "NumAlf", 1, _MAX_POLAR_ROWS))
     columns = [aero.integer(f"InCol_{name}") for name in ("Alfa", "Cl", "Cd", "Cm")]
     if min(columns[:3]) < 1 or min(map(len, rows)) < max(columns):

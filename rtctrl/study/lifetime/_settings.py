@@ -1,0 +1,101 @@
+"""The `lifetime:` section of a case file."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from rtctrl._errors import InputError
+from rtctrl.files._settings import Settings
+from rtctrl.files._text import require_file
+
+Years = Annotated[int, Field(ge=0, le=100)]
+NonNegative = Annotated[float, Field(ge=0)]
+
+
+def _same_length(section: Settings, *names: str) -> None:
+    if len({len(getattr(section, name)) for name in names}) > 1:
+        raise ValueError(f"{', '.join(names)} must be lists of the same length")
+
+
+class Rose(Settings):
+    """Equal sectors, clockwise, with the first centred on north."""
+
+    frequency: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=360)]
+    """How often the wind is in each sector, in any unit."""
+    weibull_scale: tuple[Annotated[float, Field(gt=0, le=50)], ...]
+    """A of each sector, m/s."""
+    weibull_shape: tuple[Annotated[float, Field(ge=0.5, le=20)], ...]
+    """k of each sector."""
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        _same_length(self, "frequency", "weibull_scale", "weibull_shape")
+        if not any(self.frequency):
+            raise ValueError("at least one frequency must be above 0")
+        return self
+
+
+class DataSheet(Settings):
+    """A turbine known only by its curves. Outside their winds it stands still."""
+
+    diameter: Annotated[float, Field(ge=1, le=1000)]
+    """Of the rotor, m."""
+    wind: Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=1000)]
+    """Rising, m/s."""
+    power: tuple[NonNegative, ...]
+    """Electrical, W."""
+    thrust_coefficient: tuple[Annotated[float, Field(ge=0, le=2)], ...]
+    """At each wind."""
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        _same_length(self, "wind", "power", "thrust_coefficient")
+        if any(after <= before for before, after in pairwise(self.wind)):
+            raise ValueError("wind must rise from each value to the next")
+        # Real turbines have 150 to 500 W of rating for each square of the diameter in metres.
+        if max(self.power) < 5 * self.diameter**2:
+            raise ValueError("power is too low for this rotor. Give it in W, not in kW")
+        return self
+
+
+class LifetimeSettings(Settings):
+    """Years in quasi-steady steps, in place of a simulation. `farm.options` sets the balancing."""
+
+    conventional_years: Years = 8
+    """First, years in which every turbine makes what it can."""
+    balanced_years: Years = 8
+    """Then years under the strategy `balance`."""
+    step: Annotated[float, Field(ge=600, le=86400)] = 1800.0
+    """Time between dispatches, s."""
+    rose: Rose | None = None
+    """The climate from which each step's wind is drawn, by the case's seed."""
+    wind_file: str | None = None
+    """A CSV file of dated wind speeds and directions. It takes the place of the rose."""
+    day_first: bool | None = None
+    """Whether 03/04/2010 is in April, where the file itself does not show it."""
+    turbulence: Annotated[float, Field(ge=0, le=1)] = 0.08
+    """Intensity of the free wind, as a fraction, where the file gives none."""
+    data_sheet: DataSheet | None = None
+    """Curves that take the place of the case's turbine."""
+    hand_over: Literal["wakes", "ratios"] = "wakes"
+    """In the paper's mode: what the wake model brings the receiver, or the paper's fixed ratios."""
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        if self.rose is None and self.wind_file is None:
+            raise ValueError("give the wind as a rose or a wind_file")
+        if self.conventional_years + self.balanced_years == 0:
+            raise ValueError("give at least one conventional or balanced year")
+        return self
+
+    def anchored(self, folder: Path, source: object) -> Self:
+        """With the full path of the wind file."""
+        if self.wind_file is None:
+            return self
+        try:
+            path = require_file(folder / Path(self.wind_file).expanduser())
+        except InputError as error:
+            raise InputError(f"{source}: lifetime.wind_file: {error}") from None
+        return self.model_copy(update={"wind_file": str(path.resolve())})
