@@ -6,20 +6,35 @@ from typing import Any
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
+# On a linear model of rotor and platform, these keep speed as steady as a faster loop would, and
+# leave the platform well damped just above rated wind, where the thrust's slope is worst.
+_SPEED_OVER_PLATFORM_FREQUENCY = 0.6
+_OVER_DECOUPLING_GAIN = 1.5
+_LEAK_OVER_PLATFORM_FREQUENCY = 0.05
+_NOTCH_WIDTH = 0.25
+
 
 def highest_speed_frequency(turbine: Turbine) -> float:
     """A speed loop faster than the platform's pitching undamps it (Larsen and Hanson 2007)."""
-    return 0.7 * turbine.platform.pitch_frequency if turbine.platform else math.inf
+    if turbine.platform is None:
+        return math.inf
+    return _SPEED_OVER_PLATFORM_FREQUENCY * turbine.platform.pitch_frequency
 
 
 def floating_settings(turbine: Turbine) -> dict[str, Any]:
-    """Pitch that cancels the torque caused by the nacelle's motion (Abbas et al. 2022)."""
+    """Pitch in step with the nacelle's pitch rate, which is the integral of what is measured.
+
+    The gain is scaled on the one that cancels the torque caused by that motion (Abbas et al. 2022).
+    A low-pass keeps the waves out, and a notch the tower's own mode, which also nods the nacelle.
+    """
     if turbine.platform is None:
         return {}
-    rotor, frequency = SteadyRotor(turbine), turbine.platform.pitch_frequency
+    rotor, platform = SteadyRotor(turbine), turbine.platform.pitch_frequency
+    tower = turbine.tower.frequency
     point = rotor.operating_point(1.2 * rotor.rated_wind)
     slopes = rotor.slopes("torque", point.wind, point.rotor_speed, point.pitch)
-    gain = -turbine.tower.hub_height * float(slopes.wind / slopes.pitch)
-    leaky_integral = [0.0, 0.0, gain, 0.0, 1.0, 0.05 * frequency]
-    low_pass = [0.0, 0.0, frequency**2, 1.0, 2.0 * frequency, frequency**2]
-    return {"floating_sections": 2, "floating_filter": leaky_integral + low_pass}
+    gain = -_OVER_DECOUPLING_GAIN * turbine.tower.hub_height * float(slopes.wind / slopes.pitch)
+    leaky_integral = [0.0, 0.0, gain, 0.0, 1.0, _LEAK_OVER_PLATFORM_FREQUENCY * platform]
+    low_pass = [0.0, 0.0, platform**2, 1.0, 2.0 * platform, platform**2]
+    notch = [1.0, 0.0, tower**2, 1.0, 2.0 * _NOTCH_WIDTH * tower, tower**2]
+    return {"floating_sections": 3, "floating_filter": leaky_integral + low_pass + notch}
