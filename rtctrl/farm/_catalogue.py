@@ -61,9 +61,38 @@ def find_strategy(name: str, source: object) -> type:
     return found
 
 
+def own_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for one strategy: the plain ones, and those in a section under its name.
+
+    Sections let one case compare strategies whose options differ.
+    """
+    sections = {
+        key.casefold(): value for key, value in options.items() if key.casefold() in STRATEGIES
+    }
+    plain = {key: value for key, value in options.items() if key.casefold() not in sections}
+    if any(not isinstance(section, dict) for section in sections.values()):
+        raise InputError("farm.options: under a strategy's name, write its 'key: value' lines.")
+    return {} if name == "none" else plain | sections.get(name, {})
+
+
+def anchor_options(
+    name: str, options: Mapping[str, Any], folder: Path, source: object
+) -> dict[str, Any]:
+    """`options`, with those that the strategy annotates as `Path` starting at `folder`."""
+    anchored = dict(options)
+    for key, value in options.items():
+        if key.casefold() in STRATEGIES and isinstance(value, dict):
+            anchored[key] = anchor_options(key.casefold(), value, folder, source)
+        elif isinstance(value, str):
+            hint = _annotations(find_strategy(name, source)).get(key.casefold())
+            if Path in (hint, *typing.get_args(hint)):
+                anchored[key] = str((folder / Path(value).expanduser()).resolve())
+    return anchored
+
+
 def check_options(strategy: type, options: Mapping[str, Any], source: object) -> dict[str, Any]:
     """`options` checked against the arguments that follow `farm` in the strategy's `__init__`."""
-    hints = typing.get_type_hints(strategy.__init__, include_extras=True)  # type: ignore[misc]
+    hints = _annotations(strategy)
     arguments = list(inspect.signature(strategy).parameters.values())
     if not arguments:
         raise InputError(f"{source}: farm.strategy: derive the class from rtctrl.farm.Strategy.")
@@ -74,6 +103,10 @@ def check_options(strategy: type, options: Mapping[str, Any], source: object) ->
     }
     model = pydantic.create_model("Options", __base__=Settings, **fields)
     return dict(validate(model, dict(options), source, "farm.options"))
+
+
+def _annotations(strategy: type) -> dict[str, Any]:
+    return typing.get_type_hints(strategy.__init__, include_extras=True)  # type: ignore[misc]
 
 
 def _import(place: str) -> ModuleType:

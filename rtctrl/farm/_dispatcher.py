@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.farm._catalogue import check_options, find_strategy
+from rtctrl.farm._catalogue import check_options, find_strategy, own_options
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._power_controller import PowerController
 from rtctrl.farm._settings import FarmSettings
@@ -43,7 +43,7 @@ class Dispatcher:
         self._controller = PowerController(settings, self.farm)
         self._estimator = UncontrolledPower(self.farm) if settings.estimator == "wakes" else None
         strategy = find_strategy(settings.strategy, source)
-        options = check_options(strategy, settings.options if settings.dispatches else {}, source)
+        options = check_options(strategy, own_options(settings.strategy, settings.options), source)
         try:
             self.strategy: Strategy = strategy(self.farm, **options)
         except (InputError, RunError):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from rtctrl._errors import InputError
-from rtctrl.farm._catalogue import anchor_strategy
+from rtctrl.farm._catalogue import anchor_options, anchor_strategy
 from rtctrl.farm._frandsen import DEFAULT_EXPANSION
 from rtctrl.farm._schedule import Scheduled, check_schedule, read_schedule
 from rtctrl.files._settings import Settings, validate
@@ -48,7 +48,7 @@ class FarmSettings(Settings):
     strategy: str = "even"
     """How turbines share the demand: a built-in name, `file.py:Class` or `module:Class`."""
     options: dict[str, Any] = Field(default_factory=dict)
-    """The strategy's own settings."""
+    """The strategy's own settings. Those under a built-in strategy's name are for it alone."""
     period: Annotated[float, Field(ge=0.05, le=3600)] = 1.0
     """Time between dispatches, s."""
     reserve: Share | None = None
@@ -102,6 +102,7 @@ class FarmSettings(Settings):
         """With CSV files read in and the strategy checked; relative paths start at `folder`."""
         data = self.model_dump()
         data["strategy"] = anchor_strategy(self.strategy, folder, source)
+        data["options"] = anchor_options(data["strategy"], self.options, folder, source)
         for key, unit in (("reserve", "-"), ("power", "W"), ("limit", "W")):
             data[key] = _read(data[key], folder, unit, f"{source}: farm.{key}")
         if support := data["frequency"]:

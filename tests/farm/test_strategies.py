@@ -152,3 +152,16 @@ def test_a_users_mistakes_are_named(own, fly):
         fly(own("own.py:Own", spared=7), [5e6] * 3, 1)
     with pytest.raises(RunError, match="must return SetPoints"):
         fly(own("own.py:Wrong"), [5e6] * 3, 1)
+
+
+def test_options_under_a_strategys_name_are_for_it_alone(make_farm):
+    options = {"intelligent": {"contour": 2.0}}
+    Dispatcher(FarmSettings(strategy="even", options=options), make_farm())
+    with pytest.raises(InputError, match=r"farm.options.contour: is 2.0"):
+        Dispatcher(FarmSettings(strategy="intelligent", options=options), make_farm())
+
+
+def test_options_that_are_paths_start_at_the_case_file(tmp_path):
+    options = {"ledger": "wear.json", "mode": "paper"}
+    anchored = FarmSettings(strategy="balance", options=options).anchored(tmp_path)
+    assert anchored.options == {"ledger": str(tmp_path / "wear.json"), "mode": "paper"}
