@@ -40,6 +40,8 @@ class Authority:
     def __init__(self, scenario: BenchScenario, turbines: Sequence[Turbine], step: float) -> None:
         self.source = self._wanted = DEVICE if scenario.control == "device" else REFERENCE
         self.epoch = 0
+        self.reference_starts = True
+        """Whether the reference is to start afresh on the next frame."""
         self.changes = [(0.0, self.source)]
         self.applied = np.zeros((len(turbines), len(DEMANDED)), np.float32)
         self._step, self._rejoin = step, scenario.rejoin
@@ -56,18 +58,18 @@ class Authority:
         """Ask for a hand-over. A silent device does not get control until it answers."""
         if source != self._wanted:
             self._wanted, self._invited = source, False
-
-    @property
-    def reference_takes_over(self) -> bool:
-        return self._wanted == REFERENCE and self.source != REFERENCE
+            if source == REFERENCE and self.source != REFERENCE:
+                self._begin_epoch()
 
     def update(
         self, sequence: int, answer: Frame, age: int, reference: np.ndarray, speed: np.ndarray
     ) -> None:
         """`age` counts the steps since the measurement behind the device's newest `answer`."""
+        self.reference_starts = False
         source = self._choose(alive=age <= self._patience, epoch=answer.header[EPOCH])
         demands = answer.values if source == DEVICE else reference
         if source != self.source:
+            self.reference_starts |= self.source == REFERENCE
             self.source = source
             self.changes.append((sequence * self._step, source))
             np.subtract(self._actuators, demands[:, ACTUATORS], out=self._offset)
@@ -91,8 +93,14 @@ class Authority:
         if self.source == DEVICE or (self.source == SAFE and not self._rejoin):
             return self.source
         if not self._invited:
-            self.epoch, self._invited = self.epoch + 1, True
+            self._invited = True
+            self._begin_epoch()
         return DEVICE if epoch == self.epoch else self.source
+
+    def _begin_epoch(self) -> None:
+        """A reference in the shadow starts with the device, so that the two stay comparable."""
+        self.epoch += 1
+        self.reference_starts |= self.source != REFERENCE
 
     def _stop(self, speed: np.ndarray) -> None:
         pitches, torque = self.applied[:, PITCHES], self.applied[:, TORQUE]

@@ -3,6 +3,8 @@
 import asyncio
 import functools
 import logging
+import sys
+from contextlib import ExitStack
 from typing import Any
 
 from pymodbus.constants import ExcCodes
@@ -14,6 +16,7 @@ from rtctrl._errors import RunError
 from rtctrl.hil._addresses import LOOPBACK, Address, Peers
 from rtctrl.hil._channels import ORDERS, Orders
 from rtctrl.hil._helper import Message, Ready, run_helper
+from rtctrl.hil._real_time import raise_priority
 from rtctrl.hil._registers import FRAME, Refusal, RegisterMap
 
 _POLL = 0.1  # s
@@ -90,6 +93,13 @@ async def _serve(job: Message, ready: Ready) -> None:
         await asyncio.sleep(_POLL)
 
 
-if __name__ == "__main__":
+def _work(job: Message, ready: Ready) -> None:
     logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
-    run_helper(lambda job, ready: asyncio.run(_serve(job, ready)))
+    with ExitStack() as undo:
+        if sys.platform == "linux":
+            raise_priority(job["priority"], undo)
+        asyncio.run(_serve(job, ready))
+
+
+if __name__ == "__main__":
+    run_helper(_work)

@@ -37,13 +37,14 @@ def real_time(priority: int, cpu: int | None = None, spare: int = 0) -> Iterator
         elif priority == 0 and cpu is None:
             yield ["Real-time priority, CPU pinning and locked memory are off."]
         else:
-            raised, note = _raise_priority(priority, undo)
+            raised, note = raise_priority(priority, undo)
             if cpu is None and raised:
                 cpu = sorted(os.sched_getaffinity(0))[-1 - spare :][0]
             yield [note, _pin(cpu, undo), _lock_memory(undo)]
 
 
-def _raise_priority(priority: int, undo: ExitStack) -> tuple[bool, str]:
+def raise_priority(priority: int, undo: ExitStack) -> tuple[bool, str]:
+    """Whether the calling thread got it, and a sentence that says so. For Linux."""
     if priority == 0:
         return False, "Real-time priority is off."
     policy, parameters = os.sched_getscheduler(0), os.sched_getparam(0)

@@ -69,7 +69,7 @@ class Rig:
         header[frames.SEQUENCE], header[frames.EPOCH] = self.sequence, self.authority.epoch
         self.link.send()
         if self.reference:
-            if self.sequence == 0 or self.authority.reference_takes_over:
+            if self.authority.reference_starts:
                 self.reference.start(self.frame, self._reference_demands)
             else:
                 self.reference.step(self.frame, self._reference_demands)

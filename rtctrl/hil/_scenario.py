@@ -32,6 +32,15 @@ _VALUES = {
     "frequency": (10.0, 100.0, "the grid's frequency in Hz"),
     "power": (0.0, 1e12, "a power in W"),
 }
+_SHOWN_AS = {
+    "delay": (1e3, "ms"),
+    "jitter": (1e3, "ms"),
+    "loss": (100.0, "%"),
+    "reordering": (100.0, "%"),
+    "gust": (1.0, "m/s"),
+    "frequency": (1.0, "Hz"),
+    "power": (1e-6, "MW"),
+}
 
 Time = Annotated[float, Field(ge=0, le=1e9)]
 
@@ -105,7 +114,8 @@ class Event(Span):
 
     @property
     def label(self) -> str:
-        value = None if self.value is None else f"{self.value:g}"
+        factor, unit = _SHOWN_AS.get(self.kind, (1.0, ""))
+        value = None if self.value is None else f"{factor * self.value:g} {unit}".strip()
         words = (self.kind, value, self.turbine and f"T{self.turbine}", self.sensor)
         return " ".join(word for word in words if word)
 

@@ -56,13 +56,15 @@ class Wiring:
                 f"layout: has {turbines} turbines, and this link carries {most}. {remedy}."
             )
 
-    def serve_modbus(self, stack: ExitStack, bench: BenchScenario) -> None:
+    def serve_modbus(self, stack: ExitStack, bench: BenchScenario, priority: int) -> None:
         """Start the server. On the Modbus link it is the device, as far as the plant can tell."""
         if self.modbus is None:
             return
         job = {
             "address": self.modbus,
             "order": self.word_order,
+            # Below the plant, so that a busy client cannot hold it up.
+            "priority": max(priority - 1, 0) if self.link == "modbus" else 0,
             "peers": self.peers.listed,
             "can_hand_over": bench.needs_reference and self.link != "none",
             "control": int(bench.control == "reference"),

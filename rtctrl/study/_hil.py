@@ -110,7 +110,7 @@ class _BenchRun:
             self.wiring.check_size(len(scenario.sites))
             write_resolved_case(self.case, folder)
             write_resolved_scenario(self.bench, folder)
-            self.wiring.serve_modbus(stack, self.bench)
+            self.wiring.serve_modbus(stack, self.bench, self.pace.priority)
             if self.wiring.own_device and self.wiring.link != "none":
                 self._start_controller(stack, folder, controller)
             self.wiring.connect_device(stack)
