@@ -16,8 +16,8 @@ from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measureme
 from rtctrl.sim._wakes import approach, log_tick, merge_wakes
 
 _PARTS = ("actuators", "aerodynamics", "dynamics", "inflow", "integrator", "signals", "wakes")
-_CALLED = (*(f"rtctrl.sim._{part}" for part in _PARTS), "rtctrl.farm._frandsen")
-_CONSTANTS = ("rtctrl.sim._spectra", "rtctrl.discon._swap")
+_CALLED = tuple(f"rtctrl.sim._{part}" for part in _PARTS)
+_SOURCES = (*_CALLED, "rtctrl.farm._frandsen", "rtctrl.sim._spectra", "rtctrl.discon._swap")
 
 RUNNING, CONTROLLER_FAILED, BAD_DEMAND, DIVERGED = range(4)
 
@@ -87,10 +87,10 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
     return RUNNING
 
 
-make_jitable(*_CALLED[:-1], __name__)
+make_jitable(*_CALLED, __name__)
 
 
-@cached_njit(*_CALLED, *_CONSTANTS, nogil=True, _nrt=False)
+@cached_njit(*_SOURCES, nogil=True, _nrt=False)
 def advance(
     world: Any, stretch: Any, rows: Any, turbines: tuple[int, int], steps: tuple[int, int]
 ) -> tuple[int, int]:
@@ -103,3 +103,12 @@ def advance(
         if outcome != RUNNING:
             return outcome, turbine
     return RUNNING, 0
+
+
+@cached_njit(*_SOURCES, _nrt=False)
+def enter_wakes(world: Any, turbine: int) -> float:
+    """Put a turbine at once into the wakes that the history holds; returns its deficit."""
+    unit = world.units[turbine]
+    merge_wakes(world.sites[turbine], world.flow[0], world.history, 0, 0.0, unit.coming_wake)
+    approach(unit.wake, unit.coming_wake, 1.0)
+    return unit.wake.deficit

@@ -57,8 +57,8 @@ def _flap(turbine: Turbine) -> dict[str, float]:
     arm = radius - rotor.hub_radius
 
     def mean(values: Any) -> float:
-        # The lift that a change of wind adds grows with radius, as the speed of the section does.
-        return float(np.average(values, weights=radius))
+        # A gust adds lift in proportion to chord times radius, which is even along an ideal blade.
+        return float(np.trapezoid(values, arm) / arm[-1])
 
     stiffening = blade.flap_frequency**2 - blade.parked_flap_frequency**2
     return {

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtctrl.sim._aerodynamics import axial_induction
 from rtctrl.sim._dynamics import (
@@ -11,6 +12,7 @@ from rtctrl.sim._dynamics import (
     INDUCTION_MEMORY,
     ROTOR,
     SPEED,
+    STATES,
     TOWER,
     TWIST,
     derivative,
@@ -18,16 +20,14 @@ from rtctrl.sim._dynamics import (
 from rtctrl.turbine._steady import SteadyRotor
 
 
-def trim(
-    model: Any, steady: SteadyRotor, wind: float, speed: float, pitch: float, torque: float
-) -> Any:
-    """A ROTOR record, with attribute access, whose deflections and induction have settled."""
-    rotor = np.zeros(1, ROTOR).view(np.recarray)[0]
-    rotor.wind[:], rotor.pitch, rotor.generator_torque, rotor.turn = wind, pitch, torque, 1.0
-    state = rotor.state
+def resting_state(
+    model: Any, steady: SteadyRotor, wind: Any, speed: Any, pitch: Any, torque: Any
+) -> NDArray[np.float64]:
+    """`state[..., STATES]` with settled deflections and induction; the arguments may be arrays."""
+    state = np.zeros((STATES, *np.shape(wind)))
     state[SPEED] = speed
     if steady.turbine.rotor.induction_lags:
-        ct = steady.coefficient("thrust", speed * model.radius / max(wind, 1e-3), pitch)
+        ct = steady.coefficient("thrust", speed * model.radius / np.maximum(wind, 1e-3), pitch)
         state[[INDUCTION, INDUCTION_MEMORY]] = wind * axial_induction(ct)
     state[TOWER] = steady.load("thrust", wind, speed, pitch) / model.tower_stiffness
     moment = np.cos(pitch) * steady.load("root_moment", wind, speed, pitch)
@@ -36,5 +36,15 @@ def trim(
     state[FLAP : FLAP + model.blades] = model.flap_force * moment / stiffness
     if model.shaft_stiffness > 0:
         state[TWIST] = torque * model.gear_ratio / model.gearbox_efficiency / model.shaft_stiffness
+    return np.moveaxis(state, 0, -1)
+
+
+def trim(
+    model: Any, steady: SteadyRotor, wind: float, speed: float, pitch: float, torque: float
+) -> Any:
+    """A ROTOR record at rest, with attribute access and with its loads filled in."""
+    rotor = np.zeros(1, ROTOR).view(np.recarray)[0]
+    rotor.wind[:], rotor.pitch, rotor.generator_torque, rotor.turn = wind, pitch, torque, 1.0
+    rotor.state[:] = resting_state(model, steady, wind, speed, pitch, torque)
     derivative(model, rotor)
     return rotor

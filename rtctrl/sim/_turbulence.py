@@ -2,7 +2,7 @@
 
 A slow field, sampled each second, is coherent across the farm and travels with the wind. The fast
 rest, and the harmonics around the rotor, are independent for each turbine. Both are endless chains
-of random Fourier series that overlap by half under a sine window, which keeps the variance constant.
+of random Fourier series that overlap by half under a sine window, so the variance is constant.
 """
 
 import math

@@ -1,8 +1,8 @@
 """Frandsen wakes that travel with the mean wind, meander, overlap partly and merge.
 
-Once a tick, about a second, each turbine logs its thrust coefficient and the lateral wind, and reads
-what the turbines upwind logged one travel time ago. As no wake arrives sooner than the shortest
-travel time, turbines can run that long without waiting for each other.
+Once a tick, about a second, each turbine logs its thrust coefficient and the lateral wind, and
+reads what the turbines upwind logged one travel time ago. As no wake arrives sooner than the
+shortest travel time, turbines can run that long without waiting for each other.
 """
 
 import math
@@ -18,7 +18,7 @@ Array = NDArray[np.float64]
 # Wakes merge as squares, so beyond the strongest few the rest no longer count.
 MOST_WAKES = 24
 _TYPICAL_WIDTH = 1.6  # Frandsen's beta at Ct = 0.8
-_THRUST, _LATERAL = 0, 1
+THRUST, SIDE_WIND = 0, 1  # what the history holds of each turbine and tick
 
 WAKE = np.dtype(
     [
@@ -71,8 +71,8 @@ def find_sources(
 
 def log_tick(history: Any, turbine: int, tick: int, ct: float, lateral: float) -> None:
     """Record what a turbine sheds, in the ring `history[turbine, tick, :]`."""
-    history[turbine, tick % history.shape[1], _THRUST] = ct
-    history[turbine, tick % history.shape[1], _LATERAL] = lateral
+    history[turbine, tick % history.shape[1], THRUST] = ct
+    history[turbine, tick % history.shape[1], SIDE_WIND] = lateral
 
 
 def merge_wakes(site: Any, flow: Any, history: Any, tick: int, lateral: float, wake: Any) -> None:
@@ -81,9 +81,9 @@ def merge_wakes(site: Any, flow: Any, history: Any, tick: int, lateral: float, w
     for index in range(site.source_count):
         source = site.sources[index]
         slot = (tick - source.lag) % history.shape[1]
-        ct = float(history[source.turbine, slot, _THRUST])
+        ct = float(history[source.turbine, slot, THRUST])
         # The trapezoidal rule for the lateral wind along the way.
-        side_wind = 0.5 * (history[source.turbine, slot, _LATERAL] + lateral)
+        side_wind = 0.5 * (history[source.turbine, slot, SIDE_WIND] + lateral)
         left = source.left + flow.meandering * side_wind * source.distance / flow.speed
         width = wake_diameter(source.diameter, ct, source.distance, flow.expansion)
         covered = overlap(site.diameter, width, math.sqrt(left**2 + source.above**2))

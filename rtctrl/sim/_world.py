@@ -12,10 +12,11 @@ from rtctrl.sim import _wakes as wakes
 from rtctrl.sim._actuators import ACTUATORS, describe_actuators
 from rtctrl.sim._dynamics import ROTOR
 from rtctrl.sim._inflow import INFLOW, describe_inflow
+from rtctrl.sim._kernel import enter_wakes
 from rtctrl.sim._model import describe_model
 from rtctrl.sim._scenario import Scenario
 from rtctrl.sim._spectra import LATERAL_DEVIATION
-from rtctrl.sim._trim import trim
+from rtctrl.sim._trim import resting_state
 from rtctrl.sim._wind import frame, transport_speed
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -150,23 +151,26 @@ def _sites(scenario: Scenario, flow: np.void) -> Records:
 
 def _settle(world: World, scenario: Scenario, turbines: list[Turbine]) -> None:
     """From the front of the farm to its back, put each turbine at rest in the wakes before it."""
-    free = float(scenario.wind.speed_at(0.0)) * world.sites["wind_ratio"]
-    waked = world.sites["source_count"].any()
-    winds = np.union1d(free, free.max() * np.linspace(0.4, 1.0, 25 if waked else 0))
+    sites, units = world.sites, world.units
+    wind = float(scenario.wind.speed_at(0.0)) * sites["wind_ratio"]
+    waked = wind.max() * np.linspace(0.4, 1.0, 25 if sites["source_count"].any() else 0)
+    winds = np.union1d(wind, waked)
     described = [_describe(turbine, scenario.step) for turbine in turbines]
     curves = [_start_curves(steady, tuple(winds), scenario.start) for steady, _ in described]
-    flow, sites, units = (part.view(np.recarray) for part in (world.flow, world.sites, world.units))
+    ct = np.zeros(len(sites))
     for index in np.argsort(frame(scenario)[0], kind="stable"):
-        site, unit = sites[index], units[index]
-        wakes.merge_wakes(site, flow[0], world.history, 0, 0.0, unit.wake)
-        unit["coming_wake"] = unit["wake"]
-        wind = free[index] * (1 - unit.wake.deficit)
-        speed, pitch, torque, ct = (np.interp(wind, winds, row) for row in curves[site.kind])
-        steady, model = described[site.kind]
-        unit["rotor"] = trim(model, steady, wind, speed, pitch, torque)
-        unit.pressure_sum = site.half_density_area * wind**2
-        unit.thrust_sum = ct * unit.pressure_sum
-        world.history[index, :, 0] = ct
+        wind[index] *= 1 - enter_wakes(world, int(index))
+        ct[index] = np.interp(wind[index], winds, curves[sites["kind"][index]][-1])
+        world.history[index, :, wakes.THRUST] = ct[index]
+    units["pressure_sum"] = sites["half_density_area"] * wind**2
+    units["thrust_sum"] = ct * units["pressure_sum"]
+    rotors = units["rotor"]
+    rotors["turn"] = 1.0
+    for kind, (steady, model) in enumerate(described):
+        alike = sites["kind"] == kind
+        speed, pitch, torque, _ = (np.interp(wind[alike], winds, row) for row in curves[kind])
+        rotors["pitch"][alike], rotors["generator_torque"][alike] = pitch, torque
+        rotors["state"][alike] = resting_state(model, steady, wind[alike], speed, pitch, torque)
 
 
 @lru_cache(maxsize=8)

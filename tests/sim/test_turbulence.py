@@ -1,4 +1,4 @@
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import pytest
@@ -96,7 +96,7 @@ def test_sparse_factor_keeps_the_coherence_of_a_large_farm():
 
 def test_blocks_join_and_repeat_with_the_seed():
     blocks = generate(10)
-    for early, late in zip(blocks, blocks[1:], strict=False):
+    for early, late in pairwise(blocks):
         np.testing.assert_array_equal(early[:, -1], late[:, 0])
     np.testing.assert_array_equal(blocks, generate(10))
     assert not np.array_equal(blocks, generate(10, seed=2))
