@@ -18,7 +18,11 @@ Progress = Callable[[str, float], None]
 _STATUS = re.compile(rb"Time: *([\d.E+]+) of ([\d.E+]+) seconds")
 _ROUTINE_LINE = re.compile(r"(- )?Time: |Running [A-Z]")
 _LAST_LINES = 16
-_LOAD_FAILURE = "could not be loaded"
+_HINTS = {
+    "could not be loaded": "`rtctrl check LIBRARY` tells why.",
+    "SIGSEGV": "The crash may be the controller library's; try another to tell.",
+    "Mach number|Failed to converge|NaN": "The solution diverged. Try a shorter openfast.step.",
+}
 
 
 @dataclass(frozen=True)
@@ -97,11 +101,13 @@ class Program:
             raise RunError(f"{self.title} ({executable}) does not start: {error}.") from None
 
     def _explain(self, status: int, printed: str) -> str:
+        printed = printed.partition("Backtrace for this error")[0]
         lines = [line.strip() for line in re.split(r"[\r\n]", printed) if line.strip()]
         routine = [row for row, line in enumerate(lines[:-1]) if _ROUTINE_LINE.match(line)]
         lines = lines[max(routine, default=-1) + 1 :]
         how = f"was ended by signal {-status}" if status < 0 else f"failed (exit status {status})"
-        hint = "\n`rtctrl check LIBRARY` tells why." if _LOAD_FAILURE in " ".join(lines) else ""
+        words = " ".join(lines[-_LAST_LINES:])
+        hint = next((f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, words)), "")
         return f"{self.title} {how}. Its last words:\n  " + "\n  ".join(lines[-_LAST_LINES:]) + hint
 
 

@@ -25,7 +25,7 @@ REFERENCE_DECKS = {
     "iea15mw": ReferenceDeck(_IEA.format("Monopile"), 0.025, 3),
     "iea15mw-semi": ReferenceDeck(_IEA.format("UMaineSemi"), 0.025, 1, waves=True),
     "nrel2p8": ReferenceDeck("NREL_2p8_127/NREL-2p8-127.fst", 0.0125, 1),
-    "bar10": ReferenceDeck("BAR_10/BAR_10.fst", 0.01, 2),
+    "bar10": ReferenceDeck("BAR_10/BAR_10.fst", 0.01, 3),
 }
 
 
@@ -60,6 +60,8 @@ def write_rosco_parameters(deck: str | Path, path: Path) -> Path:
     table = path.with_name("_".join(path.stem.split()) + "-rotor.txt")
     table.write_text(read_text(parameters.file("PerfFileName")), encoding="utf-8")
     parameters.set(LoggingLevel=0, PerfFileName=table.name)
+    if parameters.integer("Flp_Mode", 0) == 2 and not parameters.integer("F_GenSpdNotch_N", 0):
+        parameters.set(Flp_Mode=0)  # ROSCO 2.10 crashes: this mode reads a notch that is not there
     parameters.save(path)
     return path
 
