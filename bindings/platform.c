@@ -13,6 +13,14 @@ double clock_seconds(void) {
 
 void sleep_seconds(double seconds) { Sleep((DWORD)(seconds * 1e3)); }
 
+FILE *open_to_read(const char *path) {
+    FILE *file = fopen(path, "rb");
+    wchar_t wide[4096];
+    if (file || !MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, path, -1, wide, COUNT(wide)))
+        return file;
+    return _wfopen(wide, L"rb");
+}
+
 bool replace_file(const char *from, const char *to) {
     return MoveFileExA(from, to, MOVEFILE_REPLACE_EXISTING);
 }
@@ -36,6 +44,8 @@ void sleep_seconds(double seconds) {
     struct timespec span = {(time_t)seconds, (long)(1e9 * (seconds - (double)(time_t)seconds))};
     nanosleep(&span, NULL);
 }
+
+FILE *open_to_read(const char *path) { return fopen(path, "rb"); }
 
 bool replace_file(const char *from, const char *to) { return rename(from, to) == 0; }
 #endif

@@ -17,6 +17,8 @@
 /* Seconds on a clock that never steps. */
 double clock_seconds(void);
 void sleep_seconds(double seconds);
+/* On Windows, a path may be in the system's code page or in UTF-8. */
+FILE *open_to_read(const char *path);
 /* Renames in one step, over an existing file. */
 bool replace_file(const char *from, const char *to);
 /* Flushes a file through to the disk. */

@@ -7,10 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "platform.h"
+
 enum { LONGEST_WORD = 64 };
 
 unsigned char *read_file(const char *path, size_t limit, size_t *size) {
-    FILE *file = fopen(path, "rb");
+    FILE *file = open_to_read(path);
     if (!file) return NULL;
     unsigned char *bytes = malloc(limit + 1);
     *size = bytes ? fread(bytes, 1, limit + 1, file) : 0;
@@ -53,7 +55,7 @@ static const struct {
 static void replace_in_place(char *text) {
     char *out = text;
     for (const char *in = text; *in;) {
-        size_t rule = 0, rules = sizeof REPLACEMENTS / sizeof *REPLACEMENTS;
+        size_t rule = 0, rules = COUNT(REPLACEMENTS);
         if (*in >= ' ' && *in <= '~') rule = rules;
         while (rule < rules && strncmp(in, REPLACEMENTS[rule].from, strlen(REPLACEMENTS[rule].from)))
             rule++;

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.core._records import Parameters
-from rtctrl.discon._digest import digest_of, version_folder
+from rtctrl.discon._digest import digest_of, exclusive, version_folder
 from rtctrl.discon._embedding import embedding_flags, embedding_sources
 from rtctrl.discon._header import generated_sources
 from rtctrl.discon._law import absolute_law, load_law
@@ -68,9 +68,10 @@ def link_with_core(
         "" if python else core_digest(),
     )
     output = version_folder("linked", digest) / name
-    if not output.exists():
-        sources += [] if python else [core_object(chosen)]
-        _link_into(output, sources, generated, chosen.name, shared, flags)
+    with exclusive(output.parent):
+        if not output.exists():
+            sources += [] if python else [core_object(chosen)]
+            _link_into(output, sources, generated, chosen.name, shared, flags)
     return output
 
 

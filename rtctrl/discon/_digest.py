@@ -7,6 +7,7 @@ import importlib
 import inspect
 import pkgutil
 import shutil
+import sys
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
@@ -54,3 +55,18 @@ def version_folder(kind: str, digest: str) -> Path:
             for old in by_age[:-_VERSIONS_KEPT]:
                 shutil.rmtree(old)
     return cache_folder(kind, digest)
+
+
+@contextlib.contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """Wait for another process that is filling this folder, instead of repeating its work.
+
+    Files arrive by renaming, so nothing is wrong where there are no locks.
+    """
+    with (folder / "lock").open("wb") as lock:
+        if sys.platform != "win32":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        yield

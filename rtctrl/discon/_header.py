@@ -64,7 +64,8 @@ def _frame_struct(name: str, frame: np.dtype[Any]) -> Iterator[str]:
     yield f'_Static_assert(sizeof({name}) == {frame.itemsize}, "a frame has no padding");'
 
 
-def _logged_measurements() -> list[Field]:
+def running_measurements() -> list[Field]:
+    """The measurements without the host's clock, which is read only at the start."""
     return [field for field in fields(Measurements) if not field.name.startswith("host_")]
 
 
@@ -74,7 +75,7 @@ def _tables() -> dict[str, list[str]]:
             *(_field(field, "Settings", "shell.") for field in fields(ShellSettings)),
             *(_field(field, "Settings", "parameters.") for field in fields(Parameters)),
         ],
-        "MEASUREMENT": [_field(field, "Measurements") for field in _logged_measurements()],
+        "MEASUREMENT": [_field(field, "Measurements") for field in running_measurements()],
         "DEMAND": [_field(field, "Demands") for field in fields(Demands)],
     }
 

@@ -8,7 +8,7 @@ from rtctrl._errors import RunError
 from rtctrl.core._checks import find_problem
 from rtctrl.core._controller import start, step
 from rtctrl.core._records import Demands, Measurements, Parameters, State
-from rtctrl.discon._digest import source_digest, version_folder
+from rtctrl.discon._digest import exclusive, source_digest, version_folder
 from rtctrl.discon._layout import record_dtype
 from rtctrl.discon._swap import read_measurements, write_demands
 from rtctrl.discon._toolchain import Target
@@ -44,7 +44,8 @@ def _compile_core() -> bytes:
     for name, function, signature in _entry_points():
         compiled = numba.cfunc(signature, error_model="numpy", _nrt=False)(function)
         part = llvm.parse_assembly(compiled.inspect_llvm())
-        part.get_function(compiled.native_name).name = name
+        entry = part.get_function(compiled.native_name)
+        entry.name, entry.visibility = name, "hidden"
         names.add(name)
         if module is None:
             module = part
@@ -91,11 +92,12 @@ def core_object(target: Target) -> Path:
     """The object file for a target, from the cache if the sources are unchanged."""
     folder = version_folder("core", core_digest())
     path = folder / f"{target.name}-{target.llvm_cpu}.o"
-    if not path.exists():
-        bitcode = folder / "core.bc"
-        if not bitcode.exists():
-            write_bytes(bitcode, _compile_core())
-        write_bytes(path, _emit(bitcode.read_bytes(), target))
+    with exclusive(folder):
+        if not path.exists():
+            bitcode = folder / "core.bc"
+            if not bitcode.exists():
+                write_bytes(bitcode, _compile_core())
+            write_bytes(path, _emit(bitcode.read_bytes(), target))
     return path
 
 

@@ -64,13 +64,13 @@ def _entry(field: Field, record: Record) -> Iterator[str]:
     if isinstance(field, Text):
         quoted = '"' + value.replace('"', '""') + '"'
         choices = f": {', '.join(field.choices)}" if field.choices else ""
-        yield f"{field.key} = {quoted}".ljust(54) + f" # {meaning}{choices}"
+        yield f"{field.key} = {quoted}".ljust(47) + f" # {meaning}{choices}"
     elif field.kind == "array":
         yield from _comment(f"{meaning} ({shape_text(field)} numbers)")
         yield f"{field.key} ="
         yield from _rows(field, record, value[: field.used_length(record)])
     else:
-        yield f"{field.key} = {_number(value)}".ljust(54) + f" # {meaning}"
+        yield f"{field.key} = {_number(value)}".ljust(47) + f" # {meaning}"
 
 
 def shape_text(field: Field) -> str:
@@ -83,8 +83,9 @@ def _rows(field: Field, record: Record, values: list[float]) -> Iterator[str]:
     length = getattr(record, last) if isinstance(last, str) else last
     numbers = map(_number, values)
     while row := " ".join(itertools.islice(numbers, length)):
+        rest = " " * (8 if len(field.shape) > 1 else 4)  # shows where a table's next row begins
         yield from textwrap.wrap(
-            row, 140, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False
+            row, 140, initial_indent=" " * 4, subsequent_indent=rest, break_on_hyphens=False
         )
 
 
