@@ -79,8 +79,11 @@ class Log:
         return self
 
     def __exit__(self, *_: object) -> None:
+        empty = self._steps.tell() == 0
         self._steps.close()
         self._outputs.close()
+        if empty:
+            return
         folder, scenario = self._folder, self._scenario
         bench = _writer(folder / BENCH_FILE, BENCH_CHANNELS, scenario.step, exact=True)
         _convert(Path(self._steps.name), np.dtype(("<f8", (1, len(BENCH_CHANNELS)))), [bench])
