@@ -1,0 +1,73 @@
+"""One variant of a farm case over winds, directions and seeds, as a campaign."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import rtctrl
+
+TOWER, BLADE, SHAFT = "del_TwrBsMyt", "del_RootMyb1", "del_RotTorq"
+STOCK_WINDS, STOCK_DIRECTIONS = (9, 12, 15, 18), (0, 22.5, 45)
+
+Metrics = dict[str, np.ndarray]
+
+
+def sweep(
+    runs: Path,
+    case: str,
+    settings: Mapping[str, Any],
+    seeds: int,
+    winds: Sequence[float],
+    directions: Sequence[float] = (0,),
+) -> Metrics:
+    """Each metric as [wind, direction, seed], on the seeds from 101."""
+    numbers = range(101, 101 + seeds)
+    name = ",".join(f"{key.rpartition('.')[2]}={value}" for key, value in sorted(settings.items()))
+    summary = rtctrl.campaign(
+        case,
+        runs / "farm" / case / name,
+        winds=winds,
+        directions=directions,
+        seeds=numbers,
+        settings=settings,
+        workers=1,
+        overwrite=True,
+    ).summary
+    if summary["failed"]:
+        raise SystemExit(next(run["error"] for run in summary["runs"] if run["error"]))
+    found = {
+        (run["wind"], run["direction"], run["seed"]): run["metrics"] for run in summary["runs"]
+    }
+    return {
+        key: np.array([[[found[w, d, s][key] for s in numbers] for d in directions] for w in winds])
+        for key in summary["runs"][0]["metrics"]
+    }
+
+
+def grid16(runs: Path, seeds: int, strategy: str, **farm: Any) -> Metrics:
+    """The twelve conditions of Stock et al."""
+    settings = {f"farm.{key}": value for key, value in {"strategy": strategy, **farm}.items()}
+    return sweep(runs, "grid16", settings, seeds, STOCK_WINDS, STOCK_DIRECTIONS)
+
+
+def row3(runs: Path, seeds: int, spacing: int, strategy: str, **farm: Any) -> Metrics:
+    """The row of Jensen et al., for an hour after the transient."""
+    settings = {f"farm.{key}": value for key, value in {"strategy": strategy, **farm}.items()}
+    return sweep(
+        runs, "row3", settings | {"layout.spacing": spacing, "duration": 3720}, seeds, [15]
+    )
+
+
+def change(ours: Metrics, base: Metrics, key: str) -> np.ndarray:
+    """Percent, seed by seed."""
+    return 100 * (ours[key] / base[key] - 1)
+
+
+def with_interval(values: np.ndarray, digits: int = 1) -> str:
+    """The mean over the last axis, the seeds, and its 95 % confidence interval."""
+    seeds = values.reshape(-1, values.shape[-1]).mean(axis=0)
+    half = stats.t.ppf(0.975, seeds.size - 1) * stats.sem(seeds)
+    return f"{seeds.mean():+.{digits}f} ± {half:.{digits}f}"
