@@ -15,8 +15,8 @@ from rtctrl.turbine._catalogue import load_turbine
 
 # Deck: winds in m/s, duration and transient in s, and what is changed in the deck for both.
 CASES = {
-    "nrel2p8": ((8, 16), 360, 60, OpenFastSettings()),
-    "bar10": ((8, 16), 360, 60, OpenFastSettings(step=0.02, patch={"OpenFAST": {"CompElast": 1}})),
+    "nrel2p8": ((8, 16), 300, 60, OpenFastSettings()),
+    "bar10": ((8, 16), 300, 60, OpenFastSettings(step=0.02, patch={"OpenFAST": {"CompElast": 1}})),
     "iea15mw-semi": (
         (14,),
         500,
@@ -47,7 +47,9 @@ def rows(deck: str, runs: Path, seed: int, baseline_only: bool) -> list[list[obj
     for wind in winds:
         powers = []
         for name, controller in controllers.items():
-            result = cached_run(turbulent(turbine, controller, wind, seed, duration), runs, settings)
+            result = cached_run(
+                turbulent(turbine, controller, wind, seed, duration), runs, settings
+            )
             found, output = metrics(result, transient), read_output(result)
             kept = output.time >= transient
             powers.append(found["power"])

@@ -185,6 +185,8 @@ class Turbine(Settings):
     def _consistent(self) -> Self:
         if self.rotor.hub_radius >= self.rotor.radius:
             raise ValueError("rotor.hub_radius must be below rotor.radius")
+        if self.tables.pitch[-1] < self.pitch.minimum + 0.1:
+            raise ValueError("tables.pitch must reach at least 0.1 rad beyond pitch.minimum")
         if self.drivetrain.max_generator_torque < 0.999 * self.rated_generator_torque:
             raise ValueError(
                 "drivetrain.max_generator_torque must be at least the rated torque, "

@@ -7,7 +7,7 @@ from numba.extending import register_jitable
 
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm import _frandsen as frandsen
-from rtctrl.farm._wakes import SOURCES, Array, Geometry, Tables, _solve
+from rtctrl.farm._wakes import SOURCES, Array, Geometry, Tables, available_power, thrust_coefficient
 
 # The rows of a state, which has one column per turbine.
 WIND, POWER, THRUST_COEFFICIENT, TURBULENCE = range(4)
@@ -48,14 +48,23 @@ def effective_turbulence(geometry: Geometry, cts: Array, ambient: float) -> Arra
 def steady_state(
     geometry: Geometry, tables: Tables, wind: float, ambient: float, output: Array
 ) -> Array:
-    """The farm in a free wind, with each turbine making the share `output` of what it could."""
-    shape = (1, output.size)
-    flow = _solve(
-        geometry, tables, np.full(shape, wind), output.reshape(shape), np.full(shape, np.inf)
-    )
+    """The farm in a free wind, with each turbine making the share `output` of what it could.
+
+    This is `WakeModel.solve` with Zhao's turbulence, for one wind and in one pass over the wakes.
+    """
     state = np.empty((4, output.size))
-    state[WIND], state[POWER], state[THRUST_COEFFICIENT] = flow[0, 0], flow[2, 0], flow[3, 0]
-    state[TURBULENCE] = effective_turbulence(geometry, flow[3, 0], ambient)
+    for turbine in geometry.order:
+        squares = wake = 0.0
+        for pair in range(geometry.first[turbine], geometry.first[turbine + 1]):
+            ct = state[THRUST_COEFFICIENT, geometry.source[pair]]
+            deficit, added = pair_effects(geometry, pair, turbine, ct)
+            squares, wake = squares + deficit**2, max(wake, added)
+        local = state[WIND, turbine] = wind * max(1.0 - math.sqrt(squares), 0.0)
+        state[POWER, turbine] = output[turbine] * available_power(tables, turbine, local)
+        state[THRUST_COEFFICIENT, turbine] = thrust_coefficient(
+            tables, turbine, local, output[turbine]
+        )
+        state[TURBULENCE, turbine] = math.sqrt(ambient**2 + wake**2)
     return state
 
 

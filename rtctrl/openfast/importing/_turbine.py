@@ -90,14 +90,30 @@ def _rated_values(
     missing = [flag for key, flag in _REQUIRED.items() if key not in values]
     if missing:
         raise InputError(
-            f"{deck.path}: a deck does not hold the turbine's rating. Give {' and '.join(missing)}, "
-            "or name a ROSCO DISCON.IN with --rosco."
+            f"{deck.path}: a deck does not hold the turbine's rating. "
+            f"Give {' and '.join(missing)}, or name a ROSCO DISCON.IN with --rosco."
         )
     for key in (*_REQUIRED, "drivetrain.generator_efficiency"):
         value = values.get(key, 1.0)
         if not (isinstance(value, int | float) and 0 < value < np.inf):
             raise InputError(f"{deck.path}: {key}: is {value!r}, but should be a number above 0.")
+    _check_scale(deck, *(values[key] for key in _REQUIRED))
     return values
+
+
+def _check_scale(deck: Deck, power: float, speed: float) -> None:
+    """Catch kW for W, and the generator's speed or rpm for the rotor's rad/s."""
+    radius = positive(deck.module("ElastoDyn"), "TipRad")
+    if power < 20 * np.pi * radius**2:
+        raise InputError(
+            f"{deck.path}: a rated power of {power:g} is too low for a rotor of {2 * radius:g} m. "
+            "Give it in W, as in --rated-power 5e6."
+        )
+    if not 20 < speed * radius < 200:
+        raise InputError(
+            f"{deck.path}: the rated speed gives the blade tips {speed * radius:.3g} m/s. Give the "
+            "rotor's speed, as in --rated-rpm 12.1, and check that any ROSCO file is this deck's."
+        )
 
 
 def _assumed_values(deck: Deck, values: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:

@@ -97,7 +97,7 @@ def _day(text: str, day_first: bool) -> float:
         with warnings.catch_warnings(action="ignore"):
             # dateutil fills what is missing from the default, so two defaults expose a gap.
             one, other = (
-                parser.parse(text[:80], default, dayfirst=day_first, yearfirst=year_first)
+                parser.parse(text[:80], default=default, dayfirst=day_first, yearfirst=year_first)
                 for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
             )
     except (ValueError, OverflowError):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rtctrl._errors import InputError
-from rtctrl.farm._catalogue import check_options
+from rtctrl.farm._catalogue import check_options, own_options
 from rtctrl.farm._curves import Curves
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._layout import check_clearance
@@ -35,7 +35,7 @@ def run_lifetime(case: Case, folder: Path, progress: Callable[[str, float], None
     settings = case.lifetime
     assert settings is not None
     _check(case)
-    options = check_options(Balance, case.farm.options, case.name)
+    options = check_options(Balance, own_options("balance", case.farm.options), case.name)
     strategy = Balance(_farm(case, settings), **options)
     climate = make_climate(settings, case.seed)
     study = LifetimeStudy(settings, strategy, climate)
@@ -76,7 +76,7 @@ def _check(case: Case) -> None:
     if case.engine != "builtin":
         raise InputError(
             f"{case.name}: engine: a lifetime study is quasi-steady and needs no simulator. For "
-            "FAST.Farm, set farm.strategy=balance in a case without a lifetime section, such as row3."
+            "FAST.Farm, set farm.strategy=balance in a case with no lifetime section, such as row3."
         )
     if case.farm.strategy not in ("balance", *_UNBALANCED):
         raise InputError(

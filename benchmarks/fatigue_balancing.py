@@ -1,0 +1,44 @@
+"""Horns Rev over sixteen years: Zhao's mode beside ours, and ours at other budgets."""
+
+import time
+
+from _common import argument_parser, hardware_line, print_table
+
+import rtctrl
+
+PAPER = {"farm.options.mode": "paper"}
+STUDIES = {
+    "wakes": ("Wake model, 5 % budget (the bundled case)", {}),
+    "early": (
+        "Wake model, 8 % budget, horizon 6 years",
+        {"farm.options.budget": 0.08, "farm.options.horizon": 6},
+    ),
+    "tight": ("Wake model, 3.2 % budget", {"farm.options.budget": 0.032}),
+    "paper": ("Paper's mode, on the wake model", PAPER),
+    "ratios": ("Paper's mode, on the paper's ratios", PAPER | {"lifetime.hand_over": "ratios"}),
+}
+COLUMNS = {
+    "conventional_fatigue_deviation": "Deviation, conventional",
+    "fatigue_deviation": "Deviation, balanced",
+    "deviation_ratio": "Times lower",
+    "loss_all_years": "Loss over 16 years, %",
+    "loss_balanced_years": "Loss in the 8 balanced, %",
+    "loss_last_year": "Loss in the last, %",
+}
+
+if __name__ == "__main__":
+    parser = argument_parser(__doc__)
+    parser.add_argument("--studies", nargs="+", choices=STUDIES, default=list(STUDIES))
+    parser.add_argument("--seed", type=int, default=101)
+    args = parser.parse_args()
+    rows = []
+    for name in args.studies:
+        title, settings = STUDIES[name]
+        start, out = time.process_time(), args.runs / "lifetime" / name
+        results = rtctrl.run(
+            "hornsrev", out, settings=settings | {"seed": args.seed}, overwrite=True
+        )
+        figures = [results.summary["metrics"][key] for key in COLUMNS]
+        rows.append([title, *figures, round(time.process_time() - start)])
+    print_table(["Control", *COLUMNS.values(), "CPU, s"], rows)
+    print(hardware_line())
