@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from rtctrl.cli._display import progress_display
-from rtctrl.cli._options import Out, Set, Turbine
+from rtctrl.cli._options import Out, Set
 
 
 def _flag(name: str, text: str) -> Any:
@@ -13,11 +13,16 @@ def _flag(name: str, text: str) -> Any:
 
 
 def command(
-    turbine: Turbine,
+    turbine: Annotated[
+        str,
+        typer.Argument(
+            metavar="TURBINE", help="nrel5mw, iea15mw, a turbine file, or a case to take it from."
+        ),
+    ],
     out: Out,
     controller: Annotated[
-        str, typer.Option(metavar="NAME", help="default, pi, paper or a controller file.")
-    ] = "default",
+        str | None, typer.Option(metavar="NAME", help="default, pi, paper or a controller file.")
+    ] = None,
     settings: Set = None,
     python: Annotated[bool, _flag("--python", "Run the interpreted core in the library.")] = False,
     law: Annotated[

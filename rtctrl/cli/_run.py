@@ -1,5 +1,9 @@
 """`rtctrl run`."""
 
+from typing import Annotated
+
+import typer
+
 from rtctrl.cli._display import print_results, progress_display
 from rtctrl.cli._options import Case, Engine, Json, OptionalOut, Overwrite, Set
 
@@ -7,6 +11,13 @@ from rtctrl.cli._options import Case, Engine, Json, OptionalOut, Overwrite, Set
 def command(
     case: Case,
     engine: Engine = None,
+    controller: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="default, pi, paper, rosco, a controller file, or LIBRARY[:INFILE].",
+        ),
+    ] = None,
     out: OptionalOut = None,
     settings: Set = None,
     overwrite: Overwrite = False,
@@ -18,11 +29,12 @@ def command(
         from rtctrl.study._run import run
         from rtctrl.study._tables import run_table
 
+        chosen = {} if controller is None else {"controller": controller}
         results = run(
             case,
             out,
             engine=engine,
-            settings=parse_overrides(settings or []),
+            settings=chosen | parse_overrides(settings or []),
             overwrite=overwrite,
             progress=progress,
         )

@@ -15,6 +15,7 @@ from rtctrl.discon._settings import ShellSettings, split_overrides
 from rtctrl.files._atomic import writing
 from rtctrl.files._names import match_name
 from rtctrl.files._text import StrPath
+from rtctrl.study._case_file import is_case_file, load_case
 from rtctrl.turbine._catalogue import load_turbine
 
 _KEYS = (*FIELDS_BY_KEY, *(field.key for field in fields(ShellSettings)), "controller")
@@ -24,7 +25,7 @@ def build(
     turbine: StrPath,
     out: StrPath,
     *,
-    controller: StrPath = "default",
+    controller: StrPath | None = None,
     settings: Mapping[str, Any] | None = None,
     python: bool = False,
     target: str | None = None,
@@ -34,12 +35,17 @@ def build(
 ) -> list[Path]:
     """Write the library and its DISCON.IN into `out`, or with `fmu` an FMU; return their paths.
 
+    `turbine` may also be a case file, which then gives turbine, controller and their settings.
     `settings` takes controller and library settings by key, and the turbine's data as
     `turbine.KEY`. With `python`, or a `law.function`, the library runs the interpreted core.
     """
+    if is_case_file(Path(turbine).expanduser()):
+        turbine, own = _from_case(turbine)
+        settings = own | dict(settings or {})
     data, given = _split(settings or {})
     loaded = load_turbine(turbine, data)
-    controller = str(given.pop("controller", controller))
+    named = str(given.pop("controller", "default"))
+    controller = named if controller is None else controller
     shell, core = split_overrides(given)
     parameters = controller_parameters(loaded, controller, core)
     python = python or bool(shell.law_function)
@@ -60,6 +66,18 @@ def build(
                 )
             )
     return [folder / path.name for path in made]
+
+
+def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:
+    case = load_case(path)
+    chosen = case.controller
+    if chosen.is_library:
+        raise InputError(
+            f"{path}: controller: {chosen.name} is a library already. Name one of ours."
+        )
+    settings = {f"turbine.{key}": value for key, value in case.turbine_settings.items()}
+    settings |= {"law.function": chosen.law} if chosen.law else {}
+    return case.turbine, settings | chosen.settings | {"controller": chosen.name}
 
 
 def _split(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -10,6 +10,7 @@ from rtctrl.files._settings import Settings
 from rtctrl.openfast._settings import ChannelName, OpenFastSettings
 from rtctrl.sim._scenario import MAX_DURATION, MAX_STEP, MIN_STEP
 from rtctrl.sim._settings import WakeSettings, WindSettings
+from rtctrl.study.lifetime._settings import LifetimeSettings
 
 CASE_VERSION = 1
 LIBRARY_SUFFIXES = (".so", ".dll", ".dylib")
@@ -29,6 +30,10 @@ def flatten(settings: Any) -> Any:
     return flat
 
 
+def is_farm_deck(deck: str | None) -> bool:
+    return (deck or "").casefold().endswith(".fstf")
+
+
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [] if value is None else [value]
 
@@ -39,6 +44,7 @@ def _named(value: Any) -> Any:
 
 DottedKeys = Annotated[dict[str, Any], BeforeValidator(flatten)]
 OneOrMore = BeforeValidator(_listed)
+Values = Annotated[tuple[Any, ...], OneOrMore]
 
 
 class ControllerSettings(Settings):
@@ -67,7 +73,9 @@ class ControllerSettings(Settings):
 class FatigueSettings(Settings):
     """The damage-equivalent loads of the summary."""
 
-    slopes: dict[ChannelName, Slope | None] = {"TwrBsMyt": 4.0, "RootMyb1": 10.0, "RotTorq": 4.0}
+    slopes: dict[ChannelName, Slope | None] = Field(
+        default={"TwrBsMyt": 4.0, "RootMyb1": 10.0, "RotTorq": 4.0}
+    )
     """The Woehler exponent of each channel to count; null leaves a channel out."""
 
 
@@ -95,7 +103,7 @@ class CampaignSettings(Settings):
     """Values of `controller.name`; the first is the baseline."""
     strategies: Annotated[tuple[str, ...], OneOrMore] = ()
     """Values of `farm.strategy`; the first is the baseline."""
-    vary: Annotated[dict[str, Annotated[tuple[Any, ...], OneOrMore]], BeforeValidator(flatten)] = {}
+    vary: Annotated[dict[str, Values], BeforeValidator(flatten)] = Field(default_factory=dict)
     """Any other key with its values, as in `layout.spacing: [3, 5, 10]`."""
     mean_wind: Annotated[float, Field(ge=1, le=30)] = 10.0
     """The site's annual mean wind speed, m/s."""
@@ -145,6 +153,8 @@ class Case(Settings):
     fatigue: FatigueSettings = Field(default_factory=FatigueSettings)
     output: OutputSettings = Field(default_factory=OutputSettings)
     campaign: CampaignSettings = Field(default_factory=CampaignSettings)
+    lifetime: LifetimeSettings | None = None
+    """Makes the case a quasi-steady study of years, in place of a simulation."""
 
     @property
     def statistics_start(self) -> float:

@@ -9,6 +9,7 @@ from typing import Any
 from rtctrl._errors import InputError
 from rtctrl.design._parameters import CONTROLLER_NAMES
 from rtctrl.farm._catalogue import anchor_strategy
+from rtctrl.farm._schedule import read_schedule
 from rtctrl.files._names import suggestion
 from rtctrl.files._text import StrPath, require_file
 from rtctrl.files._yaml import check_version, load_yaml, validate
@@ -19,6 +20,7 @@ from rtctrl.study._case import (
     CampaignSettings,
     Case,
     ControllerSettings,
+    is_farm_deck,
 )
 from rtctrl.study._case_keys import CONTROLLER_KEYS, overridden
 from rtctrl.turbine._catalogue import BUILT_IN
@@ -35,10 +37,10 @@ def load_case(case: StrPath, overrides: Mapping[str, Any] | None = None) -> Case
     """A bundled case, a case file, or the default case of a turbine file, with overrides."""
     path = _find(case)
     data = load_yaml(path)
-    if "tables" in data and "rotor" in data:
+    if _is_turbine(data):
         data = {"name": str(data.get("name", "")), "turbine": path.name}
     check_version(data, CASE_VERSION, path)
-    loaded = _anchored(validate(Case, data, path), path.absolute().parent, path)
+    loaded = _checked(data, path.absolute().parent, path)
     return change_case(loaded.model_copy(update={"name": loaded.name or path.stem}), overrides)
 
 
@@ -46,7 +48,35 @@ def change_case(case: Case, overrides: Mapping[str, Any] | None, source: str = "
     """`case` with dotted keys set. Relative paths among them start at the working folder."""
     if not overrides:
         return case
-    return _anchored(validate(Case, overridden(case, overrides), source), Path.cwd(), source)
+    return _checked(overridden(case, overrides), Path.cwd(), source)
+
+
+def is_case_file(path: Path) -> bool:
+    """Whether a path that may also be a turbine's is a case file, or a folder with one."""
+    if _is_file(path / "case.yaml"):
+        return True
+    return path.suffix in (".yaml", ".yml") and _is_file(path) and not _is_turbine(load_yaml(path))
+
+
+def _is_turbine(data: Mapping[str, Any]) -> bool:
+    return (
+        len({str(key).casefold() for key in data} & {"operation", "rotor", "blade", "tables"}) > 1
+    )
+
+
+def _checked(data: dict[str, Any], folder: Path, source: object) -> Case:
+    for key in data.keys() - Case.model_fields.keys():
+        if any(f"{known}.".startswith(f"{key}.") for known in CONTROLLER_KEYS):
+            raise InputError(
+                f"{source}: {key}: belongs to the controller. Indent it under 'settings:' in the "
+                "section 'controller:'."
+            )
+    wind = data.get("wind")
+    if isinstance(wind, dict) and isinstance(wind.get("table"), str):
+        file = _located(wind["table"], (), folder, f"{source}: wind.table")
+        rows = [list(row) for row in read_schedule(Path(file), "m/s")]
+        data = data | {"wind": wind | {"kind": "table", "table": rows}}
+    return _anchored(validate(Case, data, source), folder, source)
 
 
 def _find(case: StrPath) -> Path:
@@ -58,7 +88,7 @@ def _find(case: StrPath) -> Path:
             f"{path}: is an OpenFAST deck, not a case. Make a turbine of a .fst file with "
             "rtctrl import, or name the deck in a case with --set openfast.deck=FILE."
         )
-    if len(str(case)) < 200 and (path / "case.yaml").is_file():
+    if _is_file(path / "case.yaml"):
         return path / "case.yaml"
     if not path.suffix and len(path.parts) <= 1 and len(str(case)) < 200 and not path.is_file():
         raise InputError(
@@ -84,8 +114,11 @@ def _anchored(case: Case, folder: Path, source: object) -> Case:
         "layout": layout.model_copy(update={"coordinates": places}),
         "farm": case.farm.anchored(folder, source),
         "openfast": case.openfast.model_copy(update={"deck": deck}),
+        "lifetime": case.lifetime and case.lifetime.anchored(folder, source),
         "campaign": _anchored_campaign(case, folder, source),
     }
+    if is_farm_deck(deck):  # FAST.Farm's own files have the wind along x, which is east
+        sections["wind"] = case.wind.model_copy(update={"direction": 270.0})
     return case.model_copy(update=sections)
 
 

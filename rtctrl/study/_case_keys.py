@@ -54,6 +54,8 @@ def overridden(case: Case, overrides: Mapping[str, Any]) -> dict[str, Any]:
                 section[name] = {}
             section = section[name]
         section[key.removeprefix(prefix)] = value
+        if value is None and prefix == "controller.settings.":  # back to the tuned value
+            del section[key.removeprefix(prefix)]
     return data
 
 
@@ -93,7 +95,7 @@ def _plain(value: Any) -> Any:
 
 
 def _forget_replaced(data: dict[str, Any], given: Mapping[str, Any]) -> None:
-    """Drop what belonged to a strategy, library or layout that an override replaces."""
+    """Drop what belonged to something that an override replaces, or would hide the override."""
     farm = data["farm"]
     if str(given.get("farm.strategy", farm["strategy"])).casefold() != farm["strategy"].casefold():
         farm["options"] = {}
@@ -101,3 +103,7 @@ def _forget_replaced(data: dict[str, Any], given: Mapping[str, Any]) -> None:
         data["controller"] |= {"infile": None, "procedure": "DISCON"}
     if given.keys() & {"layout.file", "layout.rows", "layout.columns"}:
         data["layout"]["coordinates"] = []
+    if "wind.turbulence_class" in given:
+        data["wind"]["intensity"] = None
+    if given.get("wind.kind", "table") != "table":
+        data["wind"]["table"] = []

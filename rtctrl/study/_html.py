@@ -135,7 +135,7 @@ class Page:
 
 
 def _is_figure(cell: object) -> bool:
-    if cell is None or isinstance(cell, Real):
+    if cell in (None, "-", "") or isinstance(cell, Real):
         return True
     return str(cell).lstrip("+-±<> ")[:1].isdigit()
 

@@ -48,7 +48,8 @@ def series_figure(
         if supervised and len(lines) == 1 and name in _ESTIMATES:
             estimate, word = _ESTIMATES[name]
             line = axis.plot(run.time, factor * run.channel(estimate)[0], lw=0.7, zorder=1.9)
-            axis.legend(line, [word], loc="lower right", fontsize=8, framealpha=0.9)
+            place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+            axis.legend(line, [word], fontsize=8, frameon=False, borderpad=0, **place)
         axis.set_ylabel(label, fontsize=9)
         axis.ticklabel_format(axis="y", useOffset=False)
     if supervised:
@@ -105,29 +106,27 @@ def map_figure(summary: Summary, direction: float) -> Figure:
         layers[metric_label(f"del_{name}", summary)] = [one["del"][name] for one in turbines]
     places = np.array([(turbine["x"], turbine["y"]) for turbine in turbines]) / 1000
     places -= places.min(axis=0)
-    centre, reach = places.max(axis=0) / 2, max(0.62 * places.max(), 0.1)
-    figure, axes = new_figure(1, len(layers), height=3.9)
+    centre, reach = places.max(axis=0) / 2, max(0.7 * places.max(), 0.1)
+    figure, axes = new_figure(1, len(layers), height=4.4)
     for axis, (title, values) in zip(np.atleast_1d(axes), layers.items(), strict=True):
         colours = "viridis" if title.startswith("Mean") else "magma_r"
-        size = min(230, 9000 / len(turbines))
+        size = min(200, 9000 / len(turbines))
         dots = axis.scatter(*places.T, size, values, cmap=colours, edgecolors="#555", lw=0.4)
         figure.colorbar(dots, location="bottom", shrink=0.9).ax.tick_params(labelsize=8)
-        for turbine, place in zip(turbines, places, strict=True):
-            if len(turbines) <= _MOST_LABELLED:
-                offset = {"xytext": (8, 5), "textcoords": "offset points"}
-                axis.annotate(turbine["name"], place, fontsize=7, **offset)
-        axis.set(xlim=centre[0] + (-reach * np.array([1, -1])), aspect="equal")
-        axis.set(ylim=centre[1] + (-reach * np.array([1, -1])), xlabel="East, km")
+        if len(turbines) <= _MOST_LABELLED:
+            for turbine, place in zip(turbines, places, strict=True):
+                axis.annotate(turbine["name"], place, (7, 5), textcoords="offset points", size=7)
+        low, high = centre - reach, centre + reach
+        axis.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="East, km")
         axis.set_title(title, fontsize=10)
+        _draw_wind(axis, math.radians(direction))
     figure.axes[0].set_ylabel("North, km")
-    _draw_wind(figure.axes[0], math.radians(direction))
     return figure
 
 
 def _draw_wind(axis: Any, bearing: float) -> None:
-    middle, half = np.array([0.0, 1.0]), 0.07 * np.array([math.sin(bearing), math.cos(bearing)])
-    middle += (-0.2, 0.06)
-    arrow = {"arrowstyle": "-|>", "color": COLOURS[0], "linewidth": 1.5}
+    middle, half = np.array([0.06, 0.94]), 0.055 * np.array([math.sin(bearing), math.cos(bearing)])
+    arrow = {"arrowstyle": "-|>", "color": COLOURS[0], "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
     axis.annotate("", middle - half, middle + half, "axes fraction", arrowprops=arrow)
 
 

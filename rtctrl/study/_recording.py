@@ -1,10 +1,7 @@
 """Runs a scenario on either engine into a folder, and keeps what summary and report need."""
 
 import shutil
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,8 +14,9 @@ from rtctrl.farm._log import FARM_CHANNELS, FILE_NAME, TURBINE_CHANNELS, Dispatc
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import OutbWriter, read_output
 from rtctrl.sim._channels import CHANNELS
-from rtctrl.sim._scenario import Scenario
+from rtctrl.sim._scenario import LibraryController, Scenario
 from rtctrl.study._case import Case
+from rtctrl.study._process import interrupts_held, output_diverted
 from rtctrl.study._setup import Progress, make_dispatcher
 from rtctrl.study._tally import Block, Tally
 from rtctrl.study._traces import MOST_TURBINES, Array, Traces
@@ -44,6 +42,9 @@ def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress)
         if dispatcher:
             log = DispatchLog(folder / FILE_NAME, len(scenario.sites), dispatcher.period)
             dispatcher.observers.append(stack.enter_context(log))
+        controller = scenario.sites[0].controller
+        if isinstance(controller, LibraryController) and case.engine == "builtin":
+            stack.enter_context(output_diverted(controller.library, folder / "controller.log"))
         engine = _run_builtin if case.engine == "builtin" else _run_openfast
         try:
             engine(recording, case, scenario, dispatcher, folder, progress)
@@ -77,16 +78,16 @@ def _run_builtin(
     ]
 
     def sink(time: Array, values: Block) -> None:
-        with _interrupts_held():
+        with interrupts_held():
             for writer, block in zip(writers, values, strict=False):
                 writer.append(block)
             tally.add(time, values)
             traces.add(time, values)
 
     try:
-        simulate(scenario, sink, dispatcher, progress)
+        simulate(scenario, sink, dispatcher, progress, folder=folder)
     finally:
-        with _interrupts_held():
+        with interrupts_held():
             for done, writer in enumerate(writers):
                 progress("Writing the time series", done / len(writers))
                 writer.close()
@@ -136,23 +137,3 @@ def _check_disk(case: Case, scenario: Scenario, folder: Path) -> None:
             f"{case.name}: the time series need {needed / 1e9:.3g} GB, and {folder.parent} has "
             f"{free / 1e9:.3g} GB free. Make room, shorten duration, or set output.series=false."
         )
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Ctrl-C takes effect after the block, so that files and counts end on the same row."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: received.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-    if received:
-        signal.raise_signal(received[0])

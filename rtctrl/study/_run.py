@@ -44,13 +44,22 @@ def run(
     """
     loaded = load_case(case, with_engine(settings, engine))
     with results_folder(out, loaded.name, overwrite) as (folder, target):
-        summary, _ = run_case(loaded, folder, progress or no_progress)
+        if loaded.lifetime:
+            from rtctrl.study.lifetime._run import run_lifetime
+
+            summary = run_lifetime(loaded, folder, progress or no_progress)
+        else:
+            summary, _ = run_case(loaded, folder, progress or no_progress)
     return Results(target, summary)
 
 
 def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Recording]:
     """Fill `folder`. A run that ends early writes what it has, and then raises the cause."""
     progress("Preparing", 0.0)
+    if case.lifetime:
+        raise InputError(
+            f"{case.name}: is a lifetime study, with its own baseline. Use rtctrl run."
+        )
     if case.duration - case.statistics_start < 2 * case.output.step:
         raise InputError(
             f"{case.name}: duration: {case.duration:g} s leaves too few samples at an output.step "

@@ -7,6 +7,7 @@ from rtctrl.study import _plots, _wording
 from rtctrl.study._case import Case
 from rtctrl.study._folder import CASE_FILE
 from rtctrl.study._html import Page
+from rtctrl.study._numbers import format_cell
 from rtctrl.study._recording import Recording
 from rtctrl.study._summary import Summary, metric_label
 from rtctrl.study._traces import MOST_TURBINES, Traces
@@ -23,7 +24,7 @@ def run_report(case: Case, summary: Summary, recording: Recording, folder: Path)
         page.text(case.description)
     for warning in summary["warnings"]:
         page.note(warning)
-    page.cards({metric_label(key, summary): value for key, value in summary["metrics"].items()})
+    page.cards(dict(_card(metric_label(k, summary), v) for k, v in summary["metrics"].items()))
     farm = len(summary["turbines"]) > 1
     over = " Power is the farm's; loads are means over its turbines." if farm else ""
     page.text(f"{_wording.describe_span(summary)}{over} {_wording.DEL_CONVENTION}")
@@ -35,6 +36,11 @@ def run_report(case: Case, summary: Summary, recording: Recording, folder: Path)
     page.heading("Case")
     page.listing(f"{CASE_FILE}, which repeats this run", (folder / CASE_FILE).read_text("utf-8"))
     return page
+
+
+def _card(label: str, value: float) -> tuple[str, str]:
+    name, _, unit = label.partition(", ")
+    return name, f"{format_cell(value)} {unit}"
 
 
 def _add_farm(page: Page, case: Case, summary: Summary, recording: Recording) -> None:
@@ -108,13 +114,12 @@ def _add_supervisor(page: Page, summary: Summary) -> None:
 
 def _add_statistics(page: Page, summary: Summary) -> None:
     page.heading("Statistics of T1")
-    first = summary["turbines"][0]
+    first, units = summary["turbines"][0], summary["units"]
     meanings = {channel.name: channel.meaning for channel in CHANNELS}
     page.table(
         ["Channel", "Meaning", "Unit", "Mean", "SD", "Minimum", "Maximum", "DEL"],
         (
-            [name, meanings.get(name, ""), summary["units"][name], *row.values()]
-            + [first["del"].get(name)]
+            [name, meanings.get(name, ""), units[name], *row.values(), first["del"].get(name)]
             for name, row in first["channels"].items()
             if name not in _NOT_TABLED and (row["min"] or row["max"])
         ),

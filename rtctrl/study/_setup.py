@@ -14,7 +14,7 @@ from rtctrl.farm._farm import Farm
 from rtctrl.farm._layout import check_clearance
 from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
 from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario, Site
-from rtctrl.study._case import Case
+from rtctrl.study._case import Case, is_farm_deck
 from rtctrl.study._load_tables import load_tables
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine
@@ -29,7 +29,9 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
     kinds: dict[str, Site] = {}
     for name in dict.fromkeys(names):
         turbine = main if name == case.turbine else load_turbine(name)
-        deck = turbine.deck if _is_farm_deck(case) else case.openfast.deck or turbine.deck
+        deck = (
+            turbine.deck if is_farm_deck(case.openfast.deck) else case.openfast.deck or turbine.deck
+        )
         rosco_file = scratch / f"ROSCO-{len(kinds) + 1}.IN"
         kinds[name] = Site(turbine, _controller(case, turbine, deck, rosco_file), deck=deck)
     sites = tuple(
@@ -76,12 +78,8 @@ def make_farm(case: Case, scenario: Scenario, progress: Progress | None = None) 
     )
 
 
-def _is_farm_deck(case: Case) -> bool:
-    return (case.openfast.deck or "").casefold().endswith(".fstf")
-
-
 def _places(case: Case, main: Turbine) -> tuple[np.ndarray, list[str]]:
-    if case.openfast.deck and _is_farm_deck(case):
+    if case.openfast.deck and is_farm_deck(case.openfast.deck):
         from rtctrl.openfast._farm_file import read_positions
 
         positions = np.array(read_positions(Path(case.openfast.deck)))

@@ -35,6 +35,10 @@ _LABELS = {
     "added_turbulence": "Added turbulence, %",
     "trips": "Trips",
     "annual_energy": "Annual energy, GWh",
+    "deviation_ratio": "Deviation, times lower than conventional",
+    "loss_all_years": "Energy lost over all years, %",
+    "loss_balanced_years": "Energy lost over the balanced years, %",
+    "loss_last_year": "Energy lost in the last year, %",
 }
 
 

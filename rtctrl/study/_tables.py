@@ -6,6 +6,7 @@ from typing import Any
 from rtctrl.study._numbers import format_cell, format_change
 from rtctrl.study._summary import Summary, metric_label
 
+Estimate = Mapping[str, float | None]
 Table = tuple[list[str], list[list[object]]]
 
 
@@ -39,23 +40,32 @@ def campaign_table(summary: Summary) -> Table:
     """Each variant over all conditions, with 95 % confidence intervals."""
     variants = summary["variants"]
     keys = metric_keys([variant["overall"] for variant in variants])
-    columns: list[tuple[str, list[object]]] = []
-    for index, variant in enumerate(variants):
-        estimates = [variant["overall"].get(key, {}) for key in keys]
-        columns.append((variant["name"], [format_estimate(one) for one in estimates]))
+    names, columns = estimate_columns(
+        {one["name"]: [one["overall"].get(key, {}) for key in keys] for one in variants}
+    )
+    labels = [_overall_label(key, summary) for key in keys]
+    return ["Metric", *names], [list(row) for row in zip(labels, *columns, strict=True)]
+
+
+def estimate_columns(variants: Mapping[str, list[Estimate]]) -> Table:
+    """Headings and columns: each variant's values, and after the first its changes from that."""
+    names: list[str] = []
+    columns: list[list[object]] = []
+    for index, (name, estimates) in enumerate(variants.items()):
+        names.append(name)
+        columns.append([_format_value(estimate) for estimate in estimates])
         if index:
-            columns.append(("Change", [format_estimated_change(one) for one in estimates]))
-    labels = [overall_label(key, summary) for key in keys]
-    rows = [list(row) for row in zip(labels, *(cells for _, cells in columns), strict=True)]
-    return ["Metric", *(name for name, _ in columns)], rows
+            names.append("Change")
+            columns.append([_format_change(estimate) for estimate in estimates])
+    return names, columns
 
 
-def overall_label(key: str, summary: Summary) -> str:
+def _overall_label(key: str, summary: Summary) -> str:
     lifetime = summary["time_covered"] is not None and key.startswith("del_")
     return metric_label(key, summary).replace(" DEL", " lifetime DEL" if lifetime else " DEL")
 
 
-def format_estimate(estimate: Mapping[str, float | None]) -> str:
+def _format_value(estimate: Estimate) -> str:
     value, interval = format_cell(estimate.get("value")), estimate.get("interval")
     if interval is None:
         return value
@@ -63,7 +73,7 @@ def format_estimate(estimate: Mapping[str, float | None]) -> str:
     return f"{value} ± {interval:,.{decimals}f}".replace(",", " " if interval >= 1e4 else "")
 
 
-def format_estimated_change(estimate: Mapping[str, float | None]) -> str | None:
+def _format_change(estimate: Estimate) -> str | None:
     change, interval = estimate.get("change"), estimate.get("change_interval")
     if change is None:
         return None

@@ -45,11 +45,11 @@ def describe_estimates(summary: Summary) -> str:
     """How to read a campaign's overall figures."""
     sentences = []
     if summary["time_covered"] is not None:
-        site = summary["site"]
+        site, covered = summary["site"], 100 * summary["time_covered"]
         sentences.append(
             f"Winds are weighted by a Weibull distribution of mean {site['mean_wind']:g} m/s and "
-            f"shape {site['weibull_shape']:g}. Their bins cover {summary['time_covered']:.0%} of "
-            "the year; the rest adds neither energy nor damage."
+            f"shape {site['weibull_shape']:g}. Their bins cover {covered:.0f} % of the year; "
+            "the rest adds neither energy nor damage."
         )
     if len({run["seed"] for run in summary["runs"]}) > 1:
         sentences.append("After ± stands half the 95 % confidence interval over the seeds.")

@@ -167,8 +167,12 @@ def _write(case: Case, summary: Summary, folder: Path) -> None:
         folder / TABLE_FILE,
         [*labels, *keys, "folder", "error"],
         (
-            [*(run[label] for label in labels), *map(run["metrics"].get, keys)]
-            + [run["folder"], run["error"] and " ".join(run["error"].split())]
+            [
+                *(run[label] for label in labels),
+                *map(run["metrics"].get, keys),
+                run["folder"],
+                " ".join((run["error"] or "").split()),
+            ]
             for run in runs
         ),
     )

@@ -1,19 +1,16 @@
 """The runs of a campaign, each under a name that changes whenever its inputs do."""
 
-import hashlib
 import itertools
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl.study._case import CampaignSettings, Case
 from rtctrl.study._case_file import change_case
 from rtctrl.study._folder import slug
 from rtctrl.study._variants import Variant, make_variants, refuse_repeats
+from rtctrl.study.sweep._fingerprint import file_digests, fingerprint
 
 MAX_RUNS = 100_000
 
@@ -52,14 +49,13 @@ def make_plan(case: Case) -> Plan:
     _check_count(case, len(variants) * len(winds) * len(directions) * len(seeds))
     jobs = []
     for variant in variants:
-        files = _digest_of_files(variant.case)
+        files = file_digests(variant.case)
         kept = {"output.series": sweep.series, "output.report": sweep.series}
         single = variant.case.model_copy(update={"campaign": CampaignSettings()})
         for wind, direction in itertools.product(winds, directions):
             changes = kept | {"wind.speed": wind, "wind.direction": direction}
             condition = change_case(single, changes, "campaign")
-            inputs = condition.model_dump_json(exclude={"name", "description", "seed"})
-            digest = hashlib.sha256((inputs + files).encode()).hexdigest()[:10]
+            digest = fingerprint(condition, files)
             for seed in seeds:
                 name = f"{slug(variant.label)}_{wind:g}ms_{direction:g}deg_seed{seed}_{digest}"
                 jobs.append(Job(name, variant.label, condition.model_copy(update={"seed": seed})))
@@ -83,26 +79,6 @@ def _check(case: Case, *axes: tuple[float, ...]) -> None:
 def _check_count(case: Case, runs: int) -> None:
     if runs > MAX_RUNS:
         raise InputError(f"{case.name}: has {runs} runs, and the limit is {MAX_RUNS}. Split it.")
-
-
-def _digest_of_files(case: Case) -> str:
-    """Editing a turbine, controller, library or strategy must not pass old runs off as new."""
-    digest = hashlib.sha256(metadata.version("rtctrl").encode())
-    for path in sorted(set(_named_files(case))):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def _named_files(case: Case) -> Iterator[Path]:
-    controller = case.controller
-    names: list[Any] = [case.turbine, controller.name, controller.infile, case.openfast.deck]
-    names += [name for place in case.layout.coordinates for name in place[2:]]
-    names += [(code or "").rpartition(":")[0] for code in (controller.law, case.farm.strategy)]
-    if controller.is_library and not controller.infile:
-        names.append(Path(controller.name).with_name("DISCON.IN"))
-    for name in filter(None, names):
-        if Path(name).is_absolute() and Path(name).is_file():
-            yield Path(name)
 
 
 def job_message(job: Job, runs: Path) -> str:

@@ -14,7 +14,7 @@ from rtctrl.study._plots import legend_above
 from rtctrl.study._summary import Summary, metric_label
 from rtctrl.study._wording import DEL_CONVENTION, describe_estimates
 
-_MOST_ROWS = 2000
+_MOST_ROWS = 500
 _MOST_PLOTS = 12
 _AXES = {"wind": "Wind speed, m/s", "direction": "Wind direction, deg"}
 _UNITS = {"wind": "m/s", "direction": "deg"}
@@ -61,21 +61,23 @@ def _add_conditions(page: Page, summary: Summary, along: str) -> None:
     for value in list(dict.fromkeys(one[across] for _, one in rows))[:_MOST_PLOTS]:
         caption = f"{across.capitalize()} {value:g} {_UNITS[across]}; bars are 95 % intervals."
         page.plot(_figure(summary, keys, along, across, value), caption)
-    header = ["Variant", "Wind, m/s", "From, deg", *(metric_label(key, summary) for key in keys)]
-    tables = [(rows, _tables.format_estimate, "")]
-    if len(variants) > 1:
-        others = rows[len(variants[0]["conditions"]) :]
-        tables.append((others, _tables.format_estimated_change, variants[0]["name"]))
-    for listed, format_one, baseline in tables:
-        if baseline:
-            page.heading(f"Change from {baseline}")
-            header[3:] = [label.rpartition(",")[0] or label for label in header[3:]]
-        body = [
-            [name, f"{one['wind']:g}", f"{one['direction']:g}"]
-            + [format_one(one["metrics"][key]) if key in one["metrics"] else None for key in keys]
-            for name, one in listed[:_MOST_ROWS]
-        ]
-        page.table(header, body, "summary.json has the rest." * (len(listed) > _MOST_ROWS))
+    page.heading("Tables")
+    for key in keys:
+        _add_table(page, summary, key)
+
+
+def _add_table(page: Page, summary: Summary, key: str) -> None:
+    variants = summary["variants"]
+    conditions = variants[0]["conditions"][:_MOST_ROWS]
+    names, columns = _tables.estimate_columns(
+        {
+            variant["name"]: [one["metrics"].get(key, {}) for one in variant["conditions"]]
+            for variant in variants
+        }
+    )
+    labels = [f"{one['wind']:g} m/s from {one['direction']:g} deg" for one in conditions]
+    caption = "summary.json has the rest." if len(conditions) == _MOST_ROWS else ""
+    page.table([metric_label(key, summary), *names], zip(labels, *columns, strict=False), caption)
 
 
 def _figure(summary: Summary, keys: list[str], along: str, across: str, value: float) -> Figure:

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError, RunError
@@ -23,10 +24,12 @@ def answer(message: str) -> dict[str, Any]:
     job = json.loads(message)
     try:
         case = validate(Case, job["case"], "campaign")
-        with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
-            # A run that ends early leaves no folder, which a later campaign would count as done.
-            with atomic_folder(job["folder"] or scratch, overwrite=True) as folder:
-                summary, _ = run_case(case, folder, no_progress)
+        # A run that ends early must leave no folder, as a later campaign would count it as done.
+        with (
+            tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch,
+            atomic_folder(job["folder"] or Path(scratch, "run"), overwrite=True) as folder,
+        ):
+            summary, _ = run_case(case, folder, no_progress)
     except (InputError, RunError) as error:
         return {"error": str(error)}
     except Exception as error:

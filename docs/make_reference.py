@@ -1,0 +1,158 @@
+"""Writes docs/reference.md from the declarations in the code: python docs/make_reference.py"""
+
+import math
+import typing
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import typer
+
+from rtctrl.cli._main import app
+from rtctrl.core._declare import fields
+from rtctrl.core._records import Demands, Measurements, Parameters
+from rtctrl.discon._settings import ShellSettings, Text
+from rtctrl.farm._log import FARM_CHANNELS, TURBINE_CHANNELS
+from rtctrl.files._yaml import dump_yaml
+from rtctrl.sim._channels import CHANNELS
+from rtctrl.study._case import Case
+from rtctrl.study._case_keys import settings_of
+
+PAGE = Path(__file__).with_name("reference.md")
+
+INTRODUCTION = """\
+# Reference
+
+Generated from the code by `python docs/make_reference.py`; a test keeps it current.
+
+[Commands](#commands) · [Case settings](#case-settings) ·
+[Controller settings](#controller-settings) · [Library settings](#library-settings) ·
+[Signals](#signals) · [Channels](#channels)
+"""
+
+SECTIONS = {
+    "Commands": "The exit status is 0 after success, 2 for a mistake in a file or an argument, 1 "
+    "for a job that failed and 130 after Ctrl-C.",
+    "Case settings": "Each is a key of a case file and of `--set`. A dot stands for one level of "
+    "indentation.",
+    "Controller settings": "Each is a key of `--set`, of a case's `controller.settings`, of a "
+    "controller file's `settings` and of `DISCON.IN`. Speeds and torques are at the generator "
+    'shaft. "Tuned" values come from the turbine\'s data and the controller file.',
+    "Library settings": "Each is a key of `DISCON.IN` and of `rtctrl build --set`.",
+    "Signals": "What the core takes and gives at each step. A law of your own sees them by these "
+    "names.",
+    "Channels": "OpenFAST and FAST.Farm add the channels of the deck to those of `T<n>.outb`.",
+}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ((" ".join(str(cell).split()).replace("|", r"\|") for cell in line) for line in lines)
+    return "".join(f"| {' | '.join(line)} |\n" for line in cells)
+
+
+def commands(group, prefix: str = "rtctrl") -> Iterator[str]:
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from commands(command, f"{prefix} {name}")
+            continue
+        shown = [item for item in command.params if not getattr(item, "hidden", False)]
+        yield f"### {prefix} {name}\n\n{' '.join((command.help or '').split())}\n"
+        yield table(["Argument", "Default", "Meaning"], map(_parameter_row, shown))
+
+
+def _parameter_row(item) -> list[str]:
+    if item.param_type_name == "argument":
+        spelling = item.metavar or item.name.upper()
+    else:
+        value = "" if item.is_flag else item.metavar or "VALUE"
+        spelling = f"{', '.join(item.opts)} {value}".strip()
+    default = "" if item.default is None or item.default is False else f"`{item.default}`"
+    return [f"`{spelling}`", "required" if item.required else default, item.help or ""]
+
+
+def case_settings() -> Iterator[str]:
+    sections: dict[str, list[list[str]]] = {}
+    for key, field in settings_of(Case):
+        row = [f"`{key}`", _default(field), _allowed(field), field.description or ""]
+        sections.setdefault(key.partition(".")[0] if "." in key else "General", []).append(row)
+    for name, rows in sections.items():
+        yield f"### {name}\n\n" + table(["Key", "Default", "Allowed", "Meaning"], rows)
+
+
+def _default(field) -> str:
+    if field.is_required():
+        return "required in its section"
+    value = field.get_default(call_default_factory=True)
+    if value in (None, "", (), [], {}):
+        return ""
+    if isinstance(value, dict):
+        return "`{" + ", ".join(f"{key}: {item:g}" for key, item in value.items()) + "}`"
+    return f"`{value:g}`" if isinstance(value, float) else f"`{dump_yaml([value]).strip()[1:-1]}`"
+
+
+def _allowed(field) -> str:
+    annotation, rules = field.annotation, list(field.metadata)
+    if type(None) in typing.get_args(annotation):
+        annotation = typing.get_args(annotation)[0]
+    if typing.get_origin(annotation) is typing.Annotated:
+        annotation, *extras = typing.get_args(annotation)
+        rules += [rule for extra in extras for rule in getattr(extra, "metadata", [])]
+    if typing.get_origin(annotation) is typing.Literal:
+        return ", ".join(f"`{choice}`" for choice in typing.get_args(annotation))
+    signs = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+    limits = [(sign, getattr(rule, name, None)) for rule in rules for name, sign in signs.items()]
+    return ", ".join(f"{sign} {limit:.10g}" for sign, limit in limits if limit is not None)
+
+
+def record_settings(declared, unset: str) -> str:
+    rows, defaults = [], {field.name: field.default for field in fields(Parameters)}
+    for field in declared:
+        if isinstance(field, Text):
+            default, allowed = field.initial, ", ".join(f"`{one}`" for one in field.choices)
+        else:
+            default = "" if field.default is None else f"{field.default:g}"
+            allowed = f"{field.low:g} to {field.high:g}" if math.isfinite(field.high) else ""
+            allowed += f", up to {field.capacity} values" if field.kind == "array" else ""
+        empty = field.kind == "array" and any(defaults.get(size) == 0 for size in field.shape)
+        default = f"`{default}`" if default else "" if empty else unset
+        rows.append([f"`{field.key}`", field.unit, default, allowed, field.meaning])
+    return table(["Key", "Unit", "Default", "Allowed", "Meaning"], rows)
+
+
+def controller_settings() -> Iterator[str]:
+    for name, group in groupby(fields(Parameters), lambda field: field.key.partition(".")[0]):
+        yield f"### {name}\n\n" + record_settings(group, "tuned")
+
+
+def signals() -> Iterator[str]:
+    for record in (Measurements, Demands):
+        rows = ([f"`{field.name}`", field.unit, field.meaning] for field in fields(record))
+        yield f"### {record.__name__}\n\n" + table(["Name", "Unit", "Meaning"], rows)
+
+
+def channels() -> Iterator[str]:
+    rows = ([f"`{channel.name}`", channel.unit, channel.meaning] for channel in CHANNELS)
+    yield "### `T<n>.outb`\n\n" + table(["Name", "Unit", "Meaning"], rows)
+    farm = FARM_CHANNELS | {f"T<n>{name}": unit for name, unit in TURBINE_CHANNELS.items()}
+    listed = ", ".join(f"`{name}` ({unit})" for name, unit in farm.items())
+    yield f"### `Farm.outb`\n\nOne row for each dispatch: {listed}.\n"
+
+
+def reference() -> str:
+    bodies = (
+        commands(typer.main.get_command(app)),
+        case_settings(),
+        controller_settings(),
+        [record_settings(fields(ShellSettings), "")],
+        signals(),
+        channels(),
+    )
+    parts = [INTRODUCTION]
+    for (title, lead), body in zip(SECTIONS.items(), bodies, strict=True):
+        parts += [f"## {title}\n\n{lead}\n", *body]
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")
