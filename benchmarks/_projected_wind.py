@@ -9,8 +9,7 @@ from openfast_io.turbsim_file import TurbSimFile
 from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import resample
 
-from rtctrl.sim._inflow import BLOCK_SAMPLES, SAMPLE_STEP
-from rtctrl.sim._spectra import HARMONICS
+from rtctrl.sim._inflow import BLOCK_SAMPLES, RINGS, SAMPLE_STEP, around_rotor
 from rtctrl.turbine._description import Turbine
 
 
@@ -21,13 +20,13 @@ def projected_wind(path: Path, turbine: Turbine) -> Iterator[np.ndarray]:
     wind = resample(wind, round(len(wind) * box["dt"] / SAMPLE_STEP))
     field = RegularGridInterpolator((box["y"], box["z"]), np.moveaxis(wind, 0, -1))
     azimuth = np.linspace(0, 2 * np.pi, 72, endpoint=False)[:, None]
-    radius = (np.arange(16) + 0.5) / 16 * turbine.rotor.radius
+    radius = RINGS * turbine.rotor.radius
     hub = turbine.tower.hub_height
     rings = field((-radius * np.sin(azimuth), hub + radius * np.cos(azimuth)))
-    series = np.fft.rfft(np.average(rings, axis=1, weights=radius), axis=0, norm="forward")
+    series = around_rotor(rings)
     streams = [series[0].real, field([0.0, hub])[0], np.zeros(len(wind))]
-    for order in HARMONICS:
-        streams += [2 * series[order].real, -2 * series[order].imag]
+    for harmonic in series[1:]:
+        streams += [harmonic.real, -harmonic.imag]
     samples = np.column_stack(streams).astype(np.float32)
     for start in count(0, BLOCK_SAMPLES):
         yield samples.take(start + np.arange(BLOCK_SAMPLES + 1), axis=0, mode="wrap")[None]

@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import expm
 
-from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._steady import SteadyRotor
+
+# Mean delay of Leishman's indicial response, 1 - 0.3 exp(-0.14 s) - 0.7 exp(-0.53 s), with s in
+# half chords.
+_LIFT_LAG_CHORDS = (0.3 / 0.14 + 0.7 / 0.53) / 2
 
 ACTUATORS = np.dtype(
     [
@@ -16,13 +20,15 @@ ACTUATORS = np.dtype(
         ("lowest_pitch", "f8"),
         ("highest_pitch", "f8"),
         ("torque_retained", "f8"),  # share of the torque error that is left after one step
+        ("unfelt_retained", "f8"),  # likewise, of the pitch that the lift has yet to follow
     ],
     align=True,
 )
 
 
-def describe_actuators(turbine: Turbine, step: float) -> NDArray[np.void]:
+def describe_actuators(steady: SteadyRotor, step: float) -> NDArray[np.void]:
     """One ACTUATORS record. An actuator without a lag reaches its demand in one step."""
+    turbine = steady.turbine
     pitch, lag = turbine.pitch, turbine.drivetrain.generator_time_constant
     transition = np.zeros((2, 2))
     if (frequency := pitch.actuator_frequency) is not None:
@@ -31,7 +37,18 @@ def describe_actuators(turbine: Turbine, step: float) -> NDArray[np.void]:
     # Another controller's fine pitch may lie below ours, so the end stop is the tables' edge.
     lowest = min(pitch.minimum, turbine.tables.pitch[0])
     retained = math.exp(-step / lag) if lag > 0 else 0.0
-    return np.array((transition, pitch.max_rate, lowest, pitch.maximum, retained), ACTUATORS)
+    unfelt = 1 / (1 + step / _lift_lag(steady))  # this form has the exact mean delay
+    record = (transition, pitch.max_rate, lowest, pitch.maximum, retained, unfelt)
+    return np.array(record, ACTUATORS)
+
+
+def _lift_lag(steady: SteadyRotor) -> float:
+    """How long lift takes to follow the pitch, s: at 70 % of the radius and at rated speed."""
+    rotor, station = steady.turbine.rotor, 0.7
+    # The chord of Betz's ideal rotor, with a lift coefficient of 1.
+    chord = 16 * math.pi * rotor.radius / (9 * rotor.blades * station * steady.optimum[0] ** 2)
+    speed = station * rotor.radius * steady.turbine.operation.rated_speed
+    return _LIFT_LAG_CHORDS * chord / speed
 
 
 def actuate(actuators: Any, unit: Any, pitch: float, torque: float, step: float) -> None:
@@ -41,6 +58,8 @@ def actuate(actuators: Any, unit: Any, pitch: float, torque: float, step: float)
     reached = pitch + transition[0, 0] * error + transition[0, 1] * unit.pitch_rate
     rate = transition[1, 0] * error + transition[1, 1] * unit.pitch_rate
     reached = min(max(reached, rotor.pitch - limit * step), rotor.pitch + limit * step)
-    rotor.pitch = min(max(reached, actuators.lowest_pitch), actuators.highest_pitch)
-    unit.pitch_rate = min(max(rate, -limit), limit) if rotor.pitch == reached else 0.0
+    stopped = min(max(reached, actuators.lowest_pitch), actuators.highest_pitch)
+    rotor.unfelt_pitch = actuators.unfelt_retained * (rotor.unfelt_pitch + stopped - rotor.pitch)
+    rotor.pitch = stopped
+    unit.pitch_rate = min(max(rate, -limit), limit) if stopped == reached else 0.0
     rotor.generator_torque = torque + actuators.torque_retained * (rotor.generator_torque - torque)

@@ -25,6 +25,7 @@ ROTOR = np.dtype(
         ("wind", "f8", 3),  # at each blade, m/s
         ("fine_wind", "f8"),  # eddies much shorter than a blade, as a mean over the blades
         ("pitch", "f8"),
+        ("unfelt_pitch", "f8"),  # the part of the pitch that the lift has yet to follow
         ("generator_torque", "f8"),
         ("turn", "c16"),  # exp(i azimuth), which the caller needs first for the wind
         # Outputs
@@ -34,6 +35,7 @@ ROTOR = np.dtype(
         ("shaft_torque", "f8"),
         ("tower_moment", "f8"),
         ("blade_torque", "f8", 3),  # aerodynamic
+        ("modal_force", "f8", 3),  # aerodynamic, on the flap mode
         ("root_moment", "f8", 3),  # out of plane
     ],
     align=True,
@@ -89,16 +91,26 @@ def _aerodynamic_loads(model: Any, rotor: Any) -> float:
     for blade in range(model.blades):
         # The nacelle nods as the tower bends, so the upper blades move more than the hub.
         sway = 1.0 + model.top_slope * model.lift_radius * _upward(model, rotor, blade)
-        flapping = model.flap_velocity * state[VELOCITY + FLAP + blade]
-        motion = sway * state[VELOCITY + TOWER] + flapping * rotor.chord.real
-        speed = state[SPEED] + flapping * rotor.chord.imag / model.lift_radius
-        flow = rotor.wind[blade] - motion - state[INDUCTION]
-        torque, thrust, moment, velocity = blade_loads(model.air, flow, speed, rotor.pitch)
+        flow = rotor.wind[blade] - sway * state[VELOCITY + TOWER] - state[INDUCTION]
+        # Each load weights the span in its own way, and so sees its own share of the flapping.
+        tip = state[VELOCITY + FLAP + blade] * rotor.chord
+        torque, thrust, inner, velocity = _flapping(model, rotor, flow, model.force_velocity * tip)
+        turning, _, outer, _ = _flapping(model, rotor, flow, model.mode_velocity * tip)
+        bending = outer * rotor.chord.real + turning * rotor.chord.imag
+        rotor.modal_force[blade] = model.flap_force * bending
+        rotor.root_moment[blade] = inner + model.moment_between * (outer - inner)
         rotor.blade_torque[blade] = torque
-        rotor.root_moment[blade] = moment
         rotor.thrust += thrust
         induced += velocity
     return induced / model.blades
+
+
+def _flapping(
+    model: Any, rotor: Any, flow: float, velocity: complex
+) -> tuple[float, float, float, float]:
+    """`blade_loads` of a blade that moves downwind (real) and ahead in its turn (imaginary)."""
+    speed = rotor.state[SPEED] + velocity.imag / model.lift_radius
+    return blade_loads(model.air, flow - velocity.real, speed, rotor.pitch - rotor.unfelt_pitch)
 
 
 def _induction(model: Any, rotor: Any, quasi_steady: float) -> None:
@@ -151,9 +163,8 @@ def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
     force -= model.tower_damping * state[VELOCITY + TOWER]
     for blade in range(model.blades):
         flap = FLAP + blade
-        moment = rotor.root_moment[blade] * chord.real + rotor.blade_torque[blade] * chord.imag
         restoring = stiffness * state[flap] + model.flap_damping * state[VELOCITY + flap]
-        free = rate[VELOCITY + flap] = (model.flap_force * moment - restoring) / model.flap_mass
+        free = rate[VELOCITY + flap] = (rotor.modal_force[blade] - restoring) / model.flap_mass
         with_tower = _with_tower(model, rotor, blade)
         force += model.top_slope * _upward(model, rotor, blade) * rotor.root_moment[blade]
         force -= with_tower * free

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rtctrl.sim._spectra import HARMONICS, Array
+from rtctrl.sim._spectra import HARMONICS, Array, span_weight
 
 if TYPE_CHECKING:
     from rtctrl.turbine._description import Turbine
@@ -19,6 +19,8 @@ _FIRST_HARMONIC = 3
 STREAMS = _FIRST_HARMONIC + 2 * len(HARMONICS)
 SAMPLE_STEP = 0.25  # s
 BLOCK_SAMPLES = 1024
+
+RINGS = (np.arange(20) + 0.5) / 20  # radii, over the tip's, at which a rotor samples the wind
 
 _HARMONIC_COUNT = len(HARMONICS)
 _COARSE_COUNT = sum(order <= 4 for order in HARMONICS)  # the others make up the fine wind
@@ -35,18 +37,25 @@ INFLOW = np.dtype(
 )
 
 
+def around_rotor(wind: Array) -> NDArray[np.complex128]:
+    """c0, then c_n - i s_n of each harmonic, from `wind[azimuth, ring, ...]` on the RINGS."""
+    series = np.fft.rfft(wind, axis=0, norm="forward")
+    series[1:] *= 2
+    orders = (0, *HARMONICS)
+    return np.array([np.average(series[n], axis=0, weights=span_weight(n, RINGS)) for n in orders])
+
+
 def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     """The steady wind around the rotor, as one INFLOW record."""
     rotor = turbine.rotor
     azimuth = np.linspace(0.0, 2 * np.pi, 360, endpoint=False)[:, None]
-    radius = (np.arange(20) + 0.5) / 20 * rotor.radius
+    radius = RINGS * rotor.radius
     height = np.maximum(1 + radius * np.cos(azimuth) / turbine.tower.hub_height, 0.01)
     wind = height**shear * (1 - _tower_shadow(turbine, radius, azimuth))
-    wind /= np.average(height**_TABLE_SHEAR, axis=1, weights=radius).mean()
-    series = np.fft.rfft(np.average(wind, axis=1, weights=radius), norm="forward").real
+    series = around_rotor(wind).real / around_rotor(height**_TABLE_SHEAR)[0].real
     blades = 2 * np.pi * np.arange(3)[:, None] / rotor.blades
     common = [order % rotor.blades == 0 for order in HARMONICS]
-    record = (series[0], 2 * series[list(HARMONICS)], np.exp(1j * blades * HARMONICS), common)
+    record = (series[0], series[1:], np.exp(1j * blades * HARMONICS), common)
     return np.array(record, dtype=INFLOW)
 
 

@@ -60,6 +60,7 @@ def _flap(turbine: Turbine) -> dict[str, float]:
         # A gust adds lift in proportion to chord times radius, which is even along an ideal blade.
         return float(np.trapezoid(values, arm) / arm[-1])
 
+    on_force, on_mode = mean(shape), mean(shape**2) / mean(shape)
     stiffening = blade.flap_frequency**2 - blade.parked_flap_frequency**2
     return {
         "flap_mass": blade.flap_mass,
@@ -69,9 +70,14 @@ def _flap(turbine: Turbine) -> dict[str, float]:
         "flap_coupling": blade.flap_coupling,
         "flap_moment": blade.flap_moment,
         "flap_force": mean(shape) / mean(arm),  # modal force per root moment
-        "flap_velocity": mean(shape * arm) / mean(arm),  # what the air sees of the tip's velocity
+        # The share of the tip's velocity that thrust and torque see, and the modal force; and how
+        # far from the first to the second the root moment's lies.
+        "force_velocity": on_force,
+        "mode_velocity": on_mode,
+        "moment_between": (mean(shape * arm) / mean(arm) - on_force)
+        / max(on_mode - on_force, 1e-6),
         # Of a wind that is uncorrelated along the blade, the part orthogonal to the mode shape.
-        "unabsorbed": math.sqrt(max(1 - mean(shape) ** 2 / mean(shape**2), 0.0)),
+        "unabsorbed": math.sqrt(max(1 - on_force / on_mode, 0.0)),
         "lift_radius": mean(radius * arm) / mean(arm),
     }
 

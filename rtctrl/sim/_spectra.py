@@ -1,6 +1,6 @@
 """Spectra of the turbulence that a rotor feels. All are one-sided, in (m/s)^2/Hz over Hz.
 
-The wind along a blade at azimuth psi, weighted by radius as its loads are, is the series
+The wind along a blade at azimuth psi, weighted along the span as its loads are, is the series
 c0 + sum(c_n cos(n psi) + s_n sin(n psi)) (Sorensen et al. 2002). Its coefficients are
 uncorrelated random processes: c0 is the rotor average, and harmonic n appears around nP.
 """
@@ -21,6 +21,7 @@ LATERAL_DEVIATION = 0.8
 # 1P to 4P load the blades and tilt the hub; 6P and 9P excite the drivetrain.
 HARMONICS = (1, 2, 3, 4, 6, 9)
 
+_LIFT_BEGINS = 0.15  # share of the radius taken by the hub and the round root
 _DECAYS = np.geomspace(0.02, 3000.0, 120)
 
 
@@ -37,6 +38,17 @@ def coherence_decay(frequency: ArrayLike, speed: float) -> Array:
     return 12 * np.hypot(np.asarray(frequency) / speed, 0.12 / LENGTH_SCALE)
 
 
+def span_weight(order: int, radius: Array) -> Array:
+    """How the wind at `radius` (a share of the tip's) counts in a harmonic; its integral is 1.
+
+    A gust adds lift evenly along the lifting span. Multiples of 3P add up to thrust and torque,
+    and so take that weight. The others bend the blades and the hub, with the radius as their arm.
+    """
+    if order % 3:
+        return 2 * radius
+    return (radius > _LIFT_BEGINS) / (1 - _LIFT_BEGINS)
+
+
 def harmonic_share(order: int, decay: ArrayLike) -> Array:
     """The spectrum of c_n, and of s_n, over that at a point; `decay` is kappa times the radius."""
     return np.exp(np.interp(np.log(decay), np.log(_DECAYS), _log_shares(order)))
@@ -46,18 +58,27 @@ def harmonic_share(order: int, decay: ArrayLike) -> Array:
 def _log_shares(order: int) -> Array:
     # The Hankel transform of the coherence and Graf's addition theorem turn the integral over
     # pairs of points on the disc into a single one over the wavenumber k.
-    k = 200.0 * np.linspace(1e-3, 1.0, 1500) ** 2
-    ring = k * jv(order, k)
-    rings = np.concatenate([[0.5 * k[0] * ring[0]], 0.5 * (ring[1:] + ring[:-1]) * np.diff(k)])
-    response = 2 * np.cumsum(rings) / k**2
+    k = 200.0 * np.linspace(0.0, 1.0, 1500) ** 2
+    # Each weight is piecewise linear, so its integral with J_n(k r) is a running one over k r.
+    bessel, k_or_tiny = jv(order, k), np.maximum(k, 1e-9)
+    if order % 3:
+        response = 2 * _running_integral(k * bessel, k) / k_or_tiny**2
+    else:
+        running = _running_integral(bessel, k)
+        response = (running - np.interp(_LIFT_BEGINS * k, k, running)) / k_or_tiny
+        response /= 1 - _LIFT_BEGINS
     decay = _DECAYS[:, None]
     share = np.trapezoid(decay * k / (decay**2 + k**2) ** 1.5 * response**2, k)
     return np.log(share if order == 0 else 2 * share)
 
 
+def _running_integral(values: Array, points: Array) -> Array:
+    return np.append(0.0, np.cumsum(0.5 * (values[1:] + values[:-1]) * np.diff(points)))
+
+
 def hub_correlation(decay: Array) -> Array:
     """Coherence between the wind at the hub and the rotor average."""
-    cross = 2 * (1 - np.exp(-decay) * (1 + decay)) / decay**2
+    cross = (np.exp(-_LIFT_BEGINS * decay) - np.exp(-decay)) / ((1 - _LIFT_BEGINS) * decay)
     return np.minimum(cross / np.sqrt(harmonic_share(0, decay)), 1.0)
 
 

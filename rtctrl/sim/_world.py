@@ -22,6 +22,7 @@ from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 Records = NDArray[np.void]
+Described = tuple[SteadyRotor, Any]  # a type of turbine, and its model
 
 _TICK = 1.0  # s between updates of the wakes
 
@@ -80,6 +81,7 @@ def build_world(scenario: Scenario) -> tuple[World, int]:
     """The world, and the most steps that one turbine may run ahead of another."""
     turbines = list({id(site.turbine): site.turbine for site in scenario.sites}.values())
     kind_of = {id(turbine): kind for kind, turbine in enumerate(turbines)}
+    described = [_describe(turbine, scenario.step) for turbine in turbines]
     flow = _flow(scenario)
     sites = _sites(scenario, flow[0])
     sites["kind"] = [kind_of[id(site.turbine)] for site in scenario.sites]
@@ -89,13 +91,13 @@ def build_world(scenario: Scenario) -> tuple[World, int]:
     swap = new_swap(scenario.step, len(sites))
     swap[:, BLADE_COUNT] = [site.turbine.rotor.blades for site in scenario.sites]
     units = np.zeros(len(sites), UNIT)
-    world = World(flow, _kinds(scenario, turbines), sites, units, history, swap)
-    _settle(world, scenario, turbines)
+    world = World(flow, _kinds(scenario, described), sites, units, history, swap)
+    _settle(world, scenario, described)
     return world, shortest * int(flow[0]["steps_per_tick"]) or scenario.step_count
 
 
 @lru_cache(maxsize=8)
-def _describe(turbine: Turbine, step: float) -> tuple[SteadyRotor, Any]:
+def _describe(turbine: Turbine, step: float) -> Described:
     """Kept, because resampling the tables takes longer than simulating ten minutes."""
     steady = SteadyRotor(turbine)
     return steady, describe_model(steady, step)
@@ -116,14 +118,14 @@ def _flow(scenario: Scenario) -> Records:
     return np.array([record], dtype=FLOW)
 
 
-def _kinds(scenario: Scenario, turbines: list[Turbine]) -> Records:
-    models = [_describe(turbine, scenario.step)[1] for turbine in turbines]
-    layout = [("model", models[0].dtype.descr), ("actuators", ACTUATORS), ("inflow", INFLOW)]
-    kinds = np.zeros(len(turbines), layout)
-    for kind, turbine, model in zip(kinds, turbines, models, strict=True):
+def _kinds(scenario: Scenario, described: list[Described]) -> Records:
+    model = described[0][1].dtype.descr
+    layout = [("model", model), ("actuators", ACTUATORS), ("inflow", INFLOW)]
+    kinds = np.zeros(len(described), layout)
+    for kind, (steady, model) in zip(kinds, described, strict=True):
         kind["model"] = model
-        kind["actuators"] = describe_actuators(turbine, scenario.step)
-        kind["inflow"] = describe_inflow(turbine, scenario.wind.shear)
+        kind["actuators"] = describe_actuators(steady, scenario.step)
+        kind["inflow"] = describe_inflow(steady.turbine, scenario.wind.shear)
     return kinds
 
 
@@ -149,13 +151,12 @@ def _sites(scenario: Scenario, flow: np.void) -> Records:
     return sites
 
 
-def _settle(world: World, scenario: Scenario, turbines: list[Turbine]) -> None:
+def _settle(world: World, scenario: Scenario, described: list[Described]) -> None:
     """From the front of the farm to its back, put each turbine at rest in the wakes before it."""
     sites, units = world.sites, world.units
     wind = float(scenario.wind.speed_at(0.0)) * sites["wind_ratio"]
     waked = wind.max() * np.linspace(0.4, 1.0, 25 if sites["source_count"].any() else 0)
     winds = np.union1d(wind, waked)
-    described = [_describe(turbine, scenario.step) for turbine in turbines]
     curves = [_start_curves(steady, tuple(winds), scenario.start) for steady, _ in described]
     ct = np.zeros(len(sites))
     for index in np.argsort(frame(scenario)[0], kind="stable"):

@@ -30,21 +30,14 @@ def band_ratio(series, formula, low, high):
     return density[..., band].mean() / formula(frequency[band]).mean()
 
 
-@pytest.mark.parametrize(
-    ("decay", "share"), [(0.5, 0.65022), (1, 0.44134), (2, 0.22823), (5, 0.06006), (300, 2.22e-5)]
-)
-def test_rotor_average_matches_the_integral_over_pairs_of_points(decay, share):
-    assert spectra.harmonic_share(0, decay) == pytest.approx(share, rel=0.01)
-
-
-def test_harmonics_match_a_monte_carlo_integral():
+@pytest.mark.parametrize(("order", "decay"), [(0, 0.3), (0, 2), (0, 10), (1, 3), (2, 3), (3, 6)])
+def test_shares_match_a_monte_carlo_integral_over_pairs_of_points(order, decay):
     generator = np.random.default_rng(1)
-    near, far = np.sqrt(generator.random((2, 1_000_000)))
-    angle = 2 * np.pi * generator.random(near.size)
-    coherence = np.exp(-3.0 * np.abs(near - far * np.exp(1j * angle)))
-    for order in (1, 2, 3):
-        expected = 2 * np.mean(coherence * np.cos(order * angle))
-        assert spectra.harmonic_share(order, 3.0) == pytest.approx(expected, rel=0.03)
+    near, far, turn = generator.random((3, 1_000_000))
+    angle, weight = 2 * np.pi * turn, spectra.span_weight(order, np.array([near, far])).prod(axis=0)
+    coherence = np.exp(-decay * np.abs(near - far * np.exp(1j * angle)))
+    expected = (2 if order else 1) * np.mean(weight * coherence * np.cos(order * angle))
+    assert spectra.harmonic_share(order, decay) == pytest.approx(expected, rel=0.02)
 
 
 def test_rotor_spectrum_peaks_at_3p_and_a_blade_at_1p():
