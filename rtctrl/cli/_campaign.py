@@ -45,6 +45,8 @@ def command(
     """Sweep winds, seeds, controllers and strategies.
 
     Gives lifetime DELs, annual energy and confidence intervals. The same command resumes.
+
+    Example: `rtctrl campaign nrel5mw --winds 4:24:2 --seeds 1:6 --controller rosco,default`
     """
     with progress_display() as progress:
         from rtctrl.files._yaml import parse_overrides

@@ -23,7 +23,10 @@ def command(
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Simulate a turbine or a farm."""
+    """Simulate a turbine or a farm.
+
+    Example: `rtctrl run nrel5mw --set wind.speed=16 --set duration=180 --set pac.delta_power=-5e5`
+    """
     with progress_display() as progress:
         from rtctrl.files._yaml import parse_overrides
         from rtctrl.study._run import run

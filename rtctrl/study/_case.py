@@ -23,7 +23,7 @@ def flatten(settings: Any) -> Any:
     """Nested sections as dotted keys, so that either way of writing them is read."""
     if not isinstance(settings, dict):
         return {} if settings is None else settings
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in settings.items():
         inner = flatten(value) if isinstance(value, dict) else {"": value}
         flat |= {f"{key}.{rest}".rstrip(".").casefold(): item for rest, item in inner.items()}

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from rtctrl._errors import InputError
 from rtctrl.core._declare import fields
 from rtctrl.core._parameters import Parameters
+from rtctrl.discon._settings import ShellSettings
 from rtctrl.files._names import suggestion
 from rtctrl.files._yaml import apply_overrides
 from rtctrl.study._case import Case
@@ -46,6 +47,7 @@ def overridden(case: Case, overrides: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in given.items():
         prefix = next((start for start in _DOTTED_SECTIONS if key.startswith(start)), None)
         if prefix is None:
+            _refuse_value_for_section(key, value)
             data = apply_overrides(data, {key: value})
             continue
         section = data
@@ -77,10 +79,22 @@ def _full_key(key: str) -> str:
             return folded
         if folded.startswith(f"{known}."):  # channel names and options keep their letter case
             return known + key.strip()[len(known) :]
+    raise InputError(f"--set {key[:200]}: unknown key. {_hint(folded)}")
+
+
+def _hint(key: str) -> str:
+    if key in (field.key for field in fields(ShellSettings)):
+        return "It is a setting of the library, for rtctrl build."
     keys = (*_case_keys(), *CONTROLLER_KEYS)
-    ending = [known for known in keys if known.endswith(f".{folded}")]
-    hint = f"Did you mean '{ending[0]}'?" if ending else suggestion(key, keys)
-    raise InputError(f"--set {key[:200]}: unknown key. {hint}")
+    ending = [known for known in keys if known.endswith(f".{key}")]
+    hint = suggestion(ending[0] if ending else key, keys)
+    return hint if hint.startswith("Did") else "docs/reference.md lists them all."
+
+
+def _refuse_value_for_section(key: str, value: Any) -> None:
+    inside = [known for known in _case_keys() if known.startswith(f"{key}.")]
+    if inside and value is not None and not isinstance(value, dict):
+        raise InputError(f"--set {key}: is a section. Name one of: {', '.join(inside)}.")
 
 
 def _plain(value: Any) -> Any:

@@ -116,6 +116,8 @@ def test_a_wind_history_comes_from_a_csv_file():
     ("overrides", "message"),
     [
         ({"wind.sped": 9}, "Did you mean 'wind.speed'"),
+        ({"wind": 9}, "is a section. Name one of: .*wind.speed"),
+        ({"log.interval": 1}, "for rtctrl build"),
         ({"speed": 9}, "Did you mean 'wind.speed'"),
         ({"pac.deltapower": 9}, "Did you mean 'pac.delta_power'"),
         ({"controller.settings.pac.rat": 9}, "Did you mean 'pac.rate'"),

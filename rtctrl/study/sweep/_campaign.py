@@ -130,7 +130,8 @@ def _execute(
 def _summarise(case: Case, plan: Plan, folder: Path, errors: Mapping[str, str]) -> Summary:
     rows, warnings = [], []
     samples: list[Run | None] = []
-    units, slopes, fatigue = {}, {}, {}
+    units: Summary = {}
+    fatigue: Summary = {"slopes": {}}
     for job in plan.jobs:
         wind, error = job.case.wind, errors.get(job.name)
         row: Summary = {"variant": job.variant, "wind": wind.speed, "direction": wind.direction}
@@ -140,13 +141,14 @@ def _summarise(case: Case, plan: Plan, folder: Path, errors: Mapping[str, str]) 
             samples.append(None)
             continue
         run = read_summary(_summary_path(folder, job))
-        row["metrics"], fatigue = run["metrics"], run["fatigue"]
+        row["metrics"] = run["metrics"]
         samples.append(samples_of(run))
-        units, slopes = units | run["units"], slopes | fatigue["slopes"]
+        units |= run["units"]
+        fatigue = run["fatigue"] | {"slopes": fatigue["slopes"] | run["fatigue"]["slopes"]}
         warnings += [f"{job.name}: {warning}" for warning in run["warnings"]]
     summary = summary_heading("campaign", case.name)
     summary |= {"engine": case.engine, "failed": len(errors), "warnings": _few(warnings)}
-    summary |= {"units": units, "fatigue": fatigue | {"slopes": slopes}}
+    summary |= {"units": units, "fatigue": fatigue}
     summary["site"] = case.campaign.model_dump(include={"mean_wind", "weibull_shape"})
     return summary | estimate_all(plan, case.campaign, samples) | {"runs": rows}
 

@@ -93,8 +93,8 @@ def _figure(summary: Summary, keys: list[str], along: str, across: str, value: f
                 if one[across] == value
             ]
             x, y, interval = np.array(points, dtype=float).T
-            style = {"marker": "o", "markersize": 3.5, "linewidth": 1.1, "capsize": 2}
-            axis.errorbar(x, y, np.nan_to_num(interval), label=plain(variant["name"]), **style)
+            label = plain(variant["name"])
+            axis.errorbar(x, y, np.nan_to_num(interval), fmt=".-", lw=1.1, capsize=2, label=label)
         axis.set_title(metric_label(key, summary), fontsize=10)
         axis.set_xlabel(_AXES[along], fontsize=9)
     if len(summary["variants"]) > 1:
