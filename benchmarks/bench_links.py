@@ -110,7 +110,7 @@ def kill(folder):
     feathered = turbine.time[np.argmax(turbine["BldPitch1"] > 89)]
     producing = turbine.time[(turbine.time > rejoined) & (turbine["GenPwr"] > 4500)][0]
     print(
-        f"After SIGKILL the safe stop begins in {stopped - moments['killed']:.2f} s (watchdog 0.5 s) "
+        f"After SIGKILL the safe stop begins in {stopped - moments['killed']:.2f} s "
         f"and the blades are feathered in {feathered - moments['killed']:.1f} s; the peak speed is "
         f"{turbine['GenSpeed'].max():.0f} rpm. A new controller has control "
         f"{rejoined - moments['listening']:.2f} s after it listens, and 90 % of rated power "

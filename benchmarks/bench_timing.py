@@ -1,6 +1,6 @@
 """Lateness of the paced plant beside an empty sleep loop, with a controller over UDP.
 
-The empty loop is the floor: it runs at the same time and rate, on the plant's processor, one step of
+The empty loop is the floor: it runs at the same time and rate, on the same processor, one step of
 priority above it. The three runs take twelve minutes; --scale 0.05 gives a first look.
 """
 

@@ -56,13 +56,12 @@ static void watch(Message *message) {
         if (!bridge.safe) notify(message, "the device is silent; the watchdog stops the turbine.");
         bridge.safe_stops += !bridge.safe;
         bridge.safe = true;
-        bridge.invited = false;
     } else if (bridge.safe && !bridge.invited) {
         link->frame.header[BENCH_EPOCH]++;
         bridge.invited = true;
     } else if (bridge.safe && link->answer.header[BENCH_EPOCH] == link->frame.header[BENCH_EPOCH]) {
         notify(message, "the device has rejoined.");
-        bridge.safe = false;
+        bridge.safe = bridge.invited = false;
         bridge.blend_left = blend_steps();
         for (int signal = 0; signal < BENCH_ACTUATORS; signal++)
             bridge.offset[signal] = bridge.applied[signal] - link->answer.values[signal];

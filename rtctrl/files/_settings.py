@@ -69,7 +69,7 @@ def validate(model: type[Model], data: Any, source: object, prefix: str = "") ->
 def check_version(data: Mapping[str, Any], newest: int, source: object) -> None:
     """Refuse a file from a later rtctrl before its new keys are called misspelt."""
     version = data.get("version", newest)
-    if type(version) is not int or not 1 <= version <= newest:
+    if str(version) not in map(str, range(1, newest + 1)):
         raise InputError(
             f"{source}: version: is {version!r}, and this rtctrl reads up to version {newest}. "
             "Upgrade rtctrl, or correct the version."
@@ -100,8 +100,8 @@ def _tidy(name: str, value: Any, annotation: Any) -> Any:
         if bool not in leaves and (float in leaves or int in leaves):
             raise ValueError(f"'{name}' needs a number, not a yes or no")
     elif isinstance(value, str):
-        choices = (leaf for leaf in _leaves(annotation) if isinstance(leaf, str))
-        return next((leaf for leaf in choices if leaf.casefold() == value.casefold()), value)
+        choices = (leaf for leaf in _leaves(annotation) if isinstance(leaf, str | int))
+        return next((leaf for leaf in choices if str(leaf).casefold() == value.casefold()), value)
     elif value is None and _models(annotation) == [annotation]:
         return {}  # a section whose every line is commented out
     return value
@@ -136,6 +136,8 @@ def _explain(item: ErrorDetails, owners: list[type[pydantic.BaseModel]]) -> str:
     if kind in ("value_error", "assertion_error"):
         message = str(item["ctx"]["error"])
         return message if message.endswith((".", "?")) else f"{message}."
+    if given is None:
+        return "has no value. Give one, or remove the key."
     shown = repr(given) if len(repr(given)) <= 60 else f"{repr(given)[:57]}..."
     if kind in ("literal_error", "enum") and isinstance(given, str):
         choices = re.findall(r"'([^']*)'", item["ctx"]["expected"])

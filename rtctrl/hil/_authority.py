@@ -70,7 +70,7 @@ class Authority:
         demands = answer.values if source == DEVICE else reference
         if source != self.source:
             self.reference_starts |= self.source == REFERENCE
-            self.source = source
+            self.source, self._invited = source, False
             self.changes.append((sequence * self._step, source))
             np.subtract(self._actuators, demands[:, ACTUATORS], out=self._offset)
             self._blend_left = self._blend_steps if sequence else 0
@@ -88,11 +88,10 @@ class Authority:
         if self._wanted == REFERENCE:
             return REFERENCE
         if not alive:
-            self._invited = False
             return SAFE if self.source == DEVICE else self.source
         if self.source == DEVICE or (self.source == SAFE and not self._rejoin):
             return self.source
-        if not self._invited:
+        if not self._invited:  # only once, or a device that is slow to start would never finish
             self._invited = True
             self._begin_epoch()
         return DEVICE if epoch == self.epoch else self.source

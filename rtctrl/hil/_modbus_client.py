@@ -38,7 +38,7 @@ def _poll(client: ModbusTcpClient, device: Device, order: str, plant: Address) -
         if reply.registers == last:
             time.sleep(_POLL)
             continue
-        last = reply.registers
+        last = list(reply.registers)
         frame = from_registers(last, order)
         if int.from_bytes(frame[:4], "little") != MAGIC_WORD:
             raise InputError(f"{plant}: does not send {order}. Give both ends one --word-order.")

@@ -51,6 +51,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for 
         ("wind: {speed: .nan}", "finite"),
         ("wind: {speed: yes}", "needs a number"),
         ("wind: 12", "section"),
+        ("name:", "name: has no value"),
         ("name: a\nname: b", "line 2: the key 'name' is given twice"),
         ("name: a\nName: b", "given twice"),
         ("wind:\n\tspeed: 3", "not tabs"),
@@ -92,5 +93,6 @@ def test_overrides():
 
 def test_a_later_version_is_refused():
     check_version({}, 1, "f")
+    check_version({"version": "1"}, 1, "f")
     with pytest.raises(InputError, match="Upgrade"):
         check_version({"version": 2}, 1, "f")

@@ -77,6 +77,15 @@ def test_the_watchdog_stops_the_turbine_and_the_device_restarts_it(bench):
     assert control(bench(scenario | {"rejoin": False}, {"duration": 22}))[-1] == (2.25, "safe stop")
 
 
+def test_a_device_that_is_slow_to_start_is_invited_only_once(bench):
+    events = [
+        {"kind": "disconnect", "at": 1, "until": 2},
+        {"kind": "disconnect", "at": 2.025, "until": 4},
+    ]
+    results = bench({"events": events})
+    assert control(results) == [(0, "device"), (1.5, "safe stop"), (4, "device")]
+
+
 def test_shadow_mode_shows_no_difference_for_a_twin_and_leaves_the_plant_alone(bench):
     twin = bench(shadow=True)
     assert twin.summary["torque_difference_knm"]["worst"] == 0
