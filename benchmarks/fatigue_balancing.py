@@ -7,13 +7,12 @@ from _common import argument_parser, hardware_line, print_table
 import rtctrl
 
 PAPER = {"farm.options.mode": "paper"}
+SLOW = {"farm.options.horizon": 8}
 STUDIES = {
-    "wakes": ("Wake model, 5 % budget (the bundled case)", {}),
-    "early": (
-        "Wake model, 8 % budget, horizon 6 years",
-        {"farm.options.budget": 0.08, "farm.options.horizon": 6},
-    ),
-    "tight": ("Wake model, 3.2 % budget", {"farm.options.budget": 0.032}),
+    "wakes": ("Wake model, budget 6 %, horizon 7 years (as bundled)", {}),
+    "slow": ("Wake model, budget 6 %, horizon 8 years", SLOW),
+    "lean": ("Wake model, budget 3.8 %, horizon 8 years", SLOW | {"farm.options.budget": 0.038}),
+    "tight": ("Wake model, budget 3.2 %, horizon 8 years", SLOW | {"farm.options.budget": 0.032}),
     "paper": ("Paper's mode, on the wake model", PAPER),
     "ratios": ("Paper's mode, on the paper's ratios", PAPER | {"lifetime.hand_over": "ratios"}),
 }

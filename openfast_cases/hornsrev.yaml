@@ -13,8 +13,8 @@ farm:
   wake_expansion: 0.33  # fits the power that Zhao et al. quote along rows and diagonals at 8 m/s
   options:
     mode: wakes   # or paper
-    budget: 0.05  # share of the energy that balancing may cost
-    horizon: 8    # years in which to even fatigue out
+    budget: 0.06  # share of the energy that balancing may cost
+    horizon: 7    # years in which to even fatigue out; the last year then only keeps it even
     deepest: 1.0  # a turbine may be asked for all of its power
 
 lifetime:

@@ -63,7 +63,8 @@ def tower_diameter(deck: Deck, height: float) -> float | None:
     aero = deck.module("AeroDyn")
     if aero.integer("NumTwrNds", 0) < 2:
         return None
-    diameter = float(np.interp(height, *stations(aero, "NumTwrNds", "TwrElev", "TwrDiam")))
+    heights, diameters = stations(aero, "NumTwrNds", "TwrElev", "TwrDiam")
+    diameter = float(np.interp(height, heights, diameters))
     return diameter if diameter > 0 else None
 
 

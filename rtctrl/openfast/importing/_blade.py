@@ -164,7 +164,7 @@ def _from_beamdyn(deck: Deck, length: float, hub_radius: float) -> BladeStructur
     sections = _beamdyn_sections(file)
     fraction = sections[:, 0]
     stiffness, density = sections[:, 1:37].reshape(-1, 6, 6), sections[:, 37]
-    require_positive(file, density, np.linalg.eigvalsh(stiffness))
+    require_positive(file, density, np.linalg.eigvalsh(stiffness).astype(float))
     damping = file.integer("damp_type")
     return BladeStructure(
         length=length,
@@ -174,7 +174,7 @@ def _from_beamdyn(deck: Deck, length: float, hub_radius: float) -> BladeStructur
         density=density,
         twist=np.radians(np.interp(fraction * z[-1], z, twist)),
         axis=at(fraction * z[-1], z, np.c_[x, y]),
-        compliance=np.linalg.inv(stiffness),
+        compliance=np.linalg.inv(stiffness).astype(float),
         flap_shapes=_POWERS,
         edge_shapes=_POWERS,
         flap_damping=file.numbers("zeta")[0] if damping == 2 else 0.0,

@@ -194,4 +194,4 @@ def _totals(
         force @ _shaft(rotor),
         np.cross(shape.position, force)[..., 1],
     ]
-    return np.trapezoid(per_metre, blade.span, axis=-1)
+    return np.asarray(np.trapezoid(per_metre, blade.span, axis=-1))

@@ -9,12 +9,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from rtctrl._errors import InputError
 from rtctrl.openfast._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast._paths import locate
 from rtctrl.turbine._steady import Array
+
+_Slots = dict[int, NDArray[np.int64]]  # each joint's six rows in the frame's matrices
 
 _MAX_JOINTS = 500
 _SURGE_AND_PITCH = np.ix_([0, 4], [0, 4])
@@ -52,7 +55,7 @@ def read_support(file: InputFile, reference_height: float) -> Support:
     if any(len(row) > 3 and row[3] != 1 for row in joints.values()):
         raise InputError(f"{file.path}: only rigid joints (JointType 1) are read. {_REMEDY}")
     try:
-        slots = {joint: np.arange(6 * n, 6 * n + 6) for n, joint in enumerate(joints)}
+        slots: _Slots = {joint: np.arange(6 * n, 6 * n + 6) for n, joint in enumerate(joints)}
         mass, stiffness = _assemble(file, joints, slots)
         held = _ground(file, slots, stiffness)
         motion = np.zeros((len(mass), 6))
@@ -107,9 +110,7 @@ def _tube_section(tube: Array) -> _Section:
     return _Section(young, shear, density, area, bending, 2 * bending)
 
 
-def _assemble(
-    file: InputFile, joints: dict[int, Array], slots: dict[int, Array]
-) -> tuple[Array, Array]:
+def _assemble(file: InputFile, joints: dict[int, Array], slots: _Slots) -> tuple[Array, Array]:
     mass, stiffness = np.zeros((2, 6 * len(joints), 6 * len(joints)))
     tubes, shears = _tubes(file), file.integer("FEMMod") >= 3
     for row in _rows(file, file.row("NMembers"), 6):
@@ -153,7 +154,7 @@ def _beam(section: _Section, length: float, shears: bool) -> Array:
     return matrix
 
 
-def _ground(file: InputFile, slots: dict[int, Array], stiffness: Array) -> list[int]:
+def _ground(file: InputFile, slots: _Slots, stiffness: Array) -> list[int]:
     """Add the soil's springs to `stiffness`, and return the freedoms that are locked."""
     held: list[int] = []
     for row in _rows(file, file.row("NReact"), 7):

@@ -18,9 +18,14 @@ from rtctrl.study.lifetime._settings import LifetimeSettings, Rose
 _MAX_ROWS = 20_000_000
 _MAX_SPEED = 90.0  # m/s; loggers mark a gap with 99.9, 999 or 9999
 _GAPS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
-_SPEED_UNITS = {"": 1, "m/s": 1, "ms-1": 1, "km/h": 1 / 3.6, "mph": 0.44704} | dict.fromkeys(
-    ("kn", "kt", "kts", "knots"), 1852 / 3600
-)
+_SPEED_UNITS = {
+    "": 1,
+    "-": 1,
+    "m/s": 1,
+    "ms-1": 1,
+    "km/h": 1 / 3.6,
+    "mph": 0.44704,
+} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
 # A column is known by the first of these patterns that its name, in plain lower case, fits.
 _DIRECTION = (r"(wind)?(direction|dir)|wd", r"(wind)?(direction|dir)\d+m?|wd\d+m?")
 _SPEED = (r"(wind)?(speed|spd)|ws|wind|[uv]", r"((wind)?(speed|spd)|ws)\d+m?")
