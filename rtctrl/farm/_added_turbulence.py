@@ -32,8 +32,7 @@ class AddedTurbulence:
             wakes += [max(candidates)[1:]] if candidates else []
         source, self._covered, self._beta = np.array(wakes, dtype=float).reshape(-1, 3).T
         self._source = source.astype(np.int64)
-        density = np.array([curves.air_density for curves in farm.curves])
-        self._disc = 0.5 * density * np.pi * farm.diameter**2 / 4
+        self._disc = np.array([curves.disc for curves in farm.curves])
 
     def caused(self, power: Array, wind: Array) -> Array:
         """Intensity added behind each turbine at `power[turbine, option]` (eqs. 1, 6 and 7)."""

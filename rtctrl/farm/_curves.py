@@ -48,10 +48,14 @@ class Curves:
         return float(self.power.max())
 
     @property
+    def disc(self) -> float:
+        """Half of air density times rotor area, kg/m."""
+        return 0.5 * self.air_density * math.pi * self.diameter**2 / 4
+
+    @property
     def thrust(self) -> Array:
         """[wind, output], N."""
-        area = math.pi * self.diameter**2 / 4
-        return 0.5 * self.air_density * area * WINDS[:, None] ** 2 * self.thrust_coefficient
+        return self.disc * WINDS[:, None] ** 2 * self.thrust_coefficient
 
 
 def disc_power_coefficient(ct: Array) -> Array:

@@ -4,6 +4,7 @@ x points east and y north. A wind direction is the bearing that the wind comes f
 """
 
 import math
+import re
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -20,7 +21,8 @@ Array = NDArray[np.float64]
 
 MAX_TURBINES = 5000
 _MAX_COORDINATE = 1e8  # m; beyond any map grid
-_METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048}
+_SUMMARIES = re.compile(r"(?i)(?<![a-z])(totals?|sum|mean|average)(?![a-z])")
+_METRES = {"": 1.0, "-": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048}
 
 Count = Annotated[int, Field(ge=1, le=MAX_TURBINES)]
 Spacing = Annotated[float, Field(ge=1, le=1000)]
@@ -103,6 +105,10 @@ def _read_places(path: Path) -> tuple[Place, ...]:
         raise InputError(f"{path}: has {len(table)} turbines, and the limit is {MAX_TURBINES}.")
     if not table.has_header and len(table.names) != 2:
         raise InputError(f"{path}: has no header. Add a first row that names the columns x and y.")
+    for name in table.names:
+        for line, cell in zip(table.line_numbers, table.texts(name), strict=True):
+            if _SUMMARIES.match(cell):
+                raise InputError(f"{path}, line {line}: '{cell}' is no turbine. Remove that row.")
     east = _metres(table, "1", "x", "east", "easting")
     north = _metres(table, "2", "y", "north", "northing")
     column = table.find("turbine", "type", "turbine_type", "turbine type", "model")

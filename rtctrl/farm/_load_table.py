@@ -17,6 +17,7 @@ PARTS = {"TwrBsMyt": 4.0, "RootMyb1": 10.0, "RotTorq": 4.0}
 class LoadTable:
     """DELs of one turbine alone, under a constant change of power or a constant set point."""
 
+    absolute: bool  # under a set point
     winds: Array  # m/s
     turbulence: Array  # intensity
     outputs: Array  # power asked over the power available in the mean wind

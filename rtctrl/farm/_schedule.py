@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from rtctrl._errors import InputError
+from rtctrl.files._numbers import looks_numeric
 from rtctrl.files._tables import read_table
 
 Rows = tuple[tuple[float, float], ...]
@@ -50,10 +51,10 @@ def check_schedule(setting: Scheduled | None, lowest: float, highest: float, hin
 def read_schedule(path: Path, unit: str) -> Rows:
     """A CSV file of time and value, converted to seconds and `unit` if its header gives units."""
     table = read_table(path)
-    if len(table.names) != 2:
-        raise InputError(f"{path}: has {len(table.names)} columns. Keep two: time and the value.")
-    time = table.find("time", "t") or table.names[0]
-    value = table.names[1 - table.names.index(time)]
+    names = [name for name in table.names if any(map(looks_numeric, table.texts(name)))]
+    if len(names) != 2:
+        raise InputError(f"{path}: has {len(names)} columns of numbers. Keep time and the value.")
+    time, value = names[::-1] if table.find("time", "t") == names[1] else names
     columns = []
     for name, wanted in ((time, "s"), (value, unit)):
         scale = _SCALES[wanted].get((table.unit(name) or wanted).casefold())

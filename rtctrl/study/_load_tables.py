@@ -42,7 +42,7 @@ _SEED = 0
 def load_tables(
     scenario: Scenario, absolute: bool, progress: Progress | None = None
 ) -> Callable[[int], LoadTable]:
-    """For `Farm.load_table`, under set points or changes. Nothing is computed until it is called."""
+    """For `Farm.load_table`, under set points or changes. Each is computed when first needed."""
     tables: dict[tuple[int, int], LoadTable] = {}
 
     def load_table(index: int) -> LoadTable:
@@ -84,7 +84,7 @@ def _table(
     blade = 2 / 3 * turbine.rotor.radius / turbine.rotor.blades
     shaft = 1 / (turbine.efficiency * turbine.operation.rated_speed)
     leverage = np.array([turbine.tower.height, blade, shaft])
-    return LoadTable(winds, TURBULENCE, OUTPUTS, loads, leverage)
+    return LoadTable(absolute, winds, TURBULENCE, OUTPUTS, loads, leverage)
 
 
 def _simulate(

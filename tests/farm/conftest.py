@@ -34,7 +34,7 @@ def report():
 def fly(report):
     """Runs a dispatcher on turbines that obey at once; gives power[period, turbine]."""
 
-    def run(dispatcher, available, periods, obedience=1.0, **state):
+    def run(dispatcher, available, periods, obedience=1.0, wind=14.0, **state):
         powers, sent = [], None
         for index in range(1, periods + 1):
             time = index * dispatcher.period
@@ -43,7 +43,8 @@ def fly(report):
             if sent is not None:
                 change = np.where(sent.absolute, np.minimum(sent.power - most, 0), sent.power)
             powers.append(np.maximum(most + obedience * change, 0.0))
-            sent = dispatcher.update(report(time, powers[-1], most, **state))
+            seen = wind(time) if callable(wind) else wind
+            sent = dispatcher.update(report(time, powers[-1], most, seen, **state))
         return np.array(powers)
 
     return run

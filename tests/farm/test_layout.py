@@ -46,6 +46,7 @@ def test_types_may_be_mixed(tmp_path):
     [
         ("lat,lon\n55.1,7.2\n", "no column 'x'"),
         ("x (deg),y (deg)\n55.1,7.2\n", "in metres"),
+        ("name,x,y\nA,0,0\nB,0,900\nTotal,0,900\n", "line 4: 'Total' is no turbine"),
         ("1,0,0\n2,0,900\n", "no header"),
     ],
 )

@@ -99,7 +99,7 @@ def test_frequency_support_never_passes_a_limit(control, fly):
 
 
 def test_a_schedule_is_read_in_the_units_of_its_header(tmp_path):
-    (tmp_path / "p.csv").write_text("Time (min);Power (MW)\n0;12,5\n1;10\n")
+    (tmp_path / "p.csv").write_text("Time (min);Power (MW);Note\n0;12,5;start\n1;10;\n")
     assert FarmSettings(power="p.csv").anchored(tmp_path).power == ((0, 12.5e6), (60, 10e6))
 
 
