@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
+from rtctrl.design._disc_average import averaged_torque_table, induction
 from rtctrl.design._floating import floating_settings, highest_speed_frequency
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -49,7 +50,7 @@ def _pitch_slope(rotor: SteadyRotor, load: str, wind: float, pitch: float) -> fl
     nudge = 1e-4
     winds, pitches = wind + nudge * np.array([0, 1, 0]), pitch + nudge * np.array([0, 0, 1])
     thrust = rotor.coefficient("thrust", speed * turbine.rotor.radius / winds, pitches)
-    induced = 0.5 * winds * (1.0 - np.sqrt(1.0 - np.minimum(thrust, 0.96)))
+    induced = winds * induction(thrust)
     by_wind, by_pitch = (induced[1:] - induced[0]) / nudge
     return -float(slopes.pitch + slopes.wind * by_pitch / (1.0 - by_wind))
 
@@ -125,7 +126,7 @@ def _plant_settings(turbine: Turbine) -> dict[str, Any]:
         "rotor_pitch_points": len(tables.pitch),
         "rotor_tsr": tables.tip_speed_ratio,
         "rotor_pitch": tables.pitch,
-        "rotor_torque_coefficients": np.ravel(tables.torque).tolist(),
+        "rotor_torque_coefficients": averaged_torque_table(turbine).ravel().tolist(),
         "rotor_thrust_coefficients": np.ravel(tables.thrust).tolist(),
     }
 
