@@ -13,14 +13,23 @@ def rotor(request):
     return SteadyRotor(load_turbine(request.param))
 
 
-def test_the_nrel_5_mw_matches_its_report():
-    """Jonkman et al. (2009), whose rotor has neither shear nor tilt."""
+def test_the_nrel_5_mw_is_near_its_report():
+    """Jonkman et al. (2009), with older aerodynamics and no shear."""
     rotor = SteadyRotor(load_turbine("nrel5mw"))
-    assert rotor.rated_wind == pytest.approx(11.4, rel=0.02)
-    assert rotor.optimum[0] == pytest.approx(7.55, rel=0.03)
+    assert rotor.rated_wind == pytest.approx(11.4, rel=0.03)
     pitch = np.degrees(rotor.operating_point([15, 18, 25]).pitch)
-    assert pitch == pytest.approx([10.45, 14.92, 23.47], abs=0.6)
+    assert pitch == pytest.approx([10.45, 14.92, 23.47], abs=0.8)
     assert rotor.turbine.tower.frequency / (2 * np.pi) == pytest.approx(0.324, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("wind", "generator_rpm", "pitch", "kilowatts"),
+    [(6, 649.4, 0, 686), (9, 995, 0, 2295), (9, 991, 3.39, 2017)],
+)
+def test_the_nrel_5_mw_makes_what_it_does_in_openfast(wind, generator_rpm, pitch, kilowatts):
+    """Steady states of OpenFAST 5.0.0 with a shear exponent of 0.14."""
+    rotor, speed = SteadyRotor(load_turbine("nrel5mw")), generator_rpm / 97 * np.pi / 30
+    assert rotor.power(wind, speed, np.radians(pitch)) == pytest.approx(1e3 * kilowatts, rel=0.01)
 
 
 def test_each_operating_point_is_an_equilibrium(rotor):

@@ -11,14 +11,15 @@ from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast.importing._bem import ANGLES, AeroBlade
 from rtctrl.openfast.importing._columns import count, stations
+from rtctrl.openfast.importing._dynamic_stall import settled_polars
 from rtctrl.turbine._steady import Array
 
 _MAX_NODES = 200
 _MAX_POLAR_ROWS = 20_000
 
 
-def read_aero_blade(deck: Deck) -> AeroBlade:
-    """Blade 1, which stands for them all."""
+def read_aero_blade(deck: Deck, speed: float) -> AeroBlade:
+    """Blade 1, which stands for them all. The rotor's `speed` gives its Mach numbers."""
     aero, structure = deck.module("AeroDyn"), deck.module("ElastoDyn")
     file = InputFile(aero.file("ADBlFile(1)"))
     count(file, "NumBlNds", 3, _MAX_NODES)
@@ -28,14 +29,18 @@ def read_aero_blade(deck: Deck) -> AeroBlade:
     paths = aero.files("AFNames", count(aero, "NumAFfiles", 1))
     if foils.min() < 1 or foils.max() > len(paths):
         raise InputError(f"{file.path}: BlAFID must be from 1 to NumAFfiles, {len(paths)}.")
-    polars = {foil: _polar(aero, paths[foil - 1]) for foil in set(foils.astype(int))}
+    files = {foil: _aerofoil(aero, paths[foil - 1]) for foil in set(foils.astype(int))}
+    nodes = [files[int(foil)] for foil in foils]
+    polars = np.ascontiguousarray(np.stack([_polar(aero, node) for node in nodes], axis=1))
+    radius = structure.number("HubRad") + span
     return AeroBlade(
         span=span,
         prebend=prebend,
         sweep=sweep,
         twist=np.radians(twist),
         chord=chord,
-        polars=np.ascontiguousarray(np.stack([polars[int(foil)] for foil in foils], axis=1)),
+        polars=polars,
+        load_polars=settled_polars(deck, nodes, polars, radius, speed),
         blades=structure.integer("NumBl"),
         hub_radius=structure.number("HubRad"),
         tip_loss=aero.flag("TipLoss"),
@@ -68,11 +73,17 @@ def tower_diameter(deck: Deck, height: float) -> float | None:
     return diameter if diameter > 0 else None
 
 
-def _polar(aero: InputFile, path: Path) -> Array:
-    """Lift, drag and moment over ANGLES, from the table for the neutral control setting."""
+def _aerofoil(aero: InputFile, path: Path) -> InputFile:
+    """An aerofoil's file, from the table for the neutral control setting on."""
     file = InputFile(path)
     if aero.integer("AFTabMod", 1) == 3:
         file.replace_lines(0, _neutral_table(file), [])
+    return file
+
+
+def _polar(aero: InputFile, file: InputFile) -> Array:
+    """Lift, drag and moment over ANGLES."""
+    path = file.path
     rows = file.table("NumAlf", count(file, "NumAlf", 1, _MAX_POLAR_ROWS))
     columns = [aero.integer(f"InCol_{name}") for name in ("Alfa", "Cl", "Cd", "Cm")]
     if min(columns[:3]) < 1 or min(map(len, rows)) < max(columns):

@@ -37,6 +37,7 @@ class AeroBlade:
     swirl: bool = True
     axial_drag: bool = True
     swirl_drag: bool = True
+    load_polars: Array | None = None  # if the loads follow other polars than the induction does
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def section_loads(
     blocked[..., -1] |= blade.tip_loss
     through, across = np.where(blocked, 0.0, through), np.where(blocked, tangential, across)
     inflow = np.arctan2(through, across)
-    lift, drag, moment = _look_up(blade.polars, inflow - angle)
+    polars = blade.polars if blade.load_polars is None else blade.load_polars
+    lift, drag, moment = _look_up(polars, inflow - angle)
     force = 0.5 * (through**2 + across**2) * blade.chord
     sine, cosine = np.sin(inflow), np.cos(inflow)
     return SectionLoads(

@@ -106,6 +106,20 @@ def overlay_performance(computed: RotorTables, path: Path) -> RotorTables:
     )
 
 
+def disagreement(computed: RotorTables, overlaid: RotorTables) -> list[str]:
+    """A note if a file promises other power than the deck's own blade makes."""
+    ours, theirs = (
+        np.max(np.array(tables.tip_speed_ratio)[:, None] * tables.torque)
+        for tables in (computed, overlaid)
+    )
+    if abs(theirs - ours) <= 0.03 * ours:
+        return []
+    return [
+        f"Their peak power coefficient is {theirs:.3f}, but the deck's blade gives {ours:.3f}. "
+        "Pass --compute-tables for wind and power estimates that agree with OpenFAST."
+    ]
+
+
 def _read_performance(path: Path) -> tuple[Array, Array, Array, Array]:
     """Pitches, tip-speed ratios, and the power and thrust coefficients."""
     rows = [

@@ -55,12 +55,13 @@ def import_turbine(
     data["blade"] = blade.describe(operation.rated_speed)
     data["drivetrain"] = _drivetrain(deck, blade, rotor, operation)
     data |= _support(deck, TowerModel(deck, blade, rotor.inertia), parameters, values, notes)
-    aero = _aerodyn.read_aero_blade(deck)
+    aero = _aerodyn.read_aero_blade(deck, operation.rated_speed)
     found = compute_tables(aero, blade.elasticity(aero.span), rotor, operation, deck.hub_height)
     tables = tables or (_rosco.find_performance(deck, parameters) if find_tables else None)
-    if tables is not None:
-        found = _rosco.overlay_performance(found, tables)
     notes.append(f"Rotor tables are from {tables or 'the blade data'}.")
+    if tables is not None:
+        computed, found = found, _rosco.overlay_performance(found, tables)
+        notes += _rosco.disagreement(computed, found)
     data = _rounded(apply_overrides(data, values)) | {"tables": found}
     turbine = _with_aerodynamic_choices(validate(Turbine, data, path), parameters, values, notes)
     return ImportedTurbine(turbine, notes)

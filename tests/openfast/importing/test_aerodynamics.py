@@ -5,7 +5,7 @@ import pytest
 
 from rtctrl import InputError
 from rtctrl.openfast.importing import _rotor_tables
-from rtctrl.openfast.importing._aerodyn import _polar, read_aero_blade
+from rtctrl.openfast.importing._aerodyn import _aerofoil, _polar, read_aero_blade
 from rtctrl.openfast.importing._bem import ANGLES, section_loads
 from rtctrl.openfast.importing._blade import read_blade
 from rtctrl.openfast.importing._rosco import overlay_performance
@@ -26,7 +26,12 @@ class Polar:
 @pytest.mark.parametrize(("wind", "pitch"), [(10, 0), (6.5, 0), (18, 15), (25, 10)])
 def test_section_loads_match_ccblade(reference, wind, pitch):
     ccblade = pytest.importorskip("wisdem.ccblade.ccblade")
-    blade = replace(read_aero_blade(reference("nrel5mw")), axial_drag=True, swirl_drag=True)
+    blade = replace(
+        read_aero_blade(reference("nrel5mw"), 1.2),
+        axial_drag=True,
+        swirl_drag=True,
+        load_polars=None,
+    )
     radius, speed, inner = blade.hub_radius + blade.span, 1.2, slice(1, -1)
     ours = section_loads(blade, radius, wind, speed * radius, blade.twist + np.radians(pitch))
     polars = [Polar(*node[:2]) for node in blade.polars.swapaxes(0, 1)[inner]]
@@ -40,7 +45,7 @@ def test_section_loads_match_ccblade(reference, wind, pitch):
 def test_a_blade_bends_to_the_published_tip_deflection(reference, monkeypatch):
     """About 5.4 m at rated wind for the NREL 5 MW (Jonkman et al. 2009, figure 9-1)."""
     deck, turbine, shapes = reference("nrel5mw"), load_turbine("nrel5mw"), []
-    blade, shape_of = read_aero_blade(deck), _rotor_tables._shape
+    blade, shape_of = read_aero_blade(deck, 1.27), _rotor_tables._shape
     monkeypatch.setattr(_rotor_tables, "TIP_SPEED_RATIOS", np.array([7.0, 8, 9, 10]))
     monkeypatch.setattr(_rotor_tables, "PITCHES", np.array([0.0, 0.1, 0.2, 0.3]))
     monkeypatch.setattr(
@@ -57,9 +62,16 @@ def test_a_flapped_aerofoil_is_read_with_its_flap_at_rest(reference, tmp_path):
     table = "1 Re\n{} UserProp\n2 NumAlf\n-180 {lift} 0.01 0\n180 {lift} 0.01 0\n"
     tables = [table.format(flap, lift=0.5 + flap / 50) for flap in (-10, 0, 10)]
     (tmp_path / "foil.dat").write_text("3 NumTabs\n" + "".join(tables))
-    assert _polar(reference("bar10").module("AeroDyn"), tmp_path / "foil.dat")[0] == pytest.approx(
-        0.5
-    )
+    aero = reference("bar10").module("AeroDyn")
+    assert _polar(aero, _aerofoil(aero, tmp_path / "foil.dat"))[0] == pytest.approx(0.5)
+
+
+def test_only_the_minnema_pierce_model_takes_lift_off_the_polars(reference):
+    deck = reference("nrel5mw")
+    blade, working = read_aero_blade(deck, 1.27), np.searchsorted(ANGLES, np.radians(4))
+    assert 0.9 < blade.load_polars[0, -3, working] / blade.polars[0, -3, working] < 0.995
+    deck.module("AeroDyn").set(UA_Mod=4)
+    assert read_aero_blade(deck, 1.27).load_polars is None
 
 
 def performance_file(path, ratios, pitches, power):
