@@ -42,9 +42,20 @@ Controller *controller_open(const char *infile, Message *message) {
     return open_form(controller, is_loaded, message);
 }
 
-Controller *controller_restore(const char *path, Message *message) {
+/* OpenFAST gives all rotors of a turbine the same file names. */
+static const char *for_rotor(char own[LONGEST_PATH], const char *name, int rotor) {
+    if (rotor < 2) return name;
+    snprintf(own, LONGEST_PATH, "%s.R%d", name, rotor);
+    return own;
+}
+
+Controller *controller_restore(const char *path, int rotor, Message *message) {
     Controller *controller = new_controller(message);
     if (!controller) return NULL;
+    /* With no file of its own this is no second rotor: the host has abandoned an earlier run. */
+    char own[LONGEST_PATH];
+    FILE *file = open_to_read(for_rotor(own, path, rotor));
+    if (file) fclose(file), path = for_rotor(own, path, rotor);
     controller = open_form(controller, read_checkpoint(path, &controller->saved, message), message);
     if (!controller || check_rules(controller, controller->saved.state.clock_step, message))
         return controller;
@@ -94,7 +105,8 @@ static bool attach_log(Controller *controller, const char *root, Message *messag
     Log *log = &controller->log;
     double calls = saved->settings.shell.log_interval / saved->state.clock_step;
     log->calls_per_row = (int64_t)fmax(calls + 0.5, 1);
-    if (!log_open(log, root, saved->log_size, message)) return false;
+    char own[LONGEST_PATH];
+    if (!log_open(log, for_rotor(own, root, controller->rotor), saved->log_size, message)) return false;
     if (!saved->log_size && !saved->state.clock_calls)
         log_row(log, saved->state.clock_start, &saved->demands, &saved->measurements, message);
     return true;
@@ -122,7 +134,8 @@ bool controller_step(Controller *controller, float *swap, Message *message) {
 
 bool controller_save(Controller *controller, const char *path, Message *message) {
     controller->saved.log_size = log_size(&controller->log);
-    return write_checkpoint(path, &controller->saved, message);
+    char own[LONGEST_PATH];
+    return write_checkpoint(for_rotor(own, path, controller->rotor), &controller->saved, message);
 }
 
 void controller_close(Controller *controller, Message *message) {

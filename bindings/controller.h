@@ -20,7 +20,7 @@ typedef struct {
 /* A new controller from DISCON.IN, or NULL. */
 Controller *controller_open(const char *infile, Message *message);
 /* A new controller from a checkpoint, or NULL. It needs no `controller_start`. */
-Controller *controller_restore(const char *path, Message *message);
+Controller *controller_restore(const char *path, int rotor, Message *message);
 /* Checks the settings against the host's step, and makes the first demands. */
 bool controller_start(Controller *controller, float *swap, Message *message);
 /* Opens the log and the link, if the settings ask for them. `root` is the host's output name. */

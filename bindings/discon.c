@@ -11,16 +11,16 @@ static size_t text_length(const char *text, float record) {
     return text ? strnlen(text, limit) : 0;
 }
 
-/* Fortran hosts may pad with blanks. Rotors after the first get files of their own. */
-static void copy_name(char *name, const char *text, size_t length, const char *cut, int rotor) {
+/* Without the ending `cut`, and without the blanks that Fortran hosts may pad with. */
+static void copy_name(char *name, const char *text, size_t length, const char *cut) {
     while (length && text[length - 1] == ' ') length--;
     size_t tail = strlen(cut);
     if (length >= tail && !memcmp(text + length - tail, cut, tail)) length -= tail;
-    snprintf(name, LONGEST_PATH, rotor > 1 ? "%.*s.R%d" : "%.*s", (int)length, text, rotor);
+    snprintf(name, LONGEST_PATH, "%.*s", (int)length, text);
 }
 
-static void copy_infile(char *name, const float *swap, const char *infile, int rotor) {
-    copy_name(name, infile ? infile : "", text_length(infile, swap[SWAP_INFILE_LENGTH]), "", rotor);
+static void copy_infile(char *name, const float *swap, const char *infile) {
+    copy_name(name, infile ? infile : "", text_length(infile, swap[SWAP_INFILE_LENGTH]), "");
 }
 
 static bool is_trial(const float *swap) {
@@ -47,11 +47,11 @@ static void begin(bool restoring, float *swap, const char *infile, Key key, Mess
     if (controller) finish(controller, key, message); /* the host is running again */
     int rotor = instance_namesakes(key) + 1;
     char name[LONGEST_PATH];
-    copy_infile(name, swap, infile, restoring ? rotor : 1);
-    controller = restoring ? controller_restore(name, message) : start(name, swap, message);
+    copy_infile(name, swap, infile);
+    controller = restoring ? controller_restore(name, rotor, message) : start(name, swap, message);
     if (!controller) return;
     controller->rotor = rotor;
-    copy_name(name, key.name, key.name_length, ".SrvD", rotor);
+    copy_name(name, key.name, key.name_length, ".SrvD");
     if (is_trial(swap) || controller_attach(controller, name, message)) {
         core_write(&controller->saved.demands, swap);
         if (instance_add(key, controller)) return;
@@ -62,7 +62,7 @@ static void begin(bool restoring, float *swap, const char *infile, Key key, Mess
 
 static void save(Controller *controller, const float *swap, const char *infile, Message *message) {
     char path[LONGEST_PATH];
-    copy_infile(path, swap, infile, controller->rotor);
+    copy_infile(path, swap, infile);
     controller_save(controller, path, message);
 }
 

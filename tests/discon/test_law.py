@@ -9,6 +9,10 @@ from rtctrl.discon._build import build_library, library_path
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import new_swap
 from rtctrl.discon._settings import ShellSettings
+from rtctrl.openfast._engine import run_openfast
+from rtctrl.sim._scenario import CoreController, Scenario, Site
+from rtctrl.sim._settings import WindSettings
+from rtctrl.turbine._catalogue import load_turbine
 from tests.discon.hosting import Rotor, openfast_trace, replay
 
 TRACE = openfast_trace()
@@ -139,3 +143,11 @@ def test_a_python_without_its_library_says_what_to_install(monkeypatch):
     monkeypatch.setattr(_embedding, "_shared_library", lambda: None)
     with pytest.raises(InputError, match="apt install libpython3"):
         library_path(python=True)
+
+
+@pytest.mark.openfast
+def test_a_law_that_raises_stops_openfast_with_the_cause(embedded, tuned, laws, tmp_path):
+    site = Site(load_turbine("nrel5mw"), CoreController(tuned, "interpreted", f"{laws}:late"))
+    scenario = Scenario((site,), WindSettings(kind="steady", speed=15), duration=2.0)
+    with pytest.raises(RunError, match=r"KeyError:\s+'gain'"):
+        run_openfast(scenario, tmp_path / "run")

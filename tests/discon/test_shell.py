@@ -90,6 +90,16 @@ def test_the_rotors_of_one_turbine_keep_files_of_their_own(open_host, write_infi
     assert names <= {path.name for path in tmp_path.iterdir()}
 
 
+def test_a_restart_works_beside_a_run_that_was_never_ended(
+    open_host, write_infile, expected, tmp_path
+):
+    abandoned, restarted = open_host(write_infile()), open_host("none")
+    replay(abandoned, TRACE.rows(0, 50))
+    abandoned.checkpoint(_swap.SAVE_CALL, tmp_path / "chkp")
+    restarted.checkpoint(_swap.RESTORE_CALL, tmp_path / "chkp")
+    np.testing.assert_array_equal(replay(restarted, TRACE.rows(50, 99)), expected[50:99])
+
+
 @pytest.mark.parametrize(
     ("damage", "complaint"),
     [
