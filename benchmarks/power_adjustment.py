@@ -22,7 +22,7 @@ CHANNELS = ("GenPwr", "GenSpeed", "AvailPwr", "PACFlags", "CtrlMode")
 RATED_RPM = TURBINE.rated_generator_speed * 30 / np.pi
 
 
-def run(arguments, speed, settings, duration=660.0, kind="turbulent"):
+def run(arguments, speed, settings, duration=360.0, kind="turbulent"):
     site = Site(TURBINE, CoreController(controller_parameters(TURBINE, overrides=settings)))
     wind = WindSettings(kind=kind, speed=speed, turbulence_class="B", shear=0.14)
     scenario = Scenario((site,), wind, duration=duration, seed=arguments.seed)
