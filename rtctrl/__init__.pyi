@@ -4,6 +4,7 @@ from .fatigue._loads import fatigue_loads as fatigue_loads
 from .study._build import build as build
 from .study._check import check as check
 from .study._compare import compare as compare
+from .study._design import design_controller as design_controller
 from .study._hil import run_bench as run_bench
 from .study._import import import_deck as import_deck
 from .study._run import Results as Results

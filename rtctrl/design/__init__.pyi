@@ -2,10 +2,13 @@ from ._bounds import Bound as Bound
 from ._bounds import bounds as bounds
 from ._lin_file import read_linearisation as read_linearisation
 from ._linear_plant import LinearPlant as LinearPlant
+from ._linearise import linearise as linearise
 from ._nichols import plot_nichols as plot_nichols
 from ._nichols import plot_templates as plot_templates
 from ._plant_set import PlantSet as PlantSet
 from ._shaping import shape_loop as shape_loop
 from ._specification import Specification as Specification
+from ._uncertainty import uncertain_plants as uncertain_plants
 from ._verdict import Verdict as Verdict
 from ._verdict import verify as verify
+from ._wind import wind_spectrum as wind_spectrum

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rtctrl.design._response import System
 
 INPUTS = ("wind", "pitch", "torque")
+CYCLIC_INPUTS = ("wind_cosine", "wind_sine")
 OUTPUTS = ("generator_speed", "tower_acceleration", "tower_moment")
 
 

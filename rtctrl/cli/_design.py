@@ -1,0 +1,57 @@
+"""`rtctrl design`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from rtctrl._errors import RunError
+from rtctrl.cli._display import print_table, progress_display, warn
+from rtctrl.cli._options import Out, Overwrite, Set, Turbine
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def command(
+    turbine: Turbine,
+    out: Out,
+    reduction: Annotated[
+        float | None, _option("PERCENT", "The target cut in tower base DEL; else 15.")
+    ] = None,
+    travel: Annotated[float | None, _option("DEG/S", "The pitch travel budget; else 0.8.")] = None,
+    baseline: Annotated[
+        str | None,
+        _option("NAME", "What to improve on: pi, rosco, a controller file or ROSCO's DISCON.IN."),
+    ] = None,
+    check: Annotated[
+        str | None, _option("NAME", "Design nothing: check this controller, by name or file.")
+    ] = None,
+    settings: Set = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Design a controller from a fatigue target, or check one against the bounds."""
+    options = {"reduction": reduction, "travel": travel, "baseline": baseline}
+    with progress_display() as progress:
+        from rtctrl.files._yaml import parse_overrides
+        from rtctrl.study._design import CONTROLLER_FILE, design_controller
+        from rtctrl.study._design_table import COLUMNS, point_rows, verdict_lines
+
+        given = {key: value for key, value in options.items() if value is not None}
+        results = design_controller(
+            turbine,
+            out,
+            settings=parse_overrides(settings or []) | given,
+            check=check,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    print_table(COLUMNS, point_rows(results.summary))
+    print("", *verdict_lines(results.summary), sep="\n")
+    for line in results.summary["warnings"]:
+        warn(line)
+    print(f"Report: {out / 'report.html'}")
+    if check is None:
+        print(f"Controller: {out / CONTROLLER_FILE}; give it to build or run with --controller.")
+    elif not results.summary["met"]:
+        raise RunError(f"{check} does not pass the check.")

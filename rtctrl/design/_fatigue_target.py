@@ -1,0 +1,45 @@
+"""From a fatigue target to a limit on the tower's response (Miquelez-Madariaga et al. 2026)."""
+
+import numpy as np
+
+from rtctrl.design._factors import Factors
+from rtctrl.design._response import Floats, decibels
+from rtctrl.design._specification import Band
+from rtctrl.design._turbine_loops import OMEGA
+from rtctrl.fatigue._spectral import damage_sensitivity, spectral_load
+
+HERTZ = OMEGA / (2 * np.pi)
+# Each notch takes 0.1 dB off its centre, and half of that an octave wide.
+_NOTCH_DAMPINGS = (0.35 * 10 ** (-0.1 / 20), 0.35)
+_MOST_NOTCHES = 1500
+
+
+def sensitivity_per_decade(spectrum: Floats, slope: float) -> Floats:
+    """Return eq. 7 as a density: percent of DEL saved by 1 % less spectrum over a decade."""
+    return damage_sensitivity(HERTZ, spectrum, slope) / slope / np.gradient(np.log10(OMEGA))
+
+
+def promised(spectrum: Floats, change_db: Floats, slope: float) -> float:
+    """Return the percent of DEL saved if the response changes by `change_db` at each frequency.
+
+    Eq. 10 is the first-order form of this, and falls short for cuts as deep as ours.
+    """
+    after = spectral_load(HERTZ, spectrum * 10 ** (change_db / 10), slope)
+    return 100 * (1 - after / spectral_load(HERTZ, spectrum, slope))
+
+
+def notches_db(spectrum: Floats, reduction: float, band: Band, slope: float) -> Floats:
+    """Add shallow notches, each where fatigue is then most sensitive, until the target is promised.
+
+    The result is zero outside `band`. It stops short where the band holds too little fatigue.
+    """
+    inside = (band[0] <= OMEGA) & (band[1] >= OMEGA)
+    change = np.zeros(OMEGA.size)
+    for _ in range(_MOST_NOTCHES):
+        if promised(spectrum, change, slope) >= reduction:
+            break
+        sensitivity = sensitivity_per_decade(spectrum * 10 ** (change / 10), slope)
+        centre = float(OMEGA[inside][np.argmax(sensitivity[inside])])
+        notch = Factors(1.0, ((centre, _NOTCH_DAMPINGS[0]),), ((centre, _NOTCH_DAMPINGS[1]),))
+        change += inside * decibels(notch.response(OMEGA))
+    return change

@@ -1,0 +1,128 @@
+"""Designs or checks the controllers of every operating point above rated."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from rtctrl._errors import InputError, RunError
+from rtctrl.design._assessment import Assessment, assess, kept_change
+from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
+from rtctrl.design._pair_shaping import PairShaper
+from rtctrl.design._problem import Problem
+from rtctrl.design._response import Floats, System
+from rtctrl.design._schedule import Schedule, blend, find_schedule
+from rtctrl.design._settings import DesignSettings
+from rtctrl.design._tuning import schedule_winds
+from rtctrl.design._turbine_loops import TurbineLoops
+from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._steady import SteadyRotor
+
+Progress = Callable[[str, float], None]
+_TRADE_OFF_BUDGETS = (1.0, 0.7, 0.5, 0.35, 0.25)
+_DIGITS = 8
+
+
+@dataclass(frozen=True)
+class Design:
+    """`featured` is the point that the trade-off, in (deg/s, percent), belongs to."""
+
+    points: list[Assessment]
+    controller: Controller | None = None
+    trade_off: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def featured(self) -> Assessment:
+        return self.points[_featured(len(self.points))]
+
+
+def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progress) -> Design:
+    """Shape both controllers at each point, from cut-out down to where the plant is hardest."""
+    problems = _problems(turbine, settings)
+    points: list[Assessment] = []
+    answers: list[Floats] = []
+    for problem in reversed(problems):
+        label = f"Shaping the loops at {problem.loops.nominal.wind_speed:.1f} m/s"
+        progress(label, len(points) / (len(problems) + 1))
+        shaper = PairShaper(problem)
+        answers.insert(0, shaper.least_fatigue(problem.budget, [shaper.start(), *answers[:1]]))
+        pair = shaper.meet_target(answers[0])
+        points.insert(0, assess(problem, pair, kept_change(problem, pair)))
+    controller = Controller(
+        description=f"QFT design for {turbine.name}: {settings.reduction:g} % less tower DEL than "
+        f"'{settings.baseline}' within {settings.travel:g} deg/s of pitch travel",
+        schedule=tuple(_schedule_point(point) for point in points),
+    )
+    progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
+    _require_stable_blend(controller, problems)
+    featured = _featured(len(points))
+    return Design(points, controller, _trade_off(problems[featured], answers[featured]))
+
+
+def check_schedule(turbine: Turbine, settings: DesignSettings, schedule: Schedule) -> Design:
+    """Hold a given controller against the limits that a design would have to meet."""
+    return Design([check_point(problem, schedule) for problem in _problems(turbine, settings)])
+
+
+def check_point(problem: Problem, schedule: Schedule) -> Assessment:
+    pair = schedule(problem.loops.nominal.pitch)
+    return assess(problem, pair, problem.notches_db(problem.settings.reduction))
+
+
+def _featured(count: int) -> int:
+    return 2 * count // 3
+
+
+def _problems(turbine: Turbine, settings: DesignSettings) -> list[Problem]:
+    if turbine.platform is not None:
+        raise InputError(
+            f"{turbine.name}: floats, and the linear model has no platform, so a design on it "
+            "would not be safe. Use the controller 'pi', or the toolbox on OpenFAST's .lin files."
+        )
+    baseline = find_schedule(turbine, settings.baseline)
+    winds = schedule_winds(SteadyRotor(turbine), settings.points)
+    return [Problem(turbine, wind, baseline, settings) for wind in winds]
+
+
+def _schedule_point(point: Assessment) -> SchedulePoint:
+    return SchedulePoint(
+        pitch=round(point.problem.loops.nominal.pitch, 5),
+        wind=round(point.wind_speed, 2),
+        speed=_transfer(point.pair.speed),
+        tower=_transfer(point.pair.damper),
+    )
+
+
+def _transfer(system: System) -> Transfer:
+    numerator, denominator = (
+        tuple(float(f"{term:.{_DIGITS}g}") for term in side[0][0])
+        for side in (system.num, system.den)
+    )
+    return Transfer(numerator=numerator, denominator=denominator)
+
+
+def _require_stable_blend(controller: Controller, problems: list[Problem]) -> None:
+    """Stable neighbours need not make a stable mixture."""
+    for neighbours in pairwise(problems):
+        plants = [problem.loops.nominal for problem in neighbours]
+        pair = blend(controller, float(np.mean([plant.pitch for plant in plants])))
+        first = neighbours[0]
+        wind = float(np.mean([plant.wind_speed for plant in plants]))
+        if not TurbineLoops(first.turbine, wind, first.settings).is_stable(pair.speed, pair.damper):
+            raise RunError(
+                f"The blend of two controllers is unstable at {wind:.1f} m/s. "
+                "Use more operating points, as in --set points=10."
+            )
+
+
+def _trade_off(problem: Problem, best: Floats) -> tuple[tuple[float, float], ...]:
+    shaper, curve = PairShaper(problem), []
+    for share in _TRADE_OFF_BUDGETS:
+        best = shaper.least_fatigue(share * problem.budget, [best])
+        loads = problem.loops.loads(*shaper.pair(best).responses, problem.settings.slope)
+        if loads.pitch_travel[0] > 1.01 * share * problem.budget:
+            break  # holding speed takes more than this
+        curve.append((math.degrees(loads.pitch_travel[0]), problem.reduction(loads.tower_load)))
+    return tuple(curve)

@@ -1,0 +1,56 @@
+"""What a design is asked for."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rtctrl.core._parameters import MAX_SCHEDULE_POINTS
+from rtctrl.files._yaml import Settings
+
+
+class Uncertainty(Settings):
+    """How far the real plant may be from the model at each operating point."""
+
+    wind: float = Field(default=1.5, ge=0, le=5)
+    """Change of wind speed each way before the schedule follows, m/s."""
+
+    tower: float = Field(default=0.05, ge=0, le=0.5)
+    """Change of the tower's frequency each way, as a fraction."""
+
+    delays: tuple[Annotated[float, Field(ge=0, le=2)], ...] = Field(
+        default=(0.04, 0.15), min_length=1, max_length=4
+    )
+    """Delays of the pitch demand, s. The first is nominal."""
+
+
+class DesignSettings(Settings):
+    """The target, the budget and the conditions of a design."""
+
+    reduction: float = Field(default=15.0, ge=0, le=90)
+    """Target for the tower base DEL, in percent below the baseline's."""
+
+    travel: float = Field(default=0.8, ge=0.01, le=20)
+    """Budget for pitch travel, deg/s."""
+
+    baseline: str = "pi"
+    """What to improve on: pi, paper, default, rosco, a controller file or a ROSCO DISCON.IN."""
+
+    speed_deviation: float = Field(default=1.0, ge=0.1, le=10)
+    """Largest standard deviation of speed, as a multiple of the baseline's."""
+
+    peak: float = Field(default=1.4, ge=1.05, le=5)
+    """Largest complementary sensitivity of either loop."""
+
+    slope: float = Field(default=4.0, ge=1, le=20)
+    """Woehler exponent of the tower."""
+
+    points: int = Field(default=7, ge=2, le=MAX_SCHEDULE_POINTS)
+    """Operating points between rated and cut-out."""
+
+    turbulence_class: Literal["A+", "A", "B", "C"] = "B"
+    """Class of the IEC 61400-1 normal turbulence model."""
+
+    wind_spacing: float = Field(default=0.0, ge=0, le=50)
+    """Spacing of the TurbSim grid that the prediction is to match, m; 0 is the real wind."""
+
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)

@@ -1,0 +1,148 @@
+"""The speed and damper loops of one operating point, and the loads that they predict.
+
+The pitch demand is C x generator speed + D x tower acceleration, so both loops share the return
+difference 1 - C P_speed - D P_acceleration.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import control
+import numpy as np
+
+from rtctrl.core._dampers import DRIVETRAIN_BAND_DAMPING
+from rtctrl.core._parameters import Parameters
+from rtctrl.design._linear_plant import CYCLIC_INPUTS
+from rtctrl.design._parameters import controller_parameters
+from rtctrl.design._response import Complexes, Floats, System
+from rtctrl.design._settings import DesignSettings
+from rtctrl.design._uncertainty import uncertain_plants
+from rtctrl.design._wind import wind_cross_spectra
+from rtctrl.fatigue._spectral import load_from_moments, moment_weights
+from rtctrl.sim._settings import WindSettings
+from rtctrl.turbine._description import Turbine
+
+SPEED, ACCELERATION, MOMENT = range(3)
+# From the slowest swing of a ten-minute record to beyond the drivetrain mode, in rad/s.
+OMEGA = np.concatenate(
+    [np.geomspace(0.006, 0.25, 50, endpoint=False), np.geomspace(0.25, 25.0, 190)]
+)
+WEIGHTS = moment_weights(OMEGA / (2 * np.pi))
+_TORQUE_FILTER_DAMPING = 0.7
+# The edgewise and second modes that the model lacks still shake the sensors, and would cost pitch
+# travel. Each output gets a flat spectrum for them: from and to which multiples of 3P, and at which
+# share of its 3P peak. The numbers are read off OpenFAST's IEA 15 MW at 19 m/s, on a design seed.
+_HIGHER_MODES = ((3.3, 4.7, 0.15), (2.0, 4.5, 0.013), (1.8, 3.4, 0.02))
+
+
+@dataclass(frozen=True)
+class Loads:
+    """What a controller pair is predicted to give, one value for each plant."""
+
+    tower_load: Floats  # 1 Hz DEL of the base moment, N m
+    speed_deviation: Floats  # rad/s
+    pitch_travel: Floats  # mean absolute rate, rad/s
+
+
+class TurbineLoops:
+    """Frequency responses of a plant set whose torque loop is closed, on the grid OMEGA.
+
+    `from_pitch` and `from_wind` are indexed by output, plant and frequency. Plant 0 is nominal.
+    """
+
+    def __init__(self, turbine: Turbine, wind_speed: float, settings: DesignSettings) -> None:
+        spread = settings.uncertainty
+        plants = uncertain_plants(
+            turbine,
+            wind_speed,
+            wind_spread=spread.wind,
+            tower_spread=spread.tower,
+            delays=spread.delays,
+        )
+        self.nominal = plants[0]
+        self.three_p = 3 * self.nominal.rotor_speed
+        torque_law = _torque_law(turbine, controller_parameters(turbine, "pi"))
+        self.systems = [_close_torque_loop(plant.system, torque_law) for plant in plants]
+        labels = self.nominal.system.input_labels
+        responses = np.stack([system(1j * OMEGA) for system in self.systems], axis=2)
+        self.from_pitch = responses[:, labels.index("pitch")]
+        self.from_wind = responses[:, labels.index("wind")]
+        gusts = responses[:, [labels.index(name) for name in ("wind", *CYCLIC_INPUTS)]]
+        wind = WindSettings(speed=wind_speed, turbulence_class=settings.turbulence_class)
+        self.wind_spectra = wind_cross_spectra(
+            turbine, wind, self.nominal.rotor_speed, OMEGA, settings.wind_spacing
+        )
+        # Of the outputs with pitch held still; any closed loop's spectra follow from these.
+        self._open = np.einsum("aipf,ijf,bjpf->abpf", gusts, self.wind_spectra, gusts.conj())
+        self._add_higher_modes()
+
+    def _add_higher_modes(self) -> None:
+        at_three_p = np.searchsorted(OMEGA, self.three_p)
+        for output, (low, high, share) in enumerate(_HIGHER_MODES):
+            multiple = OMEGA / self.three_p
+            band = 1 / (1 + (low / multiple) ** 12) / (1 + (multiple / high) ** 12)
+            self._open[output, output] += share * self._open[output, output, 0, at_three_p] * band
+
+    def return_difference(self, speed: Complexes, damper: Complexes) -> Complexes:
+        return 1 - speed * self.from_pitch[SPEED] - damper * self.from_pitch[ACCELERATION]
+
+    def wind_responses(self, speed: Complexes, damper: Complexes) -> tuple[Complexes, Complexes]:
+        """Return the closed loops from wind to the outputs (eqs. 4 and 5), and to pitch."""
+        sensed = speed * self.from_wind[SPEED] + damper * self.from_wind[ACCELERATION]
+        pitch = sensed / self.return_difference(speed, damper)
+        return self.from_wind + self.from_pitch * pitch, pitch
+
+    def spectra(self, speed: Complexes, damper: Complexes) -> tuple[Floats, Floats]:
+        """Return the spectra per Hz of the outputs (eq. 6), and of the pitch demand."""
+        closing = 1 / self.return_difference(speed, damper)
+        first, second = speed * closing, damper * closing
+        cross = first * self._open[SPEED] + second * self._open[ACCELERATION]
+        pitch = (cross[SPEED] * first.conj() + cross[ACCELERATION] * second.conj()).real
+        held, gain = self._own_terms
+        return held + 2 * (self.from_pitch * cross).real + gain * pitch, pitch
+
+    def loads(self, speed: Complexes, damper: Complexes, slope: float) -> Loads:
+        outputs, pitch = self.spectra(speed, damper)
+        # The mean absolute value of a Gaussian rate is sqrt(2 / pi) of its deviation.
+        travel = np.sqrt(8 * np.pi * pitch @ WEIGHTS[2])
+        tower = load_from_moments(WEIGHTS @ outputs[MOMENT].T, slope)
+        return Loads(tower, np.sqrt(np.abs(outputs[SPEED] @ WEIGHTS[0])), travel)
+
+    def is_stable(self, speed: System, damper: System) -> bool:
+        """Say whether every plant's closed-loop poles lie in the left half-plane."""
+        both = control.ss([], [], [], [[1.0, 1.0]]) * control.append(
+            control.ss(speed), control.ss(damper)
+        )
+        closed = (control.feedback(system, both, sign=1) for system in self.sensed)
+        return all(np.all(system.poles().real < 0) for system in closed)
+
+    @cached_property
+    def sensed(self) -> list[System]:
+        """Each plant from the pitch demand to generator speed and tower acceleration."""
+        pitch = self.nominal.system.input_labels.index("pitch")
+        return [system[:MOMENT, pitch] for system in self.systems]
+
+    @cached_property
+    def _own_terms(self) -> tuple[Floats, Floats]:
+        return np.einsum("aapf->apf", self._open).real, np.abs(self.from_pitch) ** 2
+
+
+def _torque_law(turbine: Turbine, core: Parameters) -> System:
+    """The core's generator torque per generator speed, above rated."""
+    law = control.tf(0.0, 1.0)
+    if core.torque_constant_power:
+        corner = core.torque_filter_frequency
+        slope = -turbine.rated_generator_torque / turbine.rated_generator_speed
+        law += control.tf(slope * corner**2, [1, 2 * _TORQUE_FILTER_DAMPING * corner, corner**2])
+    if core.drivetrain_damper_gain > 0:
+        centre = core.drivetrain_damper_frequency
+        width = 2 * DRIVETRAIN_BAND_DAMPING * centre
+        law += control.tf([core.drivetrain_damper_gain * width, 0], [1, width, centre**2])
+    return control.ss(law)
+
+
+def _close_torque_loop(system: System, law: System) -> System:
+    to_torque = np.eye(system.ninputs)[:, [system.input_labels.index("torque")]]
+    from_speed = np.eye(system.noutputs)[[SPEED]]
+    wired = control.ss(law.A, law.B @ from_speed, to_torque @ law.C, to_torque @ law.D @ from_speed)
+    return control.feedback(system, wired, sign=1)

@@ -1,0 +1,107 @@
+"""`design_controller`: from a fatigue target to a folder with a controller file and its report."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rtctrl.design._assessment import Assessment
+from rtctrl.design._controller_file import save_controller
+from rtctrl.design._schedule import find_schedule
+from rtctrl.design._schedule_design import Design, Progress, check_schedule, design_schedule
+from rtctrl.design._settings import DesignSettings
+from rtctrl.files._atomic import check_output_folder
+from rtctrl.files._text import StrPath
+from rtctrl.files._yaml import apply_overrides, validate
+from rtctrl.study._design_report import design_page
+from rtctrl.study._folder import REPORT_FILE, results_folder
+from rtctrl.study._run import Results
+from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
+from rtctrl.turbine._catalogue import load_turbine
+
+CONTROLLER_FILE = "controller.yaml"
+
+
+def design_controller(
+    turbine: StrPath,
+    out: StrPath,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    check: StrPath | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Results:
+    """Design a speed controller and tower damper for a turbine, by name or file, into `out`.
+
+    `settings` holds the target `reduction` of tower DEL in percent, the `travel` budget in deg/s,
+    the `baseline` and the other design settings by dotted key. With `check`, a controller's name
+    or file, nothing is designed: that controller is held against the same limits.
+    """
+    described = load_turbine(turbine)
+    wanted = validate(DesignSettings, apply_overrides({}, settings or {}), "design settings")
+    check_output_folder(Path(out).expanduser(), overwrite, SUMMARY_FILE)
+    if check is None:
+        design = design_schedule(described, wanted, progress or (lambda label, fraction: None))
+    else:
+        design = check_schedule(described, wanted, find_schedule(described, str(check)))
+    summary = summary_heading("design", described.name) | _summarise(design, wanted)
+    summary["checked"] = None if check is None else str(check)
+    with results_folder(out, described.name, overwrite) as (folder, target):
+        if design.controller is not None:
+            save_controller(folder / CONTROLLER_FILE, design.controller)
+        write_summary(folder / SUMMARY_FILE, summary)
+        design_page(design, summary).write(folder / REPORT_FILE)
+    return Results(target, summary)
+
+
+def _summarise(design: Design, settings: DesignSettings) -> Summary:
+    points = [_summarise_point(point) for point in design.points]
+    return {
+        "settings": settings.model_dump(mode="json"),
+        "met": not any(point["failures"] for point in points),
+        "warnings": _warnings(design, settings),
+        "points": points,
+        "trade_off": [{"travel": travel, "reduction": cut} for travel, cut in design.trade_off],
+    }
+
+
+def _summarise_point(point: Assessment) -> Summary:
+    """A spectrum means nothing for an unstable loop, so its figures are then left out."""
+
+    def figure(value: float) -> float | None:
+        return value if point.stable and math.isfinite(value) else None
+
+    kept = 1 - point.predicted / 100
+    return {
+        "wind": point.wind_speed,
+        "pitch": math.degrees(point.problem.loops.nominal.pitch),
+        "promised": point.promised,
+        "predicted": figure(point.predicted),
+        "predicted_damage": figure(100 * (1 - kept**point.problem.settings.slope)),
+        "travel": figure(point.travel),
+        "speed_deviation": figure(point.speed_ratio),
+        "margins": {
+            loop: {
+                "gain": figure(verdict.gain_margin_db),
+                "phase": figure(verdict.phase_margin_deg),
+            }
+            for loop, verdict in zip(("speed", "damper"), point.verdicts, strict=True)
+        },
+        "failures": point.failures,
+    }
+
+
+def _warnings(design: Design, settings: DesignSettings) -> list[str]:
+    lines = []
+    if (budget := math.degrees(design.featured.problem.budget)) < settings.travel - 1e-9:
+        lines.append(
+            f"The travel budget is lowered to {budget:.2f} deg/s: with more, pitch would meet its "
+            "rate limit too often for a linear design to hold."
+        )
+    for problem in (point.problem for point in design.points):
+        if not problem.loops.is_stable(problem.baseline.speed, problem.baseline.damper):
+            lines.append(
+                f"The baseline is unstable on some plants at {problem.loops.nominal.wind_speed:.1f}"
+                " m/s, so reductions against it there are rough."
+            )
+    return lines

@@ -1,0 +1,82 @@
+"""The report of a design, or of the check of a given controller."""
+
+from rtctrl.design._schedule_design import Design
+from rtctrl.files._yaml import dump_yaml
+from rtctrl.study import _design_plots as plots
+from rtctrl.study._design_table import COLUMNS, point_rows, verdict_lines
+from rtctrl.study._html import Page
+from rtctrl.study._summary import Summary
+
+_MARGINS = ("Speed loop GM, dB", "Speed loop PM, deg", "Damper GM, dB", "Damper PM, deg")
+
+
+def design_page(design: Design, summary: Summary) -> Page:
+    settings, checked = summary["settings"], summary["checked"]
+    page = Page(
+        f"Check of {checked} on {summary['name']}" if checked else f"Design for {summary['name']}",
+        f"Target: {settings['reduction']:g} % less tower base DEL (slope {settings['slope']:g}) "
+        f"than the baseline '{settings['baseline']}', within {settings['travel']:g} deg/s of pitch "
+        f"travel, in class {settings['turbulence_class']} turbulence",
+    )
+    _outcome(page, design, summary)
+    point = design.featured
+    at = f"at {point.wind_speed:.1f} m/s"
+    page.heading("Where the fatigue is")
+    page.plot(
+        plots.sensitivity(point),
+        f"The tower's load {at}. The limit is cut where a change of the baseline's spectrum "
+        "changes the DEL most, inside the shaded band.",
+    )
+    if design.trade_off:
+        page.heading("DEL against pitch travel")
+        page.plot(plots.trade_off(design), f"The most that each budget buys {at}.")
+    page.heading("Closed loops")
+    page.plot(plots.closed_loops(point), f"From wind, {at}. Pale lines are the other plants.")
+    page.heading("Controllers")
+    page.plot(plots.controllers(design), "Bode plots at every operating point.")
+    _nichols_charts(page, design)
+    page.listing("Settings", dump_yaml(settings))
+    return page
+
+
+def _outcome(page: Page, design: Design, summary: Summary) -> None:
+    page.heading("Outcome")
+    headline, *failures = verdict_lines(summary)
+    page.note(headline, "good" if summary["met"] else "warning")
+    for line in failures:
+        page.text(line)
+    for line in summary["warnings"]:
+        page.note(line)
+    page.table(
+        COLUMNS,
+        point_rows(summary),
+        "Promised is the cut in DEL that the limit on the tower's response stands for, with the "
+        "load outside its band unchanged. Predicted is Dirlik's DEL of the nominal closed loop. "
+        "Confirm both by simulation, with rtctrl compare.",
+    )
+    page.table(
+        ("Wind, m/s", *_MARGINS),
+        (
+            [
+                f"{at['wind']:.1f}",
+                *(_rounded(x) for m in at["margins"].values() for x in m.values()),
+            ]
+            for at in summary["points"]
+        ),
+        f"The smallest gain and phase margins over the {len(design.featured.problem.loops.systems)}"
+        " plants, each loop with the other closed. A dash is no crossing, or an unstable loop.",
+    )
+
+
+def _nichols_charts(page: Page, design: Design) -> None:
+    page.heading("Nichols charts")
+    page.text(
+        "Each colour is one frequency: its line is the joint bound of all limits over all plants, "
+        "shaded on the forbidden side, and its dot is the nominal open loop."
+    )
+    for point in design.points:
+        page.plot(plots.nichols(point), f"At {point.wind_speed:.1f} m/s.")
+
+
+def _rounded(value: float | None) -> str | None:
+    return None if value is None else f"{value:.1f}"

@@ -1,0 +1,62 @@
+"""`rtctrl design` from end to end, on two operating points and few plants."""
+
+import json
+
+import pytest
+
+import rtctrl
+from rtctrl.cli._main import main
+from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer, save_controller
+from rtctrl.design._parameters import controller_parameters
+from rtctrl.design._schedule_design import design_schedule
+from rtctrl.design._settings import DesignSettings
+from rtctrl.turbine._catalogue import load_turbine
+
+UNCERTAINTY = {"wind": 0, "tower": 0, "delays": [0.04, 0.15]}
+SMALL = {"points": 2, "uncertainty": UNCERTAINTY, "speed_deviation": 2}
+OPTIONS = [f"--set={key}={json.dumps(value)}" for key, value in SMALL.items()]
+
+
+def test_a_modest_target_is_met_by_a_file_that_the_core_accepts(tmp_path):
+    results = rtctrl.design_controller("iea15mw", tmp_path / "a", settings=SMALL | {"reduction": 8})
+    assert results.summary["met"]
+    assert results.summary["points"][-1]["promised"] == pytest.approx(8, abs=0.5)
+    cuts = [point["reduction"] for point in results.summary["trade_off"]]
+    assert cuts[0] > cuts[-1]
+    assert (results.folder / "report.html").read_text().count("<img") == 6
+    turbine, path = load_turbine("iea15mw"), results.folder / "controller.yaml"
+    parameters = controller_parameters(turbine, path)
+    assert (parameters.pitch_sections, parameters.tower_sections) == (3, 3)
+
+
+def test_an_impossible_target_gives_the_best_inside_the_other_limits():
+    settings = DesignSettings(**SMALL, reduction=80, travel=0.4)
+    point = design_schedule(load_turbine("iea15mw"), settings, lambda *_: None).points[-1]
+    assert point.failures == [f"the tower DEL falls by {point.predicted:.1f} %, not 80 %"]
+    assert point.predicted > 15
+    assert point.travel < 0.402
+
+
+def test_a_damper_of_the_wrong_sign_fails_the_check(tmp_path, capsys):
+    point = SchedulePoint(
+        pitch=0.2,
+        speed=Transfer(numerator=(0.3, 0.05), denominator=(1, 0)),
+        tower=Transfer(numerator=(-0.1,), denominator=(1, 0.3)),
+    )
+    path = tmp_path / "mine.yaml"
+    save_controller(path, Controller(schedule=(point,)))
+    with pytest.raises(SystemExit, match="1"):
+        main(["design", "iea15mw", "--check", str(path), "--out", str(tmp_path / "b"), *OPTIONS])
+    assert "At 25.0 m/s the closed loop is unstable" in capsys.readouterr().out
+    assert not (tmp_path / "b" / "controller.yaml").exists()
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [("--set=reducton=5", "reduction"), ("--baseline=rosko", "rosco"), ("--travel=0", "travel")],
+)
+def test_mistakes_exit_2_before_any_work(tmp_path, capsys, option, message):
+    with pytest.raises(SystemExit, match="2"):
+        main(["design", "iea15mw", "--out", str(tmp_path / "c"), option])
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "c").exists()
