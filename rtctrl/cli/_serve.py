@@ -22,7 +22,7 @@ def command(
     out: OptionalOut = None,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[
-        int | None, typer.Option(help="47110 unless given; 0 takes any free port.")
+        int | None, typer.Option(help="27110 unless given; 0 takes any free port.")
     ] = None,
     peer: Annotated[
         list[str] | None,

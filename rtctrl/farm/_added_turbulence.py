@@ -50,7 +50,7 @@ class AddedTurbulence:
         slopes = beta / (
             in_wind * ct**1.5 * (1.5 + beta / np.sqrt(ct)) ** 2 * (1.0 + root - ct / (2.0 * root))
         )
-        return np.bincount(self._source, self._covered * slopes, minlength=power.size)
+        return np.bincount(self._source, self._covered * slopes, power.size).astype(float)
 
     def _in_wind(self, wind: Array) -> Array:
         return self._disc * np.maximum(wind, 1.0) ** 3

@@ -17,6 +17,7 @@ def fill(total: float, base: ArrayLike, weights: Array, low: Array, high: Array)
 
     That sum is piecewise linear in the level, with a corner wherever a value meets a bound.
     """
+    base = np.asarray(base, dtype=float)
     corners = np.concatenate([(low - base) / weights, (high - base) / weights])
     order = corners.argsort()
     corners = corners[order]

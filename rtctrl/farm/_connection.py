@@ -10,9 +10,10 @@ from typing import Any
 
 from rtctrl.discon._frames import MAGIC, SERVER_FRAME, TURBINE_FRAME, VERSION, Kind, Refusal, encode
 
-Frame: Any = namedtuple("Frame", TURBINE_FRAME.names)  # type: ignore[misc]
+_FIELDS = TURBINE_FRAME.names or ()
+Frame: Any = namedtuple("Frame", _FIELDS)  # type: ignore[misc]
 
-_LAYOUT = struct.Struct("<4s" + "".join(TURBINE_FRAME[name].char for name in Frame._fields[1:]))
+_LAYOUT = struct.Struct("<4s" + "".join(TURBINE_FRAME[name].char for name in _FIELDS[1:]))
 _OPENING = MAGIC + VERSION.to_bytes(2, "little")
 
 

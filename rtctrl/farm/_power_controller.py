@@ -1,5 +1,9 @@
 """From the farm's target to the demand on the turbines that take part (Stock et al., II-D.1)."""
 
+import math
+
+import numpy as np
+
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.farm._snapshot import Snapshot
@@ -12,21 +16,26 @@ class PowerController:
 
     def __init__(self, settings: FarmSettings, farm: Farm) -> None:
         self._settings, self._rated_power = settings, farm.rated_power
-        self._integral = 0.0
+        self._took_part = np.zeros(len(farm), dtype=bool)
+        self._integral = self._step = 0.0
         self._last: tuple[Target, float] | None = None
 
     def update(self, snapshot: Snapshot, target: Target) -> Demand:
         settings, taking_part = self._settings, snapshot.accepting
         available = snapshot.available_power * taking_part
         most, farm_available = float(available.sum()), float(snapshot.available_power.sum())
-        # Turbines that take no part run free, or are on their way there.
-        forward = target.power - float(snapshot.power.sum(where=~taking_part))
+        # Turbines that take no part go on as they are, or run free if they are let go just now.
+        unbidden = np.where(self._took_part, snapshot.available_power, snapshot.power)
+        forward = target.power - float(unbidden.sum(where=~taking_part))
+        self._took_part = taking_part
         if not settings.closed_loop:
             ceiling = self._rated_power * taking_part if target.absolute else available
             power = max(forward, 0.0)
             return Demand(power, target.absolute, taking_part, available, ceiling, target.overload)
 
         error = self._error(float(snapshot.power.sum()), farm_available)
+        before = self._last[0].power if self._last else farm_available
+        self._step = abs(min(target.power, farm_available) - min(before, farm_available))
         self._last = target, farm_available
         if target.power >= farm_available:
             self._integral, power = 0.0, most
@@ -48,5 +57,7 @@ class PowerController:
         if target.power >= was_available:
             return 0.0
         if target.absolute:
-            return min(target.power, available) - made
+            # Part of a step is still under way during the period after it, which is no error.
+            error = min(target.power, available) - made
+            return math.copysign(max(abs(error) - self._step, 0.0), error)
         return (target.power - was_available) - (made - available)

@@ -26,7 +26,7 @@ class Demand:
     available: Array
     """The most that each can make, W; zero for those that take no part."""
     _ceiling: Array  # the available power, or the rated power in open loop
-    _overload: float = 0.0  # frequency support beyond the available power, W
+    _overload: float = 0.0  # synthetic inertia beyond the available power, W
 
     @property
     def change(self) -> float:
@@ -64,7 +64,7 @@ class Demand:
         return np.maximum(given, 1e-6 * (given.max() or 1.0))
 
     def _run_free(self) -> SetPoints:
-        """Nothing is held back, and frequency support may draw on the rotors' energy."""
+        """Nothing is held back, and synthetic inertia may draw on the rotors' energy."""
         extra = self._overload * self.available / max(float(self.available.sum()), 1.0)
         return SetPoints(extra, priority=extra > 0.0)
 

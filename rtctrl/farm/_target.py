@@ -10,7 +10,7 @@ from rtctrl.farm._settings import FarmSettings, FrequencySettings
 class Target(NamedTuple):
     power: float  # W
     absolute: bool  # a power is asked, and not a share of the wind's
-    overload: float  # W beyond the available power that frequency support asks for
+    overload: float  # W beyond the available power that synthetic inertia asks for
 
 
 class FrequencySupport:
@@ -20,13 +20,15 @@ class FrequencySupport:
         self._settings, self._rated_power, self._period = settings, rated_power, period
         self._trace = Schedule(settings.trace)
 
-    def power(self, time: float) -> float:
+    def powers(self, time: float) -> tuple[float, float]:
+        """Of droop and of inertia, W."""
         settings, frequency = self._settings, self._trace.at(time)
         rate = (frequency - self._trace.at(time - self._period)) / self._period
         deviation = frequency - settings.nominal
         beyond = math.copysign(max(abs(deviation) - settings.deadband, 0.0), deviation)
         droop = beyond / settings.droop if settings.droop else 0.0
-        return -self._rated_power * (droop + 2.0 * settings.inertia * rate) / settings.nominal
+        scale = -self._rated_power / settings.nominal
+        return scale * droop, scale * 2.0 * settings.inertia * rate
 
 
 class TargetPlanner:
@@ -64,8 +66,9 @@ class TargetPlanner:
         if unasked or not self._power or asked == limit:
             ramped = reachable  # only a set point is still owed when the wind falls short
 
-        support = self._support.power(time) if self._support else 0.0
-        if support == 0.0:
+        droop, inertia = self._support.powers(time) if self._support else (0.0, 0.0)
+        if droop == inertia == 0.0:
             return Target(ramped, asked < share, 0.0)
-        power = min(max(reachable + support, 0.0), limit)
+        # Droop lasts, so it must not draw on the rotors: their recovery would deepen the event.
+        power = min(max(min(reachable + droop, available) + inertia, 0.0), limit)
         return Target(power, asked < share, max(power - available, 0.0))

@@ -71,12 +71,9 @@ class WakeModel:
         )
         diameter = np.array([item.diameter for item in curves], dtype=float)
         downwind, left = wind_frame(positions - positions.mean(axis=0), direction)
-        self.geometry = Geometry(
-            np.argsort(downwind, kind="stable"),
-            *_pairs(downwind, left, diameter, float(expansion)),
-            diameter=diameter,
-            expansion=float(expansion),
-        )
+        first, source, distance, offset = _pairs(downwind, left, diameter, float(expansion))
+        order = np.argsort(downwind, kind="stable")
+        self.geometry = Geometry(order, first, source, distance, offset, diameter, float(expansion))
 
     def available_power(self, wind: Array) -> Array:
         """Each turbine's steady power in its own `wind`, W."""

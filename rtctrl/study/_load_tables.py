@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rtctrl._errors import InputError
 from rtctrl.core._parameters import NO_LIMIT
 from rtctrl.core._records import Parameters
-from rtctrl.discon._jit import source_digest
+from rtctrl.discon._digest import source_digest
 from rtctrl.discon._layout import pack
 from rtctrl.farm._curves import WINDS, turbine_curves
 from rtctrl.farm._load_table import PARTS, LoadTable

@@ -86,6 +86,17 @@ def test_droop_follows_its_line_beyond_the_deadband(control, fly):
     assert powers[[5, -1]] == pytest.approx([12e6, 12e6 + 15e6 * (0.2 / 50) / 0.04])
 
 
+def test_droop_never_draws_on_the_rotors(control, fly):
+    assert fly(control(reserve=0.05, frequency={"trace": 49.0}), FULL, 5)[-1].tolist() == FULL
+
+
+def test_a_turbine_that_is_let_go_is_counted_at_its_available_power(control, report):
+    dispatcher = control(power=9e6)
+    dispatcher.update(report(1.0, [3e6] * 3, FULL))
+    sent = dispatcher.update(report(2.0, [3e6] * 3, FULL, accepting=np.arange(3) > 0))
+    assert sent.power == pytest.approx([0.0, 2e6, 2e6])
+
+
 def test_inertia_draws_on_the_rotors_with_priority(control, report):
     dispatcher = control(frequency={"trace": ((0, 50), (10, 49)), "droop": None, "inertia": 5})
     sent = dispatcher.update(report(5.0, FULL, FULL))
