@@ -25,6 +25,7 @@ from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
 from rtctrl.sim._plant import Plant
 from rtctrl.sim._scenario import CoreController, Scenario, Site
 from rtctrl.sim._settings import WindSettings
+from rtctrl.study._process import output_diverted
 from rtctrl.turbine._catalogue import load_turbine
 
 STEP, DURATION, WIND, REPEATS = 0.0125, 300.0, 14.0, 9
@@ -151,7 +152,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         timer = Path(scratch, "timer.so")
         link([Path(__file__).with_name("time_calls.c")], timer)
-        rows = measure(ffi.dlopen(str(timer)), contenders(Path(scratch)))
+        with output_diverted(rosco_library(), Path(scratch, "ROSCO.log")):
+            rows = measure(ffi.dlopen(str(timer)), contenders(Path(scratch)))
     print_table(["Controller", "Mean, µs", "99.9th percentile, µs", "Speed over ROSCO's"], rows)
     print(hardware_line())
 

@@ -40,10 +40,13 @@ bool unpack_checkpoint(const char *path, const void *bytes, size_t size, Saved *
         return fail(message, "%s: is not a checkpoint of this controller.", path);
     if (word_at(bytes, offsetof(Checkpoint, version)) != CHECKPOINT_VERSION ||
         word_at(bytes, offsetof(Checkpoint, layout)) != LAYOUT_FINGERPRINT)
-        return fail(message, "%s: is from another release of rtctrl. Restart with the library that "
-                             "wrote it.", path);
+        return fail(message,
+                    "%s: is from another release of rtctrl. Restart with the library that "
+                    "wrote it.",
+                    path);
     const char *body = (const char *)bytes + offsetof(Checkpoint, saved);
-    if (size != sizeof(Checkpoint) || word_at(bytes, offsetof(Checkpoint, checksum)) != checksum(body))
+    if (size != sizeof(Checkpoint) ||
+        word_at(bytes, offsetof(Checkpoint, checksum)) != checksum(body))
         return fail(message, "%s: is truncated or damaged. Restart from an earlier one.", path);
     memcpy(saved, body, sizeof *saved);
     if (!settings_are_in_range(&saved->settings) || !memchr(saved->infile, 0, sizeof saved->infile))

@@ -28,7 +28,8 @@ static bool check_rules(Controller *controller, double step, Message *message) {
     const Problem *problem = settings_problem(&controller->saved.settings, step);
     if (!problem) return true;
     int line = line_of(controller, problem->key);
-    if (!line) return fail(message, "%s: %s (the step is %g s).", problem->key, problem->text, step);
+    if (!line)
+        return fail(message, "%s: %s (the step is %g s).", problem->key, problem->text, step);
     return fail(message, "%s, line %d: %s: %s (the step is %g s).", controller->saved.infile, line,
                 problem->key, problem->text, step);
 }
@@ -85,7 +86,8 @@ bool controller_start(Controller *controller, float *swap, Message *message) {
 /* FAST.Farm's root names end in .T1, .T2 and so on. */
 static int64_t turbine_in_name(const char *root) {
     const char *dot = strrchr(root, '.');
-    if (!dot || dot[1] != 'T' || dot[2 + strspn(dot + 2, "0123456789")] || strlen(dot) > 8) return 0;
+    if (!dot || dot[1] != 'T' || dot[2 + strspn(dot + 2, "0123456789")] || strlen(dot) > 8)
+        return 0;
     return atoi(dot + 2);
 }
 
@@ -94,8 +96,9 @@ static bool attach_link(Controller *controller, const char *root, Message *messa
     int64_t turbine = saved->settings.shell.link_turbine;
     if (!turbine) turbine = turbine_in_name(root);
     if (!turbine)
-        return fail(message, "%s, line %d: link.turbine: give the turbine's number, because the "
-                             "host's root name '%s' does not end in one, as NAME.T3 does.",
+        return fail(message,
+                    "%s, line %d: link.turbine: give the turbine's number, because the "
+                    "host's root name '%s' does not end in one, as NAME.T3 does.",
                     saved->infile, line_of(controller, "link.turbine"), root);
     return link_open(&controller->link, &saved->settings, &saved->progress, turbine, message);
 }
@@ -106,7 +109,8 @@ static bool attach_log(Controller *controller, const char *root, Message *messag
     double calls = saved->settings.shell.log_interval / saved->state.clock_step;
     log->calls_per_row = (int64_t)fmax(calls + 0.5, 1);
     char own[LONGEST_PATH];
-    if (!log_open(log, for_rotor(own, root, controller->rotor), saved->log_size, message)) return false;
+    if (!log_open(log, for_rotor(own, root, controller->rotor), saved->log_size, message))
+        return false;
     if (!saved->log_size && !saved->state.clock_calls)
         log_row(log, saved->state.clock_start, &saved->demands, &saved->measurements, message);
     return true;

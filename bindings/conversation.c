@@ -27,11 +27,13 @@ static bool hear_set_point(Conversation *conversation, const ServerFrame *frame)
     Progress *progress = conversation->progress;
     uint32_t round = frame->round, reported = progress->report.round;
     if (round > reported)
-        return note_trouble(conversation, "the server answered round %u, which is yet to come", round);
+        return note_trouble(conversation, "the server answered round %u, which is yet to come",
+                            round);
     if (!isfinite(frame->power))
         return note_trouble(conversation, "the server sent a set point that is not finite");
     if (frame->code != REQUEST_CHANGE && frame->code != REQUEST_ABSOLUTE)
-        return note_trouble(conversation, "the server sent a request of unknown kind %u", frame->code);
+        return note_trouble(conversation, "the server sent a request of unknown kind %u",
+                            frame->code);
     if (round <= progress->answered || reported - round > conversation->patience) {
         note_trouble(conversation, "the server sent only a replayed or late set point");
         return true;
@@ -49,10 +51,13 @@ static bool hear_frame(Conversation *conversation, const ServerFrame *frame) {
     if (frame->kind == FRAME_SET_POINT) return hear_set_point(conversation, frame);
     if (frame->kind == FRAME_WELCOME) return conversation->welcomed = true;
     if (frame->kind != FRAME_WAITING)
-        return note_trouble(conversation, "the server sent a frame of unknown kind %u", frame->kind);
+        return note_trouble(conversation, "the server sent a frame of unknown kind %u",
+                            frame->kind);
     if (frame->round == conversation->progress->report.round)
-        note_trouble(conversation, "the server still waits for turbine %u (has it stopped? is "
-                                   "link.period a whole multiple of DT_Low?)", frame->detail);
+        note_trouble(conversation,
+                     "the server still waits for turbine %u (has it stopped? is "
+                     "link.period a whole multiple of DT_Low?)",
+                     frame->detail);
     return true;
 }
 
@@ -62,8 +67,10 @@ static bool hear_header(Conversation *conversation, const ServerFrame *frame) {
         return note_trouble(conversation, "the server sent something that is not a frame (a frame "
                                           "of the wrong size, or another program on that port)");
     if (frame->version != FRAME_VERSION)
-        return note_trouble(conversation, "the server speaks version %u of the frame, and this "
-                                          "library version %d", frame->version, FRAME_VERSION);
+        return note_trouble(conversation,
+                            "the server speaks version %u of the frame, and this "
+                            "library version %d",
+                            frame->version, FRAME_VERSION);
     return true;
 }
 

@@ -77,10 +77,12 @@ static void dispatch(float *swap, const char *infile, Key key, Message *message)
     if (status == SWAP_LAST_CALL) {
         if (controller) finish(controller, key, message);
     } else if (!controller) {
-        fail(message, "called with status %g, but not started with status 0, or since failed.", status);
+        fail(message, "called with status %g, but not started with status 0, or since failed.",
+             status);
     } else if (status > SWAP_FIRST_CALL) {
         core_read(swap, &controller->saved.measurements);
-        if (controller_step(controller, swap, message)) core_write(&controller->saved.demands, swap);
+        if (controller_step(controller, swap, message))
+            core_write(&controller->saved.demands, swap);
         else finish(controller, key, message);
     } else if (status == SWAP_SAVE_CALL) {
         save(controller, swap, infile, message);

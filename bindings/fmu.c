@@ -1,4 +1,5 @@
-/* The controller as an FMI 2.0 co-simulation unit. `rtctrl/discon/_fmu.py` describes it to hosts. */
+/* The controller as an FMI 2.0 co-simulation unit. `rtctrl/discon/_fmu.py` describes it to hosts.
+ */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,7 +69,8 @@ EXPORT Unit *fmi2Instantiate(const char *name, int kind, const char *guid, const
     snprintf(unit->name, sizeof unit->name, "%s", name ? name : "rtctrl");
     locate_infile(resources ? resources : ".", unit->infile);
     if (kind != FMI_CO_SIMULATION) REFUSE(unit, "this unit is for co-simulation only.");
-    else if (!guid || strcmp(guid, FMU_GUID)) REFUSE(unit, "the model description is another unit's.");
+    else if (!guid || strcmp(guid, FMU_GUID))
+        REFUSE(unit, "the model description is another unit's.");
     else fmi2Reset(unit);
     if (unit->controller) return unit;
     free(unit);
@@ -117,12 +119,16 @@ EXPORT FmiStatus fmi2DoStep(Unit *unit, double time, double span, int final) {
 }
 
 static void *find_variable(Unit *unit, unsigned reference, FieldKind kind, const Field **field) {
-    static const Field step = {.key = "step", .offset = offsetof(Measurements, host_step),
-                               .kind = REAL, .low = -HUGE_VAL, .high = HUGE_VAL};
+    static const Field step = {.key = "step",
+                               .offset = offsetof(Measurements, host_step),
+                               .kind = REAL,
+                               .low = -HUGE_VAL,
+                               .high = HUGE_VAL};
     Saved *saved = &unit->controller->saved;
     void *record = &unit->inputs;
     *field = reference == FMU_STEP ? &step : NULL;
-    if (reference - FMU_INPUTS < MEASUREMENT_COUNT) *field = &MEASUREMENT_FIELDS[reference - FMU_INPUTS];
+    if (reference - FMU_INPUTS < MEASUREMENT_COUNT)
+        *field = &MEASUREMENT_FIELDS[reference - FMU_INPUTS];
     if (reference - FMU_OUTPUTS < DEMAND_COUNT)
         *field = &DEMAND_FIELDS[reference - FMU_OUTPUTS], record = &saved->demands;
     if (reference - FMU_SETTINGS < SETTING_COUNT)
@@ -135,8 +141,9 @@ static void *find_variable(Unit *unit, unsigned reference, FieldKind kind, const
 static bool get(Unit *unit, unsigned reference, FieldKind kind, double *value) {
     const Field *field;
     void *place = find_variable(unit, reference, kind, &field);
-    if (!place || (!unit->initialised && !unit->calls && reference - FMU_OUTPUTS < DEMAND_COUNT && !start(unit)))
-        return false;
+    /* While the host initialises, outputs follow whatever it has set so far. */
+    bool is_early = !unit->initialised && !unit->calls && reference - FMU_OUTPUTS < DEMAND_COUNT;
+    if (!place || (is_early && !start(unit))) return false;
     *value = kind == REAL ? *(double *)place : (double)*(int64_t *)place;
     return true;
 }
@@ -168,12 +175,14 @@ EXPORT FmiStatus fmi2GetInteger(Unit *unit, const unsigned *references, size_t c
     return report(unit);
 }
 
-EXPORT FmiStatus fmi2SetReal(Unit *unit, const unsigned *references, size_t count, const double *values) {
+EXPORT FmiStatus fmi2SetReal(Unit *unit, const unsigned *references, size_t count,
+                             const double *values) {
     for (size_t at = 0; at < count && set(unit, references[at], REAL, values[at]);) at++;
     return report(unit);
 }
 
-EXPORT FmiStatus fmi2SetInteger(Unit *unit, const unsigned *references, size_t count, const int *values) {
+EXPORT FmiStatus fmi2SetInteger(Unit *unit, const unsigned *references, size_t count,
+                                const int *values) {
     for (size_t at = 0; at < count && set(unit, references[at], WHOLE, values[at]);) at++;
     return report(unit);
 }
@@ -182,12 +191,15 @@ EXPORT const char *fmi2GetTypesPlatform(void) { return "default"; }
 EXPORT const char *fmi2GetVersion(void) { return "2.0"; }
 
 /* The standard wants every function present. These never look beyond their first arguments. */
-#define NOTHING_TO_DO(name) EXPORT FmiStatus name(Unit *unit) { return FMI_OK; }
-#define NO_STATUS(name) EXPORT FmiStatus name(Unit *unit) { return FMI_DISCARD; }
-#define UNSUPPORTED(name) EXPORT FmiStatus name(Unit *unit) { return REFUSE(unit, #name " is not supported."); }
-#define NO_VARIABLES(name)                                                                      \
-    EXPORT FmiStatus name(Unit *unit, const unsigned *references, size_t count) {              \
-        return count ? REFUSE(unit, #name ": there are no variables of this type.") : FMI_OK;  \
+#define NOTHING_TO_DO(name)                                                                        \
+    EXPORT FmiStatus name(Unit *unit) { return FMI_OK; }
+#define NO_STATUS(name)                                                                            \
+    EXPORT FmiStatus name(Unit *unit) { return FMI_DISCARD; }
+#define UNSUPPORTED(name)                                                                          \
+    EXPORT FmiStatus name(Unit *unit) { return REFUSE(unit, #name " is not supported."); }
+#define NO_VARIABLES(name)                                                                         \
+    EXPORT FmiStatus name(Unit *unit, const unsigned *references, size_t count) {                  \
+        return count ? REFUSE(unit, #name ": there are no variables of this type.") : FMI_OK;      \
     }
 
 NOTHING_TO_DO(fmi2SetDebugLogging)

@@ -7,8 +7,10 @@ const char FORM_DESCRIPTION[] = "rtctrl " RELEASE ", native";
 
 bool form_open(Controller *controller, Message *message) {
     if (!*controller->saved.settings.shell.law_function) return true;
-    return fail(message, "%s, line %d: law.function: this library holds no Python. Build it with "
-                         "--python.", controller->saved.infile, line_of(controller, "law.function"));
+    return fail(message,
+                "%s, line %d: law.function: this library holds no Python. Build it with "
+                "--python.",
+                controller->saved.infile, line_of(controller, "law.function"));
 }
 
 bool form_advance(Controller *controller, bool first, float *swap, Message *message) {

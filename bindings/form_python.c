@@ -66,7 +66,8 @@ static void import_modules(void) {
     PyGILState_STATE lock = PyGILState_Ensure();
     /* The builder may have found its packages through PYTHONPATH or a user's home folder. */
     for (size_t index = 0; index < COUNT(folders); index++) {
-        PyObject *folder = PyUnicode_DecodeFSDefault(folders[index]), *path = PySys_GetObject("path");
+        PyObject *folder = PyUnicode_DecodeFSDefault(folders[index]),
+                 *path = PySys_GetObject("path");
         if (folder && path && PySequence_Contains(path, folder) == 0) PyList_Append(path, folder);
         Py_XDECREF(folder);
     }
@@ -86,15 +87,18 @@ bool form_open(Controller *controller, Message *message) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_python);
     if (*start_failure)
-        return fail(message, "Python (%s) failed to start: %s. Check PYTHONHOME and PYTHONPATH, or "
-                             "build the library again.", PYTHON_EXECUTABLE, start_failure);
+        return fail(message,
+                    "Python (%s) failed to start: %s. Check PYTHONHOME and PYTHONPATH, or "
+                    "build the library again.",
+                    PYTHON_EXECUTABLE, start_failure);
     Saved *saved = &controller->saved;
     char cause[LONGEST_CAUSE] = "the embedded Python did not answer. Build the library again.";
     if (python_open(controller, &saved->settings.parameters, saved->settings.shell.law_function,
                     saved->infile, cause, sizeof cause))
         return true;
     if (strncmp(cause, "law.function", strlen("law.function"))) return fail(message, "%s", cause);
-    return fail(message, "%s, line %d: %s", saved->infile, line_of(controller, "law.function"), cause);
+    return fail(message, "%s, line %d: %s", saved->infile, line_of(controller, "law.function"),
+                cause);
 }
 
 bool form_advance(Controller *controller, bool first, float *swap, Message *message) {

@@ -78,7 +78,8 @@ static const char *cause(Link *link) {
 }
 
 #define WHO "turbine %u, farm link to %s:%d: "
-#define WHO_OF(link) report_of(link)->turbine, link->settings->link_host, (int)link->settings->link_port
+#define WHO_OF(link)                                                                               \
+    report_of(link)->turbine, link->settings->link_host, (int)link->settings->link_port
 
 static bool wait_for(Link *link, const bool *goal, const char *what, Message *message) {
     double wait = link->settings->link_wait, deadline = clock_seconds() + wait;
@@ -102,7 +103,8 @@ bool link_open(Link *link, const Settings *settings, Progress *progress, int64_t
     *link = (Link){.mode = mode, .settings = shell, .socket = NO_SOCKET};
     link->conversation.progress = progress;
     if (mode == MODE_REAL_TIME)
-        link->conversation.patience = (uint32_t)fmin(settings->parameters.link_timeout / period, 1e9);
+        link->conversation.patience =
+            (uint32_t)fmin(settings->parameters.link_timeout / period, 1e9);
     TurbineFrame *report = &progress->report;
     memcpy(report->magic, FRAME_MAGIC, sizeof report->magic);
     report->version = FRAME_VERSION;
@@ -112,7 +114,8 @@ bool link_open(Link *link, const Settings *settings, Progress *progress, int64_t
     if (!socket_resolve(shell->link_host, (int)shell->link_port, &link->address))
         return fail(message, WHO "link.host is not a known name or address.", WHO_OF(link));
     dial(link);
-    return mode == MODE_REAL_TIME || wait_for(link, &link->conversation.welcomed, "welcome", message);
+    return mode == MODE_REAL_TIME ||
+           wait_for(link, &link->conversation.welcomed, "welcome", message);
 }
 
 static void complain(Link *link, Message *message) {
@@ -126,7 +129,8 @@ bool link_receive(Link *link, Measurements *measurements, Message *message) {
     Conversation *conversation = &link->conversation;
     if (link->mode == MODE_REAL_TIME && (!link->connected || !is_answered(link))) {
         if (!pump(link, 0)) complain(link, message);
-    } else if (!is_answered(link) && !wait_for(link, &conversation->has_set_point, "set point", message))
+    } else if (!is_answered(link) &&
+               !wait_for(link, &conversation->has_set_point, "set point", message))
         return false;
     if (!conversation->has_set_point) return true;
     if (link->complained) notify(message, WHO "set points have returned.", WHO_OF(link));

@@ -10,17 +10,21 @@
 enum { COLUMNS = DEMAND_COUNT + MEASUREMENT_COUNT };
 
 static const Field *column_field(int column) {
-    return column < DEMAND_COUNT ? &DEMAND_FIELDS[column] : &MEASUREMENT_FIELDS[column - DEMAND_COUNT];
+    return column < DEMAND_COUNT ? &DEMAND_FIELDS[column]
+                                 : &MEASUREMENT_FIELDS[column - DEMAND_COUNT];
 }
 
 static void write_header(FILE *file) {
-    fprintf(file, "\nController log, format %d, written by rtctrl " RELEASE "\n\n\n\n\nTime", LOG_VERSION);
-    for (int column = 0; column < COLUMNS; column++) fprintf(file, "\t%s", column_field(column)->name);
+    fprintf(file, "\nController log, format %d, written by rtctrl " RELEASE "\n\n\n\n\nTime",
+            LOG_VERSION);
+    for (int column = 0; column < COLUMNS; column++)
+        fprintf(file, "\t%s", column_field(column)->name);
     fputs("\n(s)", file);
     for (int column = 0; column < COLUMNS; column++) {
         fputs("\t(", file);
         /* Viewers split the header at any blank. */
-        for (const char *at = column_field(column)->unit; *at; at++) fputc(*at == ' ' ? '-' : *at, file);
+        for (const char *at = column_field(column)->unit; *at; at++)
+            fputc(*at == ' ' ? '-' : *at, file);
         fputc(')', file);
     }
     fputc('\n', file);
@@ -36,7 +40,8 @@ bool log_open(Log *log, const char *root, int64_t size, Message *message) {
     }
     log->file = fopen(log->path, "wb");
     if (!log->file)
-        return fail(message, "%s: cannot be written: %s. Set log.interval to 0 to run without a log.",
+        return fail(message,
+                    "%s: cannot be written: %s. Set log.interval to 0 to run without a log.",
                     log->path, strerror(errno));
     write_header(log->file);
     return true;

@@ -104,8 +104,10 @@ static bool take_number(Reader *reader, char *word) {
     const Field *field = reader->field;
     double value, repeats = 1;
     if (strchr(word, ','))
-        return refuse(reader, "%s: '%.60s' is ambiguous. Write a decimal point, and put spaces "
-                              "between numbers.", field->key, word);
+        return refuse(reader,
+                      "%s: '%.60s' is ambiguous. Write a decimal point, and put spaces "
+                      "between numbers.",
+                      field->key, word);
     char *star = strchr(word, '*'), *number = word;
     if (star && field->kind == LIST && word + strspn(word, "0123456789") == star && star > word)
         repeats = strtod(word, NULL), number = star + 1; /* Fortran's 3*0.0 */
@@ -138,8 +140,10 @@ static bool take_version(Reader *reader, const char *value) {
     if (!parse_number(value, &version) || version < 1 || version != floor(version))
         return refuse(reader, FORMAT_KEY ": '%.60s' is not a version.", value);
     if (version > FORMAT_VERSION)
-        return refuse(reader, FORMAT_KEY ": version %g is newer than this library, which reads up "
-                              "to %d. Build the library again.", version, FORMAT_VERSION);
+        return refuse(reader,
+                      FORMAT_KEY ": version %g is newer than this library, which reads up "
+                                 "to %d. Build the library again.",
+                      version, FORMAT_VERSION);
     reader->version = (int)version;
     return true;
 }
@@ -222,15 +226,16 @@ static bool take_lines(Reader *reader, char *text) {
         if (reader->ended && !end_line) end_line = reader->line;
     }
     if (!reader->ended)
-        return refuse(reader, "the file is truncated: it stops after %s, with no 'end'. Restore "
-                              "it, or write it again with `rtctrl build`.",
+        return refuse(reader,
+                      "the file is truncated: it stops after %s, with no 'end'. Restore "
+                      "it, or write it again with `rtctrl build`.",
                       reader->field ? reader->field->key : "no key");
     reader->line = end_line;
     return check_keys(reader) && check_lists(reader);
 }
 
-bool parse_parameters(const char *path, const unsigned char *bytes, size_t size,
-                      Settings *settings, Lines *lines, Message *message) {
+bool parse_parameters(const char *path, const unsigned char *bytes, size_t size, Settings *settings,
+                      Lines *lines, Message *message) {
     char *text = decode_text(bytes, size);
     if (!text) return fail(message, "%s: is not a text file. Name the DISCON.IN.", path);
     memset(settings, 0, sizeof *settings);
@@ -245,7 +250,8 @@ bool read_parameter_file(const char *path, Settings *settings, Lines *lines, Mes
     size_t size;
     unsigned char *bytes = read_file(path, LARGEST_FILE, &size);
     if (!bytes && errno == EFBIG)
-        return fail(message, "%s: is over %d MB, too large for a DISCON.IN.", path, LARGEST_FILE >> 20);
+        return fail(message, "%s: is over %d MB, too large for a DISCON.IN.", path,
+                    LARGEST_FILE >> 20);
     if (!bytes)
         return fail(message, "%s: cannot be read: %s. Check DLL_InFile.", path, strerror(errno));
     bool good = parse_parameters(path, bytes, size, settings, lines, message);

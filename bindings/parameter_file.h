@@ -11,7 +11,7 @@ typedef struct {
 } Lines;
 
 bool read_parameter_file(const char *path, Settings *settings, Lines *lines, Message *message);
-bool parse_parameters(const char *path, const unsigned char *bytes, size_t size,
-                      Settings *settings, Lines *lines, Message *message);
+bool parse_parameters(const char *path, const unsigned char *bytes, size_t size, Settings *settings,
+                      Lines *lines, Message *message);
 
 #endif

@@ -36,7 +36,8 @@ int list_length(const Field *field, const Settings *settings) {
 bool settings_are_in_range(const Settings *settings) {
     const Field *end = SETTING_FIELDS + SETTING_COUNT;
     for (const Field *field = SETTING_FIELDS; field < end; field++) {
-        if (field->kind == TEXT && !memchr(field_place(field, settings), 0, (size_t)field->capacity))
+        if (field->kind == TEXT &&
+            !memchr(field_place(field, settings), 0, (size_t)field->capacity))
             return false;
         if (field->kind <= WHOLE && !is_in_range(field, field_value(field, settings))) return false;
     }

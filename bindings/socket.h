@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 typedef intptr_t Socket;
-#define NO_SOCKET ((Socket)-1)
+#define NO_SOCKET ((Socket) - 1)
 
 typedef struct {
     _Alignas(8) char bytes[128]; /* a sockaddr_storage */

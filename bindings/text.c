@@ -38,7 +38,8 @@ static size_t from_utf16(const unsigned char *bytes, size_t size, int high_byte,
     for (size_t at = 0; at + 1 < size; at += 2) {
         unsigned code = (unsigned)bytes[at + high_byte] << 8 | bytes[at + 1 - high_byte];
         if (code >> 10 == 0x36) pending = code & 0x3FF; /* the first half of a surrogate pair */
-        else if (code >> 10 == 0x37) out = put_utf8(out, 0x10000 + (pending << 10 | (code & 0x3FF)));
+        else if (code >> 10 == 0x37)
+            out = put_utf8(out, 0x10000 + (pending << 10 | (code & 0x3FF)));
         else out = put_utf8(out, code);
     }
     return (size_t)(out - text);
@@ -48,8 +49,8 @@ static size_t from_utf16(const unsigned char *bytes, size_t size, int high_byte,
 static const struct {
     const char *from, *to;
 } REPLACEMENTS[] = {
-    {"\r\n", "\n"},         {"\r", "\n"},           {"\xEF\xBB\xBF", ""},   {"\x1A", ""},
-    {"\xE2\x88\x92", "-"},  {"\xE2\x80\x9C", "\""}, {"\xE2\x80\x9D", "\""}, {"\xC2\xA0", " "},
+    {"\r\n", "\n"},        {"\r", "\n"},           {"\xEF\xBB\xBF", ""},   {"\x1A", ""},
+    {"\xE2\x88\x92", "-"}, {"\xE2\x80\x9C", "\""}, {"\xE2\x80\x9D", "\""}, {"\xC2\xA0", " "},
 };
 
 static void replace_in_place(char *text) {
@@ -57,7 +58,8 @@ static void replace_in_place(char *text) {
     for (const char *in = text; *in;) {
         size_t rule = 0, rules = COUNT(REPLACEMENTS);
         if (*in >= ' ' && *in <= '~') rule = rules;
-        while (rule < rules && strncmp(in, REPLACEMENTS[rule].from, strlen(REPLACEMENTS[rule].from)))
+        while (rule < rules &&
+               strncmp(in, REPLACEMENTS[rule].from, strlen(REPLACEMENTS[rule].from)))
             rule++;
         if (rule == rules) {
             *out++ = *in++;

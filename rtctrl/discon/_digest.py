@@ -5,6 +5,7 @@ import functools
 import hashlib
 import importlib
 import inspect
+import os
 import pkgutil
 import shutil
 import sys
@@ -47,10 +48,12 @@ def _content(file: Path) -> bytes:
 
 
 def version_folder(kind: str, digest: str) -> Path:
-    """The cache folder for one version of a thing; a new one displaces the oldest."""
+    """The cache folder for one version of a thing; a new one displaces the longest unused."""
     versions = cache_folder(kind)
-    if not (versions / digest).exists():
-        with contextlib.suppress(OSError):  # another process is at it too
+    with contextlib.suppress(OSError):  # another process is at it too
+        if (versions / digest).exists():
+            os.utime(versions / digest)
+        else:
             by_age = sorted(versions.iterdir(), key=lambda path: path.stat().st_mtime)
             for old in by_age[:-_VERSIONS_KEPT]:
                 shutil.rmtree(old)

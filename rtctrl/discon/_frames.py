@@ -10,7 +10,7 @@ import numpy as np
 
 MAGIC = b"RTFL"
 VERSION = 1
-DEFAULT_PORT = 47110
+DEFAULT_PORT = 27110  # below the range from which systems give ports to outgoing connections
 
 
 class Kind(IntEnum):

@@ -35,10 +35,32 @@ static Input spliced(Input old, size_t at, size_t cut, const void *bytes, size_t
 }
 
 static Input damaged(const void *good, size_t size) {
-    static const char *const WORDS[] = {
-        "=", "\n", "\r", "\"", "'", "#", ",", ";", "*", " 99999*1 ", " 0*1 ", "1e999", "1d-400", "-",
-        "nan", "\nend\n", "\xFF\xFE", "\xEF\xBB\xBF", "\xE2\x88", "%s%n", "1.0+", "9999999999999999999999",
-        "\nlaw.function = ", "\nrotor.tsr = ", "\nschedule.points = 12\n", "\xD8\x3D\xDC"};
+    static const char *const WORDS[] = {"=",
+                                        "\n",
+                                        "\r",
+                                        "\"",
+                                        "'",
+                                        "#",
+                                        ",",
+                                        ";",
+                                        "*",
+                                        " 99999*1 ",
+                                        " 0*1 ",
+                                        "1e999",
+                                        "1d-400",
+                                        "-",
+                                        "nan",
+                                        "\nend\n",
+                                        "\xFF\xFE",
+                                        "\xEF\xBB\xBF",
+                                        "\xE2\x88",
+                                        "%s%n",
+                                        "1.0+",
+                                        "9999999999999999999999",
+                                        "\nlaw.function = ",
+                                        "\nrotor.tsr = ",
+                                        "\nschedule.points = 12\n",
+                                        "\xD8\x3D\xDC"};
     Input input = spliced((Input){malloc(1), 0}, 0, 0, good, size);
     for (size_t edits = 1 + below(3); edits--;) {
         /* Keys and headers lie at the front, so that is where most of the damage goes. */
@@ -51,7 +73,9 @@ static Input damaged(const void *good, size_t size) {
         case 2: input = spliced(input, at, below(200), "", 0); break;
         case 3: input = spliced(input, at, 0, (char *)good + from, below(size - from) % 500); break;
         case 4: input = spliced(input, below(input.size), input.size, "", 0); break;
-        case 5: input = spliced(input, at, 0, memset(flood, byte, sizeof flood), below(3000)); break;
+        case 5:
+            input = spliced(input, at, 0, memset(flood, byte, sizeof flood), below(3000));
+            break;
         default: input = spliced(input, 0, 0, word, strlen(word));
         }
     }
@@ -66,7 +90,8 @@ static Checkpoint checkpoint;
 static void fly(Message *message) {
     Saved *saved = &controller.saved;
     assert(settings_are_in_range(&saved->settings));
-    saved->measurements = (Measurements){.host_step = 0.01, .generator_speed = 120, .blade_pitch = 0.1};
+    saved->measurements =
+        (Measurements){.host_step = 0.01, .generator_speed = 120, .blade_pitch = 0.1};
     if (!controller_start(&controller, NULL, message)) return;
     for (int call = 0; call < 20; call++) assert(controller_step(&controller, NULL, message));
     assert(isfinite(saved->demands.pitch) && isfinite(saved->demands.torque));
@@ -87,7 +112,8 @@ static bool try_checkpoint(Input text, Message *message) {
     bool sealed = below(2);
     Saved *saved = memcpy(&controller.saved, &good, sizeof good);
     for (size_t edits = sealed ? 1 + below(4) : 0; edits--;)
-        ((unsigned char *)saved)[below(below(2) ? sizeof *saved : 4000)] = (unsigned char)below(256);
+        ((unsigned char *)saved)[below(below(2) ? sizeof *saved : 4000)] =
+            (unsigned char)below(256);
     pack_checkpoint(saved, &checkpoint);
     Input input = sealed ? spliced((Input){malloc(1), 0}, 0, 0, &checkpoint, sizeof checkpoint)
                          : damaged(&checkpoint, sizeof checkpoint);
@@ -101,17 +127,20 @@ static bool try_checkpoint(Input text, Message *message) {
 static bool try_frames(Input text, Message *message) {
     ServerFrame frames[4];
     for (size_t index = 0; index < COUNT(frames); index++)
-        frames[index] = (ServerFrame){FRAME_MAGIC, FRAME_VERSION, FRAME_WELCOME + below(4), 3,
-                                      4 + below(4), below(12), below(2), below(99), 1e6f};
+        frames[index] = (ServerFrame){FRAME_MAGIC, FRAME_VERSION, FRAME_WELCOME + below(4),
+                                      3,           4 + below(4),  below(12),
+                                      below(2),    below(99),     1e6f};
     Input input = damaged(frames, sizeof frames);
     Progress progress = {.report = {.turbine = 3, .round = 6}, .answered = 4};
     Conversation conversation = {.progress = &progress, .patience = 1};
     bool open = true;
     for (size_t at = 0, size; open && at < input.size; at += size)
-        open = conversation_hear(&conversation, input.bytes + at, size = 1 + below(input.size - at));
+        open =
+            conversation_hear(&conversation, input.bytes + at, size = 1 + below(input.size - at));
     assert(open || *conversation.trouble);
     assert(progress.answered >= 4 && progress.answered <= 6);
-    assert(isfinite(conversation.set_point.power) && conversation.set_point.code <= REQUEST_ABSOLUTE);
+    assert(isfinite(conversation.set_point.power) &&
+           conversation.set_point.code <= REQUEST_ABSOLUTE);
     free(input.bytes);
     return open;
 }
@@ -121,13 +150,15 @@ int main(int count, char **words) {
         const char *name;
         bool (*attempt)(Input, Message *);
         long share; /* frames are cheap */
-    } PARSERS[] = {{"parameters", try_parameters, 1}, {"checkpoint", try_checkpoint, 1},
+    } PARSERS[] = {{"parameters", try_parameters, 1},
+                   {"checkpoint", try_checkpoint, 1},
                    {"frames", try_frames, 50}};
     assert(count == 4);
     Input text;
     text.bytes = read_file(words[1], 1 << 20, &text.size);
     seed = 88172645463325252u + strtoull(words[2], NULL, 10);
-    assert(parse_parameters("IN", text.bytes, text.size, &good.settings, &controller.lines, &(Message){0}));
+    assert(parse_parameters("IN", text.bytes, text.size, &good.settings, &controller.lines,
+                            &(Message){0}));
     for (size_t parser = 0; parser < COUNT(PARSERS); parser++) {
         long rounds = atol(words[3]) * PARSERS[parser].share, taken = 0;
         for (long round = 0; round < rounds; round++) {

@@ -40,7 +40,8 @@ int main(int count, char **words) {
         swap[SWAP_OUTNAME_LENGTH] = (float)strlen(words[3]) + 1;
         discon(swap, &fail, infile, words[3], message);
         if (fail) puts(message);
-        fwrite((float[]){swap[SWAP_PITCH_DEMAND], swap[SWAP_TORQUE_DEMAND]}, sizeof(float), 2, demands);
+        fwrite((float[]){swap[SWAP_PITCH_DEMAND], swap[SWAP_TORQUE_DEMAND]}, sizeof(float), 2,
+               demands);
     }
     swap[SWAP_STATUS] = SWAP_LAST_CALL;
     discon(swap, &(int){0}, words[2], words[3], message);

@@ -4,18 +4,22 @@ import functools
 import os
 import shutil
 import subprocess
+import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from rtctrl._errors import InputError
+from rtctrl.core._controller import start, step
+from rtctrl.core._records import Demands, Measurements, State
 from rtctrl.discon import _swap
 from rtctrl.discon._build import library_path
+from rtctrl.discon._fmu import build_fmu
 from rtctrl.discon._log import read_log
-from rtctrl.discon._toolchain import has_zig, this_platform
+from rtctrl.discon._toolchain import has_zig, link, this_platform
 from rtctrl.farm._server import Server
-from rtctrl.files._cache import cache_folder
 from tests.discon.farming import free_port, make_dispatcher
 from tests.discon.hosting import Replayer, openfast_trace
 
@@ -26,14 +30,16 @@ ARM_LIBRARIES = Path("/usr/aarch64-linux-gnu")
 
 
 @pytest.fixture(scope="module")
-def wine():
+def wine(tmp_path_factory):
     if this_platform() != "linux-x86_64" or not shutil.which("wine"):
         pytest.skip("needs Wine on x86-64 (Debian: wine wine64)")
-    prefix = str(cache_folder("wine"))
+    scratch = tmp_path_factory.mktemp("wine")
+    prefix = os.environ.get("WINEPREFIX") or str(scratch)
     environment = {"WINEPREFIX": prefix, "WINEDEBUG": "-all", "PATH": os.environ["PATH"]}
     environment |= {"WINEDLLOVERRIDES": "mscoree,mshtml=", "HOME": prefix, "LC_ALL": "C.UTF-8"}
     yield [shutil.which("wine")], environment
     subprocess.run(["wineserver", "--wait"], env=environment, timeout=120)
+    shutil.rmtree(scratch)  # most of a gigabyte
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +79,22 @@ def test_the_farm_client_works(run, native, replayer, write_infile, linked, expe
 def test_an_absent_server_is_named(run, write_infile, linked):
     infile = write_infile(linked, link_mode="lockstep", link_port=free_port(), link_wait=0.5)
     assert "no server is listening" in run(infile, TRACE, "farm.T1", fails=True)[1]
+
+
+def test_the_fmus_windows_binary_equals_the_interpreter(wine, tuned, tmp_path):
+    folder, program = tmp_path / "unité 1", tmp_path / "host.exe"
+    with zipfile.ZipFile(build_fmu(tmp_path, tuned, target="windows-x86_64")) as unit:
+        unit.extractall(folder)
+    guid = ElementTree.parse(folder / "modelDescription.xml").getroot().get("guid")
+    link([Path(__file__).with_name("replay_fmu.c")], program, target="windows-x86_64", shared=False)
+    resources = (folder / "resources").as_uri().replace("file://", "file:///Z:")
+    command = [*wine[0], program, "./binaries/win64/rtctrl.dll", guid, resources]
+    printed = subprocess.check_output(command, env=wine[1], cwd=folder, text=True, timeout=300)
+    s, m, d = State(), Measurements(host_step=0.01, generator_speed=130), Demands()
+    for call in range(100):
+        (step if call else start)(tuned, s, m, d)
+    assert list(map(float, printed.split())) == [d.pitch, d.torque]
+    assert d.pitch > 0
 
 
 def test_an_embedded_library_is_for_this_computer_only():
