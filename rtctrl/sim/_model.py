@@ -31,6 +31,16 @@ def describe_model(steady: SteadyRotor, step: float = 0.0) -> Any:
     return model.view(np.recarray)[0]
 
 
+def longest_step(steady: SteadyRotor, model: Any) -> float:
+    """The longest step at which the flap mode, with its heavy aerodynamic damping, is accurate."""
+    turbine = steady.turbine
+    point = steady.operating_point(turbine.operation.cut_out)
+    slope = steady.slopes("root_moment", point.wind, point.rotor_speed, point.pitch).wind
+    damping = model.flap_force * model.mode_velocity * float(slope) / model.flap_mass
+    # The integrator turns unstable where either rate reaches about one per step.
+    return 0.6 / max(damping, turbine.blade.flap_frequency)
+
+
 def _rotor(turbine: Turbine) -> dict[str, float]:
     rotor, blade = turbine.rotor, turbine.blade
     about_shaft = blade.second_moment + rotor.hub_radius * blade.first_moment

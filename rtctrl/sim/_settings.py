@@ -45,7 +45,7 @@ class WindSettings(Settings):
     length: float = Field(default=10.5, gt=0, description="How long the ramp or gust lasts, s.")
     table: list[list[float]] = Field(
         default=[],
-        description="Rows of [time in s, speed in m/s] for `table`, joined by straight lines.",
+        description="For `table`: rows of [time in s, speed in m/s], or a CSV file of them.",
     )
 
     @model_validator(mode="after")

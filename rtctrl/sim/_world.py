@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._errors import InputError
 from rtctrl.discon._host import Addresses, Swap, new_swap
 from rtctrl.discon._swap import BLADE_COUNT
 from rtctrl.sim import _wakes as wakes
@@ -13,7 +14,7 @@ from rtctrl.sim._actuators import ACTUATORS, describe_actuators
 from rtctrl.sim._dynamics import ROTOR
 from rtctrl.sim._inflow import INFLOW, describe_inflow
 from rtctrl.sim._kernel import enter_wakes
-from rtctrl.sim._model import describe_model
+from rtctrl.sim._model import describe_model, longest_step
 from rtctrl.sim._scenario import Scenario
 from rtctrl.sim._spectra import LATERAL_DEVIATION
 from rtctrl.sim._trim import resting_state
@@ -79,8 +80,10 @@ class World(NamedTuple):
 
 def build_world(scenario: Scenario) -> tuple[World, int]:
     """The world, and the most steps that one turbine may run ahead of another."""
-    turbines = list({id(site.turbine): site.turbine for site in scenario.sites}.values())
-    kind_of = {id(turbine): kind for kind, turbine in enumerate(turbines)}
+    # Comparing turbines is slow, so each object is looked at once.
+    objects = {id(site.turbine): site.turbine for site in scenario.sites}
+    turbines: dict[Turbine, int] = {}
+    kind_of = {key: turbines.setdefault(each, len(turbines)) for key, each in objects.items()}
     described = [_describe(turbine, scenario.step) for turbine in turbines]
     flow = _flow(scenario)
     sites = _sites(scenario, flow[0])
@@ -100,7 +103,13 @@ def build_world(scenario: Scenario) -> tuple[World, int]:
 def _describe(turbine: Turbine, step: float) -> Described:
     """Kept, because resampling the tables takes longer than simulating ten minutes."""
     steady = SteadyRotor(turbine)
-    return steady, describe_model(steady, step)
+    model = describe_model(steady, step)
+    if step > (longest := longest_step(steady, model)):
+        raise InputError(
+            f"step: {step:g} s is too long for the blades of {turbine.name}; "
+            f"give less than {longest:.3f} s"
+        )
+    return steady, model
 
 
 def _flow(scenario: Scenario) -> Records:

@@ -13,7 +13,7 @@ from rtctrl.farm._settings import FarmSettings
 from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
 from rtctrl.sim._channels import CHANNELS
 from rtctrl.sim._engine import record, simulate
-from rtctrl.sim._scenario import CoreController, LibraryController, Site
+from rtctrl.sim._scenario import CoreController, LibraryController, Scenario, Site
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -174,3 +174,19 @@ def test_failing_law_stops_the_run_with_turbine_time_and_cause(scenario, control
     failing = replace(controller, form="interpreted", law=f"{tmp_path / 'law.py'}:law")
     with pytest.raises(RunError, match=r"T1 at 1\.025 s.*too late"):
         record(scenario(controller=failing, duration=5))
+
+
+@pytest.mark.parametrize("speed", [0.5, 3.0, 30.0, 70.0])
+@pytest.mark.parametrize("step", [0.025, 0.05])
+def test_calm_storm_and_a_long_step_stay_bounded(scenario, speed, step):
+    case = scenario(GRID[::3], {"speed": speed}, duration=200, step=step, output_step=0.1)
+    result = record(case)
+    assert -2 < result["RotSpeed"].min() <= result["RotSpeed"].max() < 20
+    assert np.abs(result["TTDspFA"]).max() < 3
+    assert np.abs(result["YawBrTAxp"][:, -500:]).max() < 5
+
+
+def test_step_too_long_for_the_blades_is_refused(controller):
+    site = Site(load_turbine("iea15mw"), controller)
+    with pytest.raises(InputError, match=r"step: 0\.1 s is too long .* less than 0\.0[5-9]"):
+        record(Scenario((site,), step=0.1, output_step=0.1))
