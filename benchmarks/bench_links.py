@@ -1,6 +1,6 @@
 """The bench end to end: exactness in lockstep, a bad link, a killed controller, and OpenFAST.
 
-Every controller is a separate process behind UDP. The kill takes about three minutes of real time.
+Every controller is a separate process behind UDP. The kill takes about four minutes of real time.
 """
 
 import re
@@ -97,7 +97,7 @@ def kill(folder):
             moments["listening"] = time.perf_counter() - moments["origin"]
             finished.wait()
 
-    settings = SETTINGS | {"duration": 150, "wind.speed": 16}
+    settings = SETTINGS | {"duration": 200, "wind.speed": 16}
     with controller("nrel5mw") as (first, port):
         threading.Thread(target=sabotage).start()
         try:

@@ -28,7 +28,7 @@ def writing(target: StrPath) -> Iterator[None]:
     except (ConnectionError, TimeoutError):
         raise
     except OSError as error:
-        raise RunError(f"{target}: could not be written: {error}.") from error
+        raise RunError(f"{target}: could not be written: {error.strerror or error}.") from error
 
 
 @contextmanager

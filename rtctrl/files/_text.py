@@ -21,6 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 
 
 def require_file(path: StrPath) -> Path:
@@ -72,7 +75,8 @@ def decode(data: bytes, source: object) -> str:
             raise InputError(
                 f"{source}: is damaged {encoding} text at byte {error.start}. Save it as UTF-8."
             ) from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # Only the bytes that are not UTF-8, as a file may have passed through two editors.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
     if "\0" in text or data.startswith(b"PK\x03\x04"):
         raise InputError(f"{source}: is not a text file. Save it as plain text (CSV for a table).")
     # DOS editors end a file with Ctrl-Z; macOS writes accents as separate characters.

@@ -1,6 +1,7 @@
 """What a run leaves on disk. The loop only appends raw rows; result files are made afterwards."""
 
 import math
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
@@ -11,11 +12,13 @@ from rtctrl.files._outb import OutbWriter
 from rtctrl.hil._channels import BENCH_CHANNELS, DEVICE, ROW, SAFE, Status
 from rtctrl.hil._frames import FIRST_BLADE, TORQUE
 from rtctrl.hil._rig import Rig
+from rtctrl.hil._spooler import spooled
 from rtctrl.sim._channels import CHANNELS, COLUMN, Channel
 from rtctrl.sim._scenario import Scenario
 
 BENCH_FILE = "bench.outb"
 
+_RAW_STEPS, _RAW_OUTPUTS = "steps.raw", "outputs.raw"
 _BLOCK_BYTES = 1 << 24
 
 
@@ -25,8 +28,9 @@ class Log:
     def __init__(self, folder: Path, scenario: Scenario, rig: Rig) -> None:
         self._folder, self._scenario, self._rig = folder, scenario, rig
         self._every = scenario.steps_in(scenario.output_step, "output_step")
-        self._steps = (folder / "steps.raw").open("wb")
-        self._outputs = (folder / "outputs.raw").open("wb")
+        self._files = ExitStack()
+        self._steps = self._files.enter_context(spooled(folder / _RAW_STEPS))
+        self._outputs = self._files.enter_context(spooled(folder / _RAW_OUTPUTS))
         self._row = bytearray(ROW.size)
         self._powers = rig.plant.outputs[:, COLUMN["GenPwr"]]
         self._overruns = self._missed = 0
@@ -79,21 +83,17 @@ class Log:
         return self
 
     def __exit__(self, *_: object) -> None:
-        empty = self._steps.tell() == 0
-        self._steps.close()
-        self._outputs.close()
-        if empty:
-            return
+        self._files.close()
         folder, scenario = self._folder, self._scenario
+        if (folder / _RAW_STEPS).stat().st_size == 0:
+            return
         bench = _writer(folder / BENCH_FILE, BENCH_CHANNELS, scenario.step, exact=True)
-        _convert(Path(self._steps.name), np.dtype(("<f8", (1, len(BENCH_CHANNELS)))), [bench])
+        _convert(folder / _RAW_STEPS, np.dtype(("<f8", (1, len(BENCH_CHANNELS)))), [bench])
         turbines = [
             _writer(folder / f"T{number + 1}.outb", CHANNELS, scenario.output_step, exact=False)
             for number in range(len(scenario.sites))
         ]
-        _convert(
-            Path(self._outputs.name), np.dtype(("f4", self._rig.plant.outputs.shape)), turbines
-        )
+        _convert(folder / _RAW_OUTPUTS, np.dtype(("f4", self._rig.plant.outputs.shape)), turbines)
 
 
 def _writer(path: Path, channels: tuple[Channel, ...], step: float, exact: bool) -> OutbWriter:

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from rtctrl._errors import InputError
 from rtctrl.files._text import require_file
@@ -22,7 +22,7 @@ _LARGEST_FRAME = 1 << 16
 class Recorder:
     """Appends every frame that the plant makes and every new answer, before any link fault."""
 
-    file: BinaryIO
+    file: IO[bytes]
 
     def __post_init__(self) -> None:
         self._entry = bytearray(_ENTRY.size)

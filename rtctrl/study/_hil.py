@@ -21,6 +21,7 @@ from rtctrl.hil._real_time import DEFAULT_PRIORITY, check_real_time, real_time
 from rtctrl.hil._recording import RECORDING_FILE, Recorder
 from rtctrl.hil._rig import Rig
 from rtctrl.hil._scenario import BenchScenario
+from rtctrl.hil._spooler import spooled
 from rtctrl.hil._timing import timing_summary
 from rtctrl.hil._wiring import Wiring
 from rtctrl.sim._scenario import Scenario
@@ -139,7 +140,7 @@ class _BenchRun:
         reference = None
         if self.bench.needs_reference:
             reference = stack.enter_context(Controllers(scenario_hosts(scenario, folder)))
-        recorder = Recorder(stack.enter_context((folder / RECORDING_FILE).open("wb")))
+        recorder = Recorder(stack.enter_context(spooled(folder / RECORDING_FILE)))
         dispatcher = make_dispatcher(self.case, scenario)
         return Rig(scenario, self.bench, dispatcher, reference, (self.wiring.channel, recorder))
 

@@ -52,6 +52,11 @@ def test_encodings(tmp_path, encoding):
     assert (data.names, data.unit("FLÈCHE")) == (("Time", "Flèche"), "µm")
 
 
+def test_a_stray_legacy_byte_spoils_nothing_else(tmp_path):
+    (tmp_path / "a.csv").write_bytes("é,".encode() + "µ\n1,2\n".encode("cp1252"))
+    assert read_table(tmp_path / "a.csv").names == ("é", "µ")
+
+
 def test_text_columns_single_columns_and_no_header(tmp_path):
     assert table(tmp_path, 'name;x\n"A; 1";0\nB;5\n').texts("name") == ["A; 1", "B"]
     assert list(table(tmp_path, "Load\n1,5\n2\n3,25\n").numbers("load")) == [1.5, 2, 3.25]

@@ -4,6 +4,7 @@ import gc
 import os
 import select
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,7 @@ import rtctrl
 from rtctrl.files._outb import read_output
 from rtctrl.hil import _link, _loop
 from rtctrl.hil._real_time import real_time
+from rtctrl.hil._spooler import spooled
 
 
 @pytest.fixture
@@ -72,6 +74,17 @@ def test_the_loop_holds_no_more_memory_as_it_goes_and_collects_no_garbage(bench)
     assert blocks[100] - blocks[60] < 100
     assert not collecting[1:].any()
     assert gc.isenabled()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a named pipe")
+def test_a_disk_that_stalls_holds_no_writer_up_and_a_failure_is_reported(tmp_path):
+    os.mkfifo(tmp_path / "stalled")
+    with ThreadPoolExecutor() as pool, spooled(tmp_path / "stalled") as stream:
+        stream.write(bytes(5_000_000))  # returns although nothing reads the file yet
+        content = pool.submit((tmp_path / "stalled").read_bytes)
+    assert len(content.result()) == 5_000_000
+    with pytest.raises(OSError, match="No such file"), spooled(tmp_path / "gone" / "a") as stream:
+        stream.write(bytes(5_000_000))
 
 
 def test_ctrl_c_keeps_the_run_so_far(tmp_path):
