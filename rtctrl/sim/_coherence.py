@@ -21,7 +21,7 @@ class FarmCoherence:
     """The sparse factor for one layout; `frequencies` rise from above zero, in Hz."""
 
     def __init__(self, downwind: Array, left: Array, speed: float, frequencies: Array) -> None:
-        points = (ALONG * downwind + 1j * ACROSS * left) / speed
+        points = np.asarray(ALONG * downwind + 1j * ACROSS * left, dtype=complex) / speed
         order = _coarse_to_fine(points)
         self._rows: list[tuple[int, NDArray[np.intp], Array, Array]] = []
         for rank, turbine in enumerate(order[1:], start=1):

@@ -46,7 +46,7 @@ def simulate(
     fitting = int(_BLOCK_BYTES / (4 * len(CHANNELS) * len(scenario.sites)))
     farm = Farm(scenario, min(_BLOCK_ROWS, fitting, scenario.row_count), turbulence)
     output = _Output(scenario, farm, sink)
-    threads = numba.config.NUMBA_NUM_THREADS
+    threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     with (
         hosted(scenario, farm.swap, dispatcher.period if dispatcher else None, folder) as hosts,
         ThreadPoolExecutor(max(threads - 1, 1)) as pool,
@@ -84,7 +84,7 @@ def record(
 
     simulate(scenario, keep, dispatcher, turbulence=turbulence)
     channels = {channel.name: values for channel, values in zip(CHANNELS, table, strict=True)}
-    return {"Time": np.arange(scenario.row_count) * scenario.output_step, **channels}
+    return {"Time": np.arange(scenario.row_count, dtype=float) * scenario.output_step, **channels}
 
 
 def _dispatch(dispatcher: Dispatcher, farm: Farm, time: float) -> None:
@@ -111,5 +111,5 @@ class _Output:
     def flush(self) -> None:
         first, self._sent = self._sent, -(-self._farm.steps_done // self._steps_per_row)
         if self._sent > first:
-            time = np.arange(first, self._sent) * self._interval
+            time = np.arange(first, self._sent, dtype=float) * self._interval
             self._sink(time, self._farm.rows[:, : len(time)])

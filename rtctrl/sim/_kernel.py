@@ -22,8 +22,9 @@ _SOURCES = (*_CALLED, "rtctrl.farm._frandsen", "rtctrl.sim._spectra", "rtctrl.di
 RUNNING, CONTROLLER_FAILED, BAD_DEMAND, DIVERGED = range(4)
 
 
-@intrinsic
-def _call_discon(context: Any, function: Any, swap: Any, fail: Any, a: Any, b: Any, c: Any) -> Any:
+def _type_discon_call(
+    context: Any, function: Any, swap: Any, fail: Any, a: Any, b: Any, c: Any
+) -> Any:
     """Call a function of five pointers, all given as addresses, and return the int at `fail`."""
 
     def generate(context: Any, builder: Any, signature: Any, addresses: Any) -> Any:
@@ -35,6 +36,9 @@ def _call_discon(context: Any, function: Any, swap: Any, fail: Any, a: Any, b: A
         return builder.load(arguments[1])
 
     return types.int32(*[types.uint64] * 6), generate
+
+
+_call_discon: Any = intrinsic(_type_discon_call)
 
 
 def _tick(flow: Any, site: Any, unit: Any, history: Any, at: tuple[int, int], side: float) -> None:

@@ -62,7 +62,7 @@ def _flap(turbine: Turbine) -> dict[str, float]:
     rotor, blade = turbine.rotor, turbine.blade
     radius = np.linspace(rotor.hub_radius, rotor.radius, 101)
     shape = np.interp(
-        radius, np.linspace(*radius[[0, -1]], len(blade.flap_shape)), blade.flap_shape
+        radius, np.linspace(radius[0], radius[-1], len(blade.flap_shape)), blade.flap_shape
     )
     arm = radius - rotor.hub_radius
 

@@ -15,8 +15,8 @@ from scipy.fft import irfft
 from rtctrl.sim import _spectra as spectra
 from rtctrl.sim._coherence import FarmCoherence
 from rtctrl.sim._inflow import BLOCK_SAMPLES, HUB, LATERAL, ROTOR, SAMPLE_STEP, STREAMS
+from rtctrl.sim._spectra import Array
 
-Array = NDArray[np.float64]
 Samples = NDArray[np.float32]
 Noise = NDArray[np.complex64]
 
@@ -35,9 +35,9 @@ class Turbulence:
         downwind, left = frame
         # A gust reaches a turbine after those upwind of it, so they read ahead in the slow field.
         self._lead = (downwind.max() - downwind) / speed
-        slow = np.fft.rfftfreq(2 * _SLOW_SAMPLES, 1.0)
+        slow = np.linspace(0.0, 0.5, _SLOW_SAMPLES + 1)
         slow = slow[slow < _CROSSOVER[1]]
-        fast = np.fft.rfftfreq(2 * BLOCK_SAMPLES, SAMPLE_STEP)
+        fast = np.linspace(0.0, 0.5 / SAMPLE_STEP, BLOCK_SAMPLES + 1)
         self._coherence = FarmCoherence(downwind, left, speed, np.maximum(slow, slow[1] / 4))
         # The slow field is interpolated linearly, which weakens it by sinc^2.
         slow_gain = np.cos(_crossover(slow)) / np.sinc(slow) ** 2
@@ -68,7 +68,7 @@ class Turbulence:
 
     def _slow_windows(self) -> Iterator[tuple[Array, Samples]]:
         """For each block, the stretch of slow field that it needs and its times within that."""
-        times = np.arange(BLOCK_SAMPLES + 1) * SAMPLE_STEP
+        times = np.arange(BLOCK_SAMPLES + 1, dtype=float) * SAMPLE_STEP
         needed = math.ceil(times[-1] + self._lead.max()) + 1
         chain = self._slow_chain()
         field = next(chain)[..., :-1]

@@ -51,7 +51,7 @@ def find_sources(
     `hubs[turbine]` is downwind, left and height. `drift` is the deviation of a wake's direction
     (rad), and `travel` how far the wind carries it in a tick.
     """
-    found = []
+    found: list[NDArray[np.void]] = []
     for hub, diameter in zip(hubs, diameters, strict=True):
         upwind = np.flatnonzero(hub[0] - hubs[:, 0] > 0.5 * diameters)
         behind, left, above = (hubs[upwind] - hub).T

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from rtctrl.farm._layout import wind_frame
 from rtctrl.sim._inflow import BLOCK_SAMPLES, SAMPLE_STEP, STREAMS
 from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._turbulence import Array, Samples, Turbulence
+from rtctrl.sim._spectra import Array
+from rtctrl.sim._turbulence import Samples, Turbulence
 
 COURSE = np.dtype(
     [
