@@ -16,6 +16,7 @@ from pathlib import Path
 import numba
 from _common import argument_parser, cpu_seconds, hardware_line, print_table
 
+import rtctrl
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.sim._engine import simulate
@@ -54,15 +55,18 @@ def openfast_cost() -> float:
     return (cost(42.0) - cost(2.0)) / 40.0
 
 
-def peak_megabytes(count: int, duration: float) -> float:
-    run(grid(count, duration))
+def peak_megabytes(duration: float) -> float:
+    """Of a whole `rtctrl run row3`: dispatch every 5 s, result files, rainflow and report."""
+    settings = {"duration": duration, "farm.period": 5, "output.step": 0.25}
+    with tempfile.TemporaryDirectory() as folder:
+        rtctrl.run("row3", Path(folder, "row3"), settings=settings)
     status = Path("/proc/self/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
-def in_new_process(*arguments: float) -> float:
+def in_new_process(duration: float) -> float:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(peak_megabytes, *arguments).result()
+        return pool.submit(peak_megabytes, duration).result()
 
 
 def speed_row(count: int, openfast: float) -> list[float]:
@@ -70,7 +74,8 @@ def speed_row(count: int, openfast: float) -> list[float]:
     start = time.perf_counter()
     cpu = cpu_seconds(lambda: run(scenario), repeats) / count
     wall = (time.perf_counter() - start) / repeats
-    return [count, 1e6 * cpu / scenario.step_count, openfast * DURATION / cpu, DURATION / wall]
+    real_time = DURATION / (cpu * count), DURATION / wall
+    return [count, 1e6 * cpu / scenario.step_count, openfast * DURATION / cpu, *real_time]
 
 
 def main() -> None:
@@ -80,13 +85,13 @@ def main() -> None:
     arguments = parser.parse_args()
     run(grid(2, 1.0))  # compiles
     if arguments.memory:
-        cases = ((3, DURATION), (3, WEEK), (1000, 60.0))
-        rows = [[*case, in_new_process(*case)] for case in cases]
-        print_table(["Turbines", "Duration, s", "Peak memory, MB"], rows)
+        rows = [[duration, in_new_process(duration)] for duration in (3600.0, WEEK)]
+        print_table(["Duration of row3, s", "Peak memory, MB"], rows)
     else:
         openfast = openfast_cost()
         print(f"OpenFAST: {openfast:.3f} CPU s per simulated s.")
-        header = ["Turbines", "CPU us per turbine step", "Times OpenFAST", "Times real time (wall)"]
+        header = ["Turbines", "CPU us per turbine step", "Times OpenFAST"]
+        header += ["Times real time, by CPU time", "by the wall clock"]
         print_table(header, [speed_row(count, openfast) for count in arguments.turbines])
     print(f"Threads: {numba.config.NUMBA_NUM_THREADS}. {hardware_line()}")
 

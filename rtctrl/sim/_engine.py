@@ -17,6 +17,7 @@ from rtctrl.sim._dispatch import dispatch
 from rtctrl.sim._plant import Farm
 from rtctrl.sim._scenario import Scenario
 from rtctrl.sim._turbulence import Samples
+from rtctrl.sim._wind import stretches
 
 Sink = Callable[[NDArray[np.float64], NDArray[np.float32]], None]
 """Takes `time[row]` and `values[turbine, row, channel]`; the arrays are reused after the call."""
@@ -44,7 +45,8 @@ def simulate(
     total = scenario.step_count
     period = scenario.steps_in(dispatcher.period, "farm.period") if dispatcher else total
     fitting = int(_BLOCK_BYTES / (4 * len(CHANNELS) * len(scenario.sites)))
-    farm = Farm(scenario, min(_BLOCK_ROWS, fitting, scenario.row_count), turbulence)
+    rows = min(_BLOCK_ROWS, fitting, scenario.row_count)
+    farm = Farm(scenario, rows, stretches(scenario, turbulence))
     output = _Output(scenario, farm, sink)
     threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     with (

@@ -1,9 +1,8 @@
 """The turbines of a scenario, stepped by the caller. Controllers speak to them in swap arrays."""
 
-import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from rtctrl.discon import _swap
 from rtctrl.discon._host import Host
 from rtctrl.sim import _kernel
 from rtctrl.sim._channels import CHANNELS
-from rtctrl.sim._inflow import BLOCK_SAMPLES, SAMPLE_STEP, STREAMS
 from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._turbulence import Samples
-from rtctrl.sim._wind import stretches, turbulence_blocks
+from rtctrl.sim._wind import Stretch, stretches
 from rtctrl.sim._world import build_world
 
 _PREPARED_BYTES = 512e6
@@ -24,20 +21,15 @@ _STEPS_WORTH_A_THREAD = 1500
 
 
 class Farm:
-    """The state of all turbines, with a ring of `row_count` output rows for each.
+    """The state of all turbines, with a ring of `row_count` output rows for each."""
 
-    `turbulence` replaces the scenario's own blocks of fluctuations.
-    """
-
-    def __init__(
-        self, scenario: Scenario, row_count: int, turbulence: Iterator[Samples] | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, row_count: int, wind: Iterator[Stretch]) -> None:
         self.world, self._stride = build_world(scenario)
         self.swap = self.world.swap
         self.rows = np.zeros((len(scenario.sites), row_count, len(CHANNELS)), dtype=np.float32)
         self.steps_done = 0
         self._step = scenario.step
-        self._stretches = stretches(scenario, turbulence or turbulence_blocks(scenario))
+        self._stretches = wind
         self._stretch = next(self._stretches)
         self._hosts: Sequence[Host] = ()
 
@@ -97,12 +89,7 @@ class Plant:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        blocks = turbulence_blocks(scenario)
-        if scenario.wind.deviation > 0:
-            needed = math.floor(scenario.duration / (BLOCK_SAMPLES * SAMPLE_STEP)) + 1
-            room = int(_PREPARED_BYTES / (4 * len(scenario.sites) * BLOCK_SAMPLES * STREAMS))
-            blocks = chain([block.copy() for block in islice(blocks, min(needed, room))], blocks)
-        self._farm = Farm(scenario, 1, blocks)
+        self._farm = Farm(scenario, 1, _prepared(scenario))
         self._farm.world.flow["steps_per_row"] = 1
         self._step = scenario.step
         self.swap, self.outputs = self._farm.swap, self._farm.rows[:, 0]
@@ -120,3 +107,14 @@ class Plant:
     def advance(self) -> None:
         """Take one step under the demands in `swap`, and refresh its measurements."""
         self._farm.run_to(self._farm.steps_done + 1)
+
+
+def _prepared(scenario: Scenario) -> Iterator[Stretch]:
+    """The scenario's wind, with as much of it made now as there is room for."""
+    coming, made, size = stretches(scenario), [], 0
+    for stretch in coming:
+        made.append(stretch._replace(turbulence=stretch.turbulence.copy()))
+        size += stretch.course.nbytes + stretch.turbulence.nbytes
+        if stretch.end > scenario.step_count or size > _PREPARED_BYTES:
+            break
+    return chain(made, coming)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import count, repeat
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,7 @@ def transport_speed(scenario: Scenario) -> float:
     return max(float(scenario.wind.speed_at(times).mean()), 0.5)
 
 
-def turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
+def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
     """Endless blocks of fluctuations, which depend on wind, seed, layout and duration alone."""
     wind = scenario.wind
     if wind.deviation == 0:
@@ -58,10 +58,10 @@ def turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
     return field.blocks(scenario.duration)
 
 
-def stretches(scenario: Scenario, turbulence: Iterator[Samples]) -> Iterator[Stretch]:
-    """One stretch for each block of `turbulence`."""
+def stretches(scenario: Scenario, turbulence: Iterator[Samples] | None = None) -> Iterator[Stretch]:
+    """One stretch for each block of turbulence, which is the scenario's own unless given."""
     steps_per_block = BLOCK_SAMPLES * SAMPLE_STEP / scenario.step
-    for index, block in zip(count(), turbulence):
+    for index, block in enumerate(turbulence or _turbulence_blocks(scenario)):
         first, end = (math.ceil(edge * steps_per_block - 1e-6) for edge in (index, index + 1))
         time = np.arange(first, end) * scenario.step
         course = np.zeros(len(time), COURSE)
