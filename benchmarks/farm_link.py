@@ -6,7 +6,6 @@ same connections and frame sizes, and a Python server that does nothing but answ
 """
 
 import multiprocessing
-import resource
 import selectors
 import socket
 import tempfile
@@ -27,10 +26,12 @@ from rtctrl.discon._host import LibraryHost, new_swap
 from rtctrl.discon._settings import ShellSettings
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
+from rtctrl.farm._listener import allow_open_files
 from rtctrl.farm._server import Server
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.turbine._catalogue import load_turbine
 
+CLIENTS = (100, 1000)
 PERIOD, ROUNDS, WARM_UP = 0.1, 200, 10
 TURBINE = load_turbine("nrel5mw")
 
@@ -115,10 +116,9 @@ def round_times(count: int, serve: Callable, clients: Callable) -> np.ndarray:
 
 def main() -> None:
     argument_parser(__doc__).parse_args()
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 4096)), hard))
+    allow_open_files(max(CLIENTS) + 100)
     rows = []
-    for count in (100, 1000):
+    for count in CLIENTS:
         ours = round_times(count, serve_dispatch, library_clients)
         echo = round_times(count, serve_echo, echo_clients)
         medians = np.median(ours), np.median(echo)

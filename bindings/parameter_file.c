@@ -169,7 +169,7 @@ static bool take_line(Reader *reader, char *line, bool is_rosco) {
     if (!reader->version && equals && same_word(line, FORMAT_KEY))
         return take_version(reader, value);
     if (!reader->version)
-        return refuse(reader, "the first key must be " FORMAT_KEY ". %s",
+        return refuse(reader, "the first key must be " FORMAT_KEY ", not '%.40s'. %s", line,
                       is_rosco ? "This is a ROSCO file; `rtctrl import` takes its rated values."
                                : "`rtctrl build` writes such a file.");
     if (equals) return take_key(reader, line, value);
@@ -212,6 +212,8 @@ static bool check_lists(Reader *reader) {
 }
 
 static bool take_lines(Reader *reader, char *text) {
+    if (!*text)
+        return fail(reader->message, "%s: is empty. Write it with `rtctrl build`.", reader->path);
     bool is_rosco = strstr(text, "ROSCO") || strstr(text, "LoggingLevel");
     int end_line = 0;
     for (char *line = text, *next; *line; line = next) {

@@ -39,8 +39,8 @@ def cached_njit(*sources: str, **options: Any) -> Callable[[Callable[..., Any]],
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
-        dispatcher = numba.njit(error_model="numpy", **options)(function)
-        if not numba.config.DISABLE_JIT:
+        dispatcher: Any = numba.njit(error_model="numpy", **options)(function)
+        if dispatcher is not function:  # it is under NUMBA_DISABLE_JIT
             dispatcher._cache = _cache(function, sources)
         return dispatcher
 
@@ -51,7 +51,7 @@ def cached_cfunc(function: Callable[..., Any], signature: Any, *sources: str) ->
     """`function` compiled as a C function, cached like `cached_njit`; see its `.address`."""
     from numba.core.ccallback import CFunc
 
-    compiled = CFunc(
+    compiled: Any = CFunc(
         function, (signature.args, signature.return_type), {}, {"error_model": "numpy"}
     )
     compiled._cache = _cache(function, sources)
@@ -63,7 +63,7 @@ def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:
     digest = source_digest(function.__module__, *sources)
     folder = version_folder(f"numba/{function.__module__}.{function.__name__}", digest)
 
-    class Locator(caching.InTreeCacheLocator):  # type: ignore[misc]
+    class Locator(caching.InTreeCacheLocator):
         @classmethod
         def from_function(cls, py_func: Any, py_file: str) -> "Locator":
             return cls(py_func, py_file)
@@ -74,10 +74,10 @@ def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:
         def get_source_stamp(self) -> str:
             return digest
 
-    class Implementation(caching.CompileResultCacheImpl):  # type: ignore[misc]
-        _locator_classes = (Locator,)
+    class Implementation(caching.CompileResultCacheImpl):
+        _locator_classes = [Locator]  # noqa: RUF012
 
-    class Cache(caching.FunctionCache):  # type: ignore[misc]
+    class Cache(caching.FunctionCache):
         _impl_class = Implementation
 
     return Cache(function)

@@ -36,7 +36,7 @@ class Call:
     record: Callable[[int], float]
 
 
-Law = Callable[[Call], None]
+Law = Callable[[Call], object]
 
 
 def split_law(name: str) -> tuple[str, str]:

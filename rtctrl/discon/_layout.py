@@ -1,6 +1,5 @@
 """One memory layout for each record, as numpy and as C see it."""
 
-import functools
 import hashlib
 from typing import Any, TypeVar
 
@@ -16,7 +15,6 @@ R = TypeVar("R", bound=Record)
 RECORDS = (ShellSettings, Parameters, State, Measurements, Demands, LawState)
 
 
-@functools.cache
 def record_dtype(record: type[Record]) -> np.dtype[Any]:
     """The numpy type of a record; numba passes one element of it by reference."""
     return np.dtype([(field.name, _numpy_type(field)) for field in fields(record)], align=True)

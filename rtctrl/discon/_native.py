@@ -40,9 +40,10 @@ def _compile_core() -> bytes:
     from rtctrl.discon._jit import make_jitable
 
     make_jitable(*CORE_SOURCES)
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
     module, names = None, set()
     for name, function, signature in _entry_points():
-        compiled = numba.cfunc(signature, error_model="numpy", _nrt=False)(function)
+        compiled = numba.cfunc(signature, **options)(function)
         part = llvm.parse_assembly(compiled.inspect_llvm())
         entry = part.get_function(compiled.native_name)
         entry.name, entry.visibility = name, "hidden"

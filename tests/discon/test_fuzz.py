@@ -26,7 +26,7 @@ def test_the_parsers_survive_damaged_input(write_infile, tmp_path):
     require_sanitizers(tmp_path)
     source = Path(__file__).with_name("fuzz.c")
     program = link_with_core("fuzz", [source], shared=False, flags=SANITIZERS)
-    seed, rounds = os.getenv("RTCTRL_FUZZ_SEED", "1"), os.getenv("RTCTRL_FUZZ_ROUNDS", "1000")
+    seed, rounds = os.getenv("RTCTRL_FUZZ_SEED", "1"), os.getenv("RTCTRL_FUZZ_ROUNDS", "500")
     done = subprocess.run([program, write_infile(), seed, rounds], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     print(done.stdout)

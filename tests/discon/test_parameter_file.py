@@ -130,7 +130,7 @@ def test_a_missing_key_is_refused_even_if_it_has_a_default(load, text):
 
 
 def test_a_file_that_is_cut_anywhere_is_refused(load, text):
-    for size in [*range(0, len(text) - 2, len(text) // 40), len(text) - 2]:
+    for size in [*range(1, len(text) - 2, len(text) // 40), len(text) - 2]:
         with pytest.raises(InputError, match=r"line \d+: the file is truncated"):
             load(text[:size])
 
@@ -140,9 +140,10 @@ def test_a_file_that_is_cut_anywhere_is_refused(load, text):
     [
         (b"! written by ROSCO\n1 ! LoggingLevel\n", "line 2: .* This is a ROSCO file"),
         (b"\x7fELF\2\1\1\0\0", "is not a text file"),
+        (b"", "is empty"),
         (b" " * 5_000_000, "too large"),
     ],
-    ids=["ROSCO", "binary", "huge"],
+    ids=["ROSCO", "binary", "empty", "huge"],
 )
 def test_other_files_are_recognised(load, content, complaint):
     with pytest.raises(InputError, match=complaint):
