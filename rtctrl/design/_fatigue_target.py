@@ -9,7 +9,7 @@ from rtctrl.design._turbine_loops import OMEGA
 from rtctrl.fatigue._spectral import damage_sensitivity, spectral_load
 
 HERTZ = OMEGA / (2 * np.pi)
-# Each notch takes 0.1 dB off its centre, and half of that an octave wide.
+# Each notch takes 0.1 dB off at its centre, and is an octave wide at half that depth.
 _NOTCH_DAMPINGS = (0.35 * 10 ** (-0.1 / 20), 0.35)
 _MOST_NOTCHES = 1500
 

@@ -29,7 +29,11 @@ def design_page(design: Design, summary: Summary) -> Page:
     )
     if design.trade_off:
         page.heading("DEL against pitch travel")
-        page.plot(plots.trade_off(design), f"The most that each budget buys {at}.")
+        page.plot(
+            plots.trade_off(design),
+            f"The most that each budget buys {at}. The design may lie below this curve, as it "
+            "also keeps the tower's limit at each frequency and on every plant.",
+        )
     page.heading("Closed loops")
     page.plot(plots.closed_loops(point), f"From wind, {at}. Pale lines are the other plants.")
     page.heading("Controllers")

@@ -6,9 +6,12 @@ import pytest
 
 import rtctrl
 from rtctrl.cli._main import main
+from rtctrl.design._assessment import assess, kept_change
 from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer, save_controller
+from rtctrl.design._pair_shaping import PairShaper
 from rtctrl.design._parameters import controller_parameters
-from rtctrl.design._schedule_design import design_schedule
+from rtctrl.design._problem import Problem
+from rtctrl.design._schedule import find_schedule
 from rtctrl.design._settings import DesignSettings
 from rtctrl.turbine._catalogue import load_turbine
 
@@ -31,7 +34,11 @@ def test_a_modest_target_is_met_by_a_file_that_the_core_accepts(tmp_path):
 
 def test_an_impossible_target_gives_the_best_inside_the_other_limits():
     settings = DesignSettings(**SMALL, reduction=80, travel=0.4)
-    point = design_schedule(load_turbine("iea15mw"), settings, lambda *_: None).points[-1]
+    turbine = load_turbine("iea15mw")
+    problem = Problem(turbine, 22, find_schedule(turbine, "pi"), settings)
+    shaper = PairShaper(problem)
+    pair = shaper.meet_target(shaper.least_fatigue(problem.budget, [shaper.start()]))
+    point = assess(problem, pair, kept_change(problem, pair))
     assert point.failures == [f"the tower DEL falls by {point.predicted:.1f} %, not 80 %"]
     assert point.predicted > 15
     assert point.travel < 0.402
