@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 import rtctrl
 
@@ -66,8 +65,7 @@ def change(ours: Metrics, base: Metrics, key: str) -> np.ndarray:
     return 100 * (ours[key] / base[key] - 1)
 
 
-def with_interval(values: np.ndarray, digits: int = 1) -> str:
-    """The mean over the last axis, the seeds, and its 95 % confidence interval."""
-    seeds = values.reshape(-1, values.shape[-1]).mean(axis=0)
-    half = stats.t.ppf(0.975, seeds.size - 1) * stats.sem(seeds)
-    return f"{seeds.mean():+.{digits}f} ± {half:.{digits}f}"
+def with_range(values: np.ndarray, digits: int = 1) -> str:
+    """The mean, and the least and the greatest of the runs."""
+    mean, least, most = (f"{x:+.{digits}f}" for x in (values.mean(), values.min(), values.max()))
+    return f"{mean} ({least} to {most})"

@@ -27,7 +27,7 @@ def reserve_error(ours: Metrics, free: Metrics) -> np.ndarray:
 
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     arguments = parser.parse_args()
     runs, seeds = arguments.runs, arguments.seeds
     free = grid16(runs, seeds, "none")

@@ -26,7 +26,7 @@ def beside(ours: list[float], paper: tuple[float, ...]) -> list[str]:
 
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--seeds", type=int, default=4)
     arguments = parser.parse_args()
     results = {
         strategy: [

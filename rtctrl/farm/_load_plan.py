@@ -19,7 +19,7 @@ _VALUES_AT_ONCE = 200_000
 _FIRST_PASSES = 3
 _MOVE_COST = 0.05  # per mean square change of the outputs: a new plan is itself a load cycle
 _MOST_HEADROOM = 0.8  # share of the farm's spare power that headroom may tie down
-_RESERVE_KEPT = 0.4  # of the farm's mean reserve by every turbine, per unit of headroom
+_RESERVE_KEPT = 0.8  # of the farm's mean reserve by every turbine, per unit of headroom
 
 
 class LoadPlan:
@@ -78,7 +78,7 @@ class LoadPlan:
     def _highest(self, flow: Flow, share: float, absolute: bool) -> Array:
         """A turbine at its limit can neither ride out a lull nor make up for another's."""
         if not absolute:
-            kept = min(_RESERVE_KEPT * self._headroom, _MOST_HEADROOM) * (1.0 - share)
+            kept = min(_RESERVE_KEPT * self._headroom, 1.0) * (1.0 - share)
             return np.full(flow.wind.size, 1.0 - kept)
         lull = flow.wind * (1.0 - self._headroom * self._turbulence(flow))
         wanted = np.maximum(flow.available_power - self._farm.wakes.available_power(lull), 0.0)

@@ -15,7 +15,7 @@ _MEAN_SPAN = 200.0  # s; longer than the gusts that make a load cycle
 _PITCH_TIME = 1.5  # s in which thrust follows a change of power
 # A request reaches the thrust some seconds late, so we answer where the thrust is heading: the
 # wind is extrapolated by a time, and the thrust past its steady value by a share of the way there.
-_WIND_LEAD, _THRUST_LEAD = 0.7, 0.4
+_WIND_LEAD, _THRUST_LEAD = 1.0, 0.15
 _SECANT = 0.15  # Ct rises ever faster towards full output, so its slope is taken over this width
 
 
