@@ -41,7 +41,9 @@ class Dispatcher:
         self.observers: list[Callable[[Round], None]] = []
         self._planner = TargetPlanner(settings, float(farm.rated_power.sum()))
         self._controller = PowerController(settings, self.farm)
-        self._estimator = UncontrolledPower(self.farm) if settings.estimator == "wakes" else None
+        self._estimator = None
+        if settings.estimator != "turbines":
+            self._estimator = UncontrolledPower(self.farm, park=settings.estimator == "park")
         strategy = find_strategy(settings.strategy, source)
         options = check_options(strategy, own_options(settings.strategy, settings.options), source)
         try:

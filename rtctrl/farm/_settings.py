@@ -63,8 +63,9 @@ class FarmSettings(Settings):
     """Fastest fall of the target, W/s."""
     frequency: FrequencySettings | None = None
     """Droop and synthetic inertia."""
-    estimator: Literal["wakes", "turbines"] = "wakes"
-    """Uncontrolled power with the uncontrolled wakes, or the plain sum of available power."""
+    estimator: Literal["wakes", "park", "turbines"] = "wakes"
+    """Uncontrolled power with the uncontrolled wakes (`wakes` is Frandsen's model; `park` suits
+    FAST.Farm), or the plain sum of available power."""
     wake_expansion: Annotated[float, Field(ge=0.01, le=5)] = DEFAULT_EXPANSION
     """Frandsen's alpha as the dispatcher believes it."""
     closed_loop: bool = True

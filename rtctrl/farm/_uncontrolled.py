@@ -4,7 +4,8 @@ A curtailed turbine casts a weaker wake, so those behind it report more availabl
 would have had. Two wake models therefore run side by side, one with the thrust that the turbines
 have and one with the thrust that they would have had. The ratio of the two winds at a rotor turns
 its wind estimate into that of the uncontrolled farm. Without curtailment the ratio is exactly one,
-however wrong the model.
+however wrong the model. With it, what counts is how the deficit changes with thrust: hardly at all
+in Frandsen's near wake, and in proportion to the induction in the Park model and in FAST.Farm.
 """
 
 import math
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm._farm import Farm
+from rtctrl.farm._frandsen import overlap, valid_thrust_coefficient
 from rtctrl.farm._snapshot import Snapshot
 from rtctrl.farm._wakes import (
     SOURCES,
@@ -30,13 +32,16 @@ Reports = tuple[NDArray[np.bool_], Array, Array, Array]
 _SLOWEST_WIND = 4.0  # m/s; sizes the memory of past thrust
 _SHORTEST_SLOT = 1.0  # s; wakes hold no finer detail, so faster dispatch shares a slot
 _TRAVEL_SPAN = 120.0  # s over which the wind that carries the wakes is averaged
+_DECAY_PER_INTENSITY, _LEAST_DECAY = 0.4, 0.02  # the usual rule for the Park model
 
 
 class UncontrolledPower:
-    """Call `update` once a period."""
+    """Call `update` once a period. Wakes are Frandsen's, or with `park` the Park model's."""
 
-    def __init__(self, farm: Farm) -> None:
+    def __init__(self, farm: Farm, park: bool = False) -> None:
         self._wakes = farm.wakes
+        decay = max(_DECAY_PER_INTENSITY * farm.turbulence_intensity, _LEAST_DECAY)
+        self._decay = decay if park else 0.0
         self._slot = max(farm.period, _SHORTEST_SLOT)
         self._smoothing = min(farm.period / _TRAVEL_SPAN, 1.0)
         longest = self._wakes.geometry.distance.max(initial=0.0) / _SLOWEST_WIND
@@ -67,7 +72,8 @@ class UncontrolledPower:
 
     def _estimate(self, slot: int, age: int, reports: Reports) -> tuple[float, float]:
         clock = slot, age, max(self._free_wind, _SLOWEST_WIND) * self._slot
-        return _estimate(self._wakes.geometry, self._wakes.tables, self._history, clock, reports)
+        wakes = self._wakes
+        return _estimate(wakes.geometry, wakes.tables, self._history, clock, reports, self._decay)
 
 
 @cached_njit(*SOURCES)
@@ -77,8 +83,9 @@ def _estimate(
     history: Array,
     clock: tuple[int, int, float],
     reports: Reports,
+    decay: float,
 ) -> tuple[float, float]:
-    slot, age, travel = clock
+    slot = clock[0]
     present, winds, power, available = reports
     total = free_winds = 0.0
     for turbine in geometry.order:
@@ -86,7 +93,7 @@ def _estimate(
         if not present[turbine]:
             now[:] = 0.0
             continue
-        actual, shadow = _wind_factors(geometry, history, turbine, slot, age, travel)
+        actual, shadow = _wind_factors(geometry, history, turbine, clock, decay)
         wind, shadow_wind = winds[turbine], winds[turbine] * shadow / actual
         free_winds += wind / actual
         steady = available_power(tables, turbine, wind)
@@ -102,15 +109,27 @@ def _estimate(
 
 @cached_njit(*SOURCES)
 def _wind_factors(
-    geometry: Geometry, history: Array, turbine: int, slot: int, age: int, travel: float
+    geometry: Geometry, history: Array, turbine: int, clock: tuple[int, int, float], decay: float
 ) -> tuple[float, float]:
     """The share of the free wind left at a rotor, as it is and as it would have been."""
+    slot, age, travel = clock
     actual = shadow = 0.0
     for pair in range(geometry.first[turbine], geometry.first[turbine + 1]):
         delay = round(geometry.distance[pair] / travel)
         then = history[geometry.source[pair], (slot - min(delay, age)) % history.shape[1]]
         # A wake that left before the first report is one of the uncontrolled farm.
         ct = then[0] if delay <= age else then[1]
-        actual += pair_wake(geometry, pair, turbine, ct)[0] ** 2
-        shadow += pair_wake(geometry, pair, turbine, then[1])[0] ** 2
+        actual += _deficit(geometry, pair, turbine, ct, decay) ** 2
+        shadow += _deficit(geometry, pair, turbine, then[1], decay) ** 2
     return max(1.0 - math.sqrt(actual), 0.1), max(1.0 - math.sqrt(shadow), 0.1)
+
+
+@cached_njit(*SOURCES)
+def _deficit(geometry: Geometry, pair: int, turbine: int, ct: float, decay: float) -> float:
+    """Frandsen's, or with a `decay` above zero the Park model's."""
+    if decay == 0.0:
+        return pair_wake(geometry, pair, turbine, ct)[0]
+    diameter = geometry.diameter[geometry.source[pair]]
+    width = diameter + 2.0 * decay * geometry.distance[pair]
+    covered = overlap(geometry.diameter[turbine], width, geometry.offset[pair])
+    return covered * (1.0 - math.sqrt(1.0 - valid_thrust_coefficient(ct))) * (diameter / width) ** 2

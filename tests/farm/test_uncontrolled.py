@@ -37,3 +37,13 @@ def test_a_weaker_wake_counts_only_once_it_has_arrived(make_farm, report):
     estimates = np.array([estimator.update(report(time, *state)) for time in range(1, 150)])
     arrival = np.argmax(estimates < 0.999 * free.power.sum())
     assert arrival == pytest.approx(7 * 126 / 9.0, abs=2)
+
+
+def test_the_park_model_takes_the_deficit_from_the_induction(make_farm, report):
+    farm = make_farm(2, spacing=3, turbulence_intensity=0.1)
+    ct = farm.wakes.solve(9.0, [[0.5, 1.0], [1.0, 1.0]]).thrust_coefficient[:, 0]
+    actual, free = (np.array([9.0, 9.0 * (1 - (1 - (1 - c) ** 0.5) / 1.24**2)]) for c in ct)
+    available, estimator = farm.wakes.available_power(actual), UncontrolledPower(farm, park=True)
+    for time in range(1, 100):
+        estimate = estimator.update(report(time, available * [0.5, 1.0], available, actual))
+    assert estimate == pytest.approx(farm.wakes.available_power(free).sum())
