@@ -10,8 +10,28 @@ import rtctrl
 
 TOWER, BLADE, SHAFT = "del_TwrBsMyt", "del_RootMyb1", "del_RotTorq"
 STOCK_WINDS, STOCK_DIRECTIONS = (9, 12, 15, 18), (0, 22.5, 45)
+ROW_DURATION = 3720  # s: an hour after the transient
 
 Metrics = dict[str, np.ndarray]
+
+
+def campaign_runs(
+    runs: Path, case: str, settings: Mapping[str, Any], seeds: int, **axes: Any
+) -> list[dict[str, Any]]:
+    """The runs of a campaign on the seeds from 101, in a folder named by its settings."""
+    name = ",".join(f"{key.rpartition('.')[2]}={value}" for key, value in sorted(settings.items()))
+    summary = rtctrl.campaign(
+        case,
+        runs / "farm" / case / name,
+        seeds=range(101, 101 + seeds),
+        settings=settings,
+        workers=1,
+        overwrite=True,
+        **axes,
+    ).summary
+    if summary["failed"]:
+        raise SystemExit(next(run["error"] for run in summary["runs"] if run["error"]))
+    return summary["runs"]
 
 
 def sweep(
@@ -22,27 +42,12 @@ def sweep(
     winds: Sequence[float],
     directions: Sequence[float] = (0,),
 ) -> Metrics:
-    """Each metric as [wind, direction, seed], on the seeds from 101."""
-    numbers = range(101, 101 + seeds)
-    name = ",".join(f"{key.rpartition('.')[2]}={value}" for key, value in sorted(settings.items()))
-    summary = rtctrl.campaign(
-        case,
-        runs / "farm" / case / name,
-        winds=winds,
-        directions=directions,
-        seeds=numbers,
-        settings=settings,
-        workers=1,
-        overwrite=True,
-    ).summary
-    if summary["failed"]:
-        raise SystemExit(next(run["error"] for run in summary["runs"] if run["error"]))
-    found = {
-        (run["wind"], run["direction"], run["seed"]): run["metrics"] for run in summary["runs"]
-    }
+    """Each metric as [wind, direction, seed]."""
+    done = campaign_runs(runs, case, settings, seeds, winds=winds, directions=directions)
+    done.sort(key=lambda run: (run["wind"], run["direction"], run["seed"]))
+    shape = len(winds), len(directions), seeds
     return {
-        key: np.array([[[found[w, d, s][key] for s in numbers] for d in directions] for w in winds])
-        for key in summary["runs"][0]["metrics"]
+        key: np.reshape([run["metrics"][key] for run in done], shape) for key in done[0]["metrics"]
     }
 
 
@@ -53,10 +58,10 @@ def grid16(runs: Path, seeds: int, strategy: str, **farm: Any) -> Metrics:
 
 
 def row3(runs: Path, seeds: int, spacing: int, strategy: str, **farm: Any) -> Metrics:
-    """The row of Jensen et al., for an hour after the transient."""
+    """The row of Jensen et al."""
     settings = {f"farm.{key}": value for key, value in {"strategy": strategy, **farm}.items()}
     return sweep(
-        runs, "row3", settings | {"layout.spacing": spacing, "duration": 3720}, seeds, [15]
+        runs, "row3", settings | {"layout.spacing": spacing, "duration": ROW_DURATION}, seeds, [15]
     )
 
 

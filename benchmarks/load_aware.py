@@ -12,7 +12,6 @@ ROW_VARIANTS = {
     "`load-aware`": ("load-aware", {}),
     "`load-aware`, `change_penalty: 0`": ("load-aware", {"options.change_penalty": 0}),
     "`load-aware`, `change_penalty: 10`": ("load-aware", {"options.change_penalty": 10}),
-    "`turbulence-static`": ("turbulence-static", {}),
 }
 
 

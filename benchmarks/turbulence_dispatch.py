@@ -4,8 +4,9 @@
 set points in the same wind, so a negative one is a rise. DELs have slope 3.
 """
 
+import numpy as np
 from _common import argument_parser, print_table
-from _farm_runs import SHAFT, TOWER, change, row3
+from _farm_runs import ROW_DURATION, SHAFT, TOWER, Metrics, campaign_runs, change
 
 SPACINGS = (3, 5, 10)
 REDUCTIONS = {
@@ -24,15 +25,22 @@ def beside(ours: list[float], paper: tuple[float, ...]) -> list[str]:
     return [f"{value:.1f} ({theirs})" for value, theirs in zip(ours, paper, strict=True)]
 
 
+def metrics_of(runs: list[dict], strategy: str, spacing: int) -> Metrics:
+    """Each metric by seed."""
+    name = f"layout.spacing={spacing}, {strategy}"
+    chosen = sorted((run for run in runs if run["variant"] == name), key=lambda run: run["seed"])
+    return {key: np.array([run["metrics"][key] for run in chosen]) for key in chosen[0]["metrics"]}
+
+
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--seeds", type=int, default=4)
     arguments = parser.parse_args()
+    settings = {"farm.period": 5, "farm.closed_loop": False, "duration": ROW_DURATION}
+    axes = {"strategies": list(TRACKING), "vary": {"layout.spacing": SPACINGS}}
+    runs = campaign_runs(arguments.runs, "row3", settings, arguments.seeds, **axes)
     results = {
-        strategy: [
-            row3(arguments.runs, arguments.seeds, spacing, strategy, period=5, closed_loop=False)
-            for spacing in SPACINGS
-        ]
+        strategy: [metrics_of(runs, strategy, spacing) for spacing in SPACINGS]
         for strategy in TRACKING
     }
     rows = []
