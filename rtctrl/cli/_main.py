@@ -1,7 +1,5 @@
 """The `rtctrl` command: gathers the subcommands and turns errors into exit statuses."""
 
-import importlib
-import importlib.util
 import signal
 import sys
 from typing import Annotated, Any, NoReturn
@@ -10,10 +8,18 @@ import typer
 from typer.core import TyperGroup
 
 from rtctrl._errors import InputError, RunError
-
-_COMMANDS = (
-    "run", "compare", "campaign", "build", "check", "import", "design", "fatigue", "serve", "hil",
-)  # fmt: skip
+from rtctrl.cli import (
+    _build,
+    _campaign,
+    _check,
+    _compare,
+    _design,
+    _fatigue,
+    _hil,
+    _import,
+    _run,
+    _serve,
+)
 
 
 class _Group(TyperGroup):
@@ -55,13 +61,9 @@ def _root(
     """A real-time wind turbine controller for OpenFAST, FAST.Farm and hardware in the loop."""
 
 
-for _name in _COMMANDS:
-    if importlib.util.find_spec(f"rtctrl.cli._{_name}"):
-        _module = importlib.import_module(f"rtctrl.cli._{_name}")
-        if hasattr(_module, "app"):
-            app.add_typer(_module.app, name=_name)
-        else:
-            app.command(_name)(_module.command)
+for _module in (_run, _compare, _campaign, _build, _check, _import, _design, _fatigue, _serve):
+    app.command(_module.__name__.rpartition("_")[2])(_module.command)
+app.add_typer(_hil.app, name="hil")
 
 
 def main(arguments: list[str] | None = None) -> None:

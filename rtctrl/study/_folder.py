@@ -18,6 +18,8 @@ RESULTS = Path("results")
 CASE_FILE = "case.yaml"
 REPORT_FILE = "report.html"
 
+_SO_FAR = "The results so far are in {}."
+
 
 def slug(text: str) -> str:
     """A user's text as one harmless file name."""
@@ -37,11 +39,13 @@ def results_folder(out: StrPath | None, name: str, overwrite: bool) -> Iterator[
             try:
                 yield folder, target
             except KeyboardInterrupt:
-                raise KeyboardInterrupt(_keep(folder, target, "interrupted")) from None
+                kept = _keep(folder, target, "interrupted")
+                raise KeyboardInterrupt(_SO_FAR.format(kept) if kept else "") from None
             except RunError as error:
-                if isinstance(error.__cause__, OSError):  # a full disk is not filled further
-                    raise RunError(str(error).replace(str(folder), str(target))) from error
-                raise RunError(f"{error}\n{_keep(folder, target, 'failed')}".strip()) from error
+                disk_full = isinstance(error.__cause__, OSError)  # it is not to be filled further
+                kept = None if disk_full else _keep(folder, target, "failed")
+                message = str(error).replace(str(folder), str(kept or target))
+                raise RunError(f"{message}\n{_SO_FAR.format(kept)}" if kept else message) from error
     finally:
         if out is None:
             with suppress(OSError):
@@ -62,16 +66,16 @@ def reserve(wanted: Path) -> Path:
     raise AssertionError
 
 
-def _keep(folder: Path, target: Path, ending: str) -> str:
+def _keep(folder: Path, target: Path, ending: str) -> Path | None:
     if not any(path.suffix in (".outb", ".log", ".json") for path in folder.rglob("*")):
-        return ""
+        return None
     free = not target.exists() or not any(target.iterdir())
     if not (free and ending == "interrupted" and (folder / SUMMARY_FILE).exists()):
         target = reserve(target.resolve().with_name(f"{target.resolve().name}-{ending}"))
     with suppress(FileNotFoundError):
         target.resolve().rmdir()
     folder.rename(target.resolve())
-    return f"The results so far are in {target}."
+    return target
 
 
 def write_resolved_case(case: Case, folder: Path) -> None:

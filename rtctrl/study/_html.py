@@ -80,7 +80,7 @@ class Page:
         """Numbers show four significant digits and None a dash; figures align to the right."""
         body = [list(row) for row in rows]
         styles = [
-            ' class="number"' if all(_is_figure(row[column]) for row in body) else ""
+            ' class="number"' if column and all(_is_figure(row[column]) for row in body) else ""
             for column in range(len(header))
         ]
 

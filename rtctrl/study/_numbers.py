@@ -28,7 +28,7 @@ def format_change(value: float | None, baseline: float | None) -> str | None:
     """The change from a baseline in per cent, or None where there is none to state."""
     if value is None or not baseline:
         return None
-    return f"{100 * (value - baseline) / abs(baseline):+.1f} %"
+    return f"{100 * (value - baseline) / abs(baseline):+z.1f} %"
 
 
 def _grouped(number: float, decimals: int) -> str:

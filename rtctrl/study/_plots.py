@@ -93,6 +93,10 @@ def spectra_figure(runs: Mapping[str, Traces]) -> Figure:
             floor = max(1e-10 * density.max(), 1e-20)  # a still channel has no logarithm
             curve = np.maximum(density[shown], floor)
             axis.loglog(frequency[shown], curve, linewidth=1, label=plain(label))
+        # Minor ticks and labels set as maths would take as long to draw as all the rest.
+        axis.minorticks_off()
+        axis.xaxis.set_major_formatter("{x:g}")
+        axis.yaxis.set_major_formatter(lambda value, _: f"1e{math.log10(value):.0f}")
     if len(runs) > 1:
         legend_above(figure, axes[0])
     return figure
@@ -107,7 +111,7 @@ def map_figure(summary: Summary, direction: float) -> Figure:
     places = np.array([(turbine["x"], turbine["y"]) for turbine in turbines]) / 1000
     places -= places.min(axis=0)
     centre, reach = places.max(axis=0) / 2, max(0.7 * places.max(), 0.1)
-    figure, axes = new_figure(1, len(layers), height=4.4)
+    figure, axes = new_figure(1, len(layers), height=4.1)
     for axis, (title, values) in zip(np.atleast_1d(axes), layers.items(), strict=True):
         colours = "viridis" if title.startswith("Mean") else "magma_r"
         size = min(200, 9000 / len(turbines))
@@ -140,8 +144,10 @@ def demand_figure(dispatch: Channels, start: float) -> Figure:
     power.plot(time, made, color=COLOURS[0], linewidth=1, label="delivered")
     power.plot(time, target, color=COLOURS[1], linewidth=1, linestyle="--", label="demand")
     power.set_ylabel("Farm power, MW")
-    # The first round has no demand yet to answer to.
-    error.plot(time[1:], (made - target)[1:], linewidth=0.8)
+    error.plot(time, made - target, linewidth=0.8)
+    # The start, before any set point has taken effect, would set the scale.
+    reach = 1.1 * np.abs(made - target)[time > start].max(initial=1e-3)
+    error.set_ylim(-reach, reach)
     error.set(xlabel="Time, s", ylabel="Delivered - demand, MW")
     for axis in (power, error):
         axis.axvspan(0, start, color="#8a949e", alpha=0.12, linewidth=0)

@@ -56,10 +56,6 @@ def run(
 def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Recording]:
     """Fill `folder`. A run that ends early writes what it has, and then raises the cause."""
     progress("Preparing", 0.0)
-    if case.lifetime:
-        raise InputError(
-            f"{case.name}: is a lifetime study, with its own baseline. Use rtctrl run."
-        )
     if case.duration - case.statistics_start < 2 * case.output.step:
         raise InputError(
             f"{case.name}: duration: {case.duration:g} s leaves too few samples at an output.step "
@@ -70,13 +66,13 @@ def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Rec
         write_resolved_case(case, folder)
         recording = record_run(case, scenario, folder, progress)
     summary = summarise(case, scenario, recording)
-    if summary["turbines"]:
+    if summary["turbines"] or (folder / "T1.outb").exists():
         write_summary(folder / SUMMARY_FILE, summary)
-        if case.output.report:
-            from rtctrl.study._run_report import run_report
+    if summary["turbines"] and case.output.report:
+        from rtctrl.study._run_report import run_report
 
-            progress("Writing the report", 0.0)
-            run_report(case, summary, recording, folder).write(folder / REPORT_FILE)
+        progress("Writing the report", 0.0)
+        run_report(case, summary, recording, folder).write(folder / REPORT_FILE)
     if recording.stopped_by:
         raise recording.stopped_by
     return summary, recording

@@ -114,14 +114,15 @@ def _add_supervisor(page: Page, summary: Summary) -> None:
 
 def _add_statistics(page: Page, summary: Summary) -> None:
     page.heading("Statistics of T1")
-    first, units = summary["turbines"][0], summary["units"]
-    meanings = {channel.name: channel.meaning for channel in CHANNELS}
-    page.table(
-        ["Channel", "Meaning", "Unit", "Mean", "SD", "Minimum", "Maximum", "DEL"],
-        (
-            [name, meanings.get(name, ""), units[name], *row.values(), first["del"].get(name)]
-            for name, row in first["channels"].items()
-            if name not in _NOT_TABLED and (row["min"] or row["max"])
-        ),
-        "Channels that stay at zero are left out.",
-    )
+    first = summary["turbines"][0]
+    rows = {
+        name: [summary["units"][name], *row.values(), first["del"].get(name)]
+        for name, row in first["channels"].items()
+        if name not in _NOT_TABLED and (row["min"] or row["max"])
+    }
+    header = ["Unit", "Mean", "SD", "Minimum", "Maximum", "DEL"]
+    common = [[one.name, one.meaning, *rows.pop(one.name)] for one in CHANNELS if one.name in rows]
+    page.table(["Channel", "Meaning", *header], common, "Channels that stay at zero are left out.")
+    if rows:
+        others = ([name, *row] for name, row in rows.items())
+        page.table(["Channel", *header], others, f"The deck's {len(rows)} other channels.")

@@ -57,7 +57,8 @@ def summarise(case: "Case", scenario: "Scenario", recording: "Recording") -> Sum
     summary = summary_heading("run", case.name)
     summary |= {"engine": case.engine, "complete": recording.stopped_by is None}
     if not entries:
-        return summary | {"metrics": {}, "turbines": []}
+        warning = "The run ended within its transient, so it has no statistics."
+        return summary | {"warnings": [warning], "metrics": {}, "turbines": []}
     start, end = recording.tallies[0].span
     turbines = [
         {"name": f"T{number}", "type": site.turbine.name, "x": site.x, "y": site.y, **entry}

@@ -61,6 +61,8 @@ def estimate_columns(variants: Mapping[str, list[Estimate]]) -> Table:
 
 
 def _overall_label(key: str, summary: Summary) -> str:
+    if key == "trips":
+        return "Trips in a run"
     lifetime = summary["time_covered"] is not None and key.startswith("del_")
     return metric_label(key, summary).replace(" DEL", " lifetime DEL" if lifetime else " DEL")
 
@@ -77,4 +79,4 @@ def _format_change(estimate: Estimate) -> str | None:
     change, interval = estimate.get("change"), estimate.get("change_interval")
     if change is None:
         return None
-    return f"{change:+.1f} %" if interval is None else f"{change:+.1f} ± {interval:.1f} %"
+    return f"{change:+z.1f} %" if interval is None else f"{change:+z.1f} ± {interval:.1f} %"

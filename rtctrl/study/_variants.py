@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl.farm._catalogue import check_options, find_strategy
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import change_case
 from rtctrl.study._setup import make_scenario
@@ -28,6 +29,10 @@ def make_variants(case: Case) -> list[Variant]:
 
     Each is checked now, so that a slip in the last does not wait for all the others to run.
     """
+    if case.lifetime:
+        raise InputError(
+            f"{case.name}: is a lifetime study, with its own baseline. Use rtctrl run."
+        )
     sweep = case.campaign
     axes: Mapping[str, Sequence[Any]] = {
         **sweep.vary,
@@ -48,6 +53,9 @@ def make_variants(case: Case) -> list[Variant]:
     with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
         for variant in variants:
             make_scenario(variant.case, Path(scratch))
+            if variant.case.has_farm_control:
+                farm = variant.case.farm
+                check_options(find_strategy(farm.strategy, case.name), farm.options, case.name)
     return variants
 
 

@@ -31,7 +31,7 @@ def test_help_loads_nothing_heavy():
         "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main(['--help'])"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert all(name in done.stdout for name in ("run", "campaign", "fatigue", "hil"))
+    assert all(name in done.stdout for name in ("run", "campaign", "design", "hil"))
     assert not {"numpy", "numba", "matplotlib", "pydantic"} & set(done.stderr.split())
 
 

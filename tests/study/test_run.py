@@ -141,6 +141,19 @@ def test_ctrl_c_leaves_readable_results_and_spares_earlier_ones(earlier, monkeyp
     assert not earlier or content("out") == before
 
 
+def test_ctrl_c_within_the_transient_keeps_the_series():
+    def interrupt(label, fraction):
+        if label == "Simulating" and fraction:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        rtctrl.run(
+            "nrel5mw", "out", settings={"duration": 1e5, "transient": 5e4}, progress=interrupt
+        )
+    assert read_summary(Path("out/summary.json"))["metrics"] == {}
+    assert len(read_output("out/T1.outb").time) > 1
+
+
 def test_a_full_disk_spares_earlier_results_and_leaves_nothing(monkeypatch):
     before = content(rtctrl.run("nrel5mw", "out", settings=QUICK).folder)
 

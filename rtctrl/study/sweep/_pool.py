@@ -29,13 +29,15 @@ class Pool:
         with self._lock:
             if self._closed:
                 return {"error": "The campaign was stopped."}
+            self._idle = [worker for worker in self._idle if worker.poll() is None]
             worker = self._idle.pop() if self._idle else self._start()
         assert worker.stdin is not None
         assert worker.stdout is not None
         with suppress(OSError, ValueError):
             print(message, file=worker.stdin, flush=True)
             answer = json.loads(worker.stdout.readline())
-            self._idle.append(worker)
+            with self._lock:
+                self._idle.append(worker)
             return answer
         status = worker.wait()
         how = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"

@@ -140,6 +140,7 @@ def test_a_run_is_named_by_the_content_of_its_files():
         ({"winds": [8, 800]}, "wind.speed"),
         ({"winds": range(1, 60), "seeds": range(10_000)}, "limit"),
         ({"vary": {"seed": [1, 2]}}, "Use --seeds"),
+        ({"settings": {"farm.reserve": 0.1, "farm.options.gain": 1}}, "farm.options.gain"),
         ({"workers": 0}, "--workers"),
     ],
 )
