@@ -113,8 +113,8 @@ def kill(folder):
         f"After SIGKILL the safe stop begins in {stopped - moments['killed']:.2f} s "
         f"and the blades are feathered in {feathered - moments['killed']:.1f} s; the peak speed is "
         f"{turbine['GenSpeed'].max():.0f} rpm. A new controller has control "
-        f"{rejoined - moments['listening']:.2f} s after it listens, and 90 % of rated power "
-        f"{producing - rejoined:.0f} s later."
+        f"within {abs(rejoined - moments['listening']):.2f} s of listening, and "
+        f"90 % of rated power {producing - rejoined:.0f} s later."
     )
 
 

@@ -198,21 +198,25 @@ def _run(options: dict[str, Any]) -> None:
             announce=lambda line: print(line, flush=True),
         )
     _print_summary(results.summary)
-    print(f"\n{'Passed' if results.summary['passed'] else 'FAILED'}. See {results.folder}.")
+    report = results.folder / "report.html"
+    verdict = "Passed" if results.summary["passed"] else "FAILED"
+    print(f"\n{verdict}. See {report if report.exists() else results.folder}")
     raise typer.Exit(0 if results.summary["passed"] else 1)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
     labels = {
         "lateness_ms": "Lateness, ms",
-        "latency_ms": "Round trip, ms",
+        "latency_ms": "Latency, ms",
         "pitch_difference_deg": "Pitch difference, deg",
         "torque_difference_knm": "Torque difference, kN m",
     }
+    during = summary["missed_during_link_faults"]
+    injected = f" ({during} of them during injected link faults)" if during else ""
     pace = "lockstep" if summary["lockstep"] else "soft real time"
     print(
         f"\n{summary['steps']} steps in {pace}: {summary['overruns']} overruns, "
-        f"{summary['missed']} missed answers.\n"
+        f"{summary['missed']} missed answers{injected}.\n"
     )
     if rows := [[label, *summary[key].values()] for key, label in labels.items() if summary[key]]:
         print_table(("", "Median", "99.9 %", "Worst"), rows)

@@ -5,9 +5,7 @@ from numpy.typing import ArrayLike
 
 from rtctrl._errors import InputError
 from rtctrl.fatigue._arguments import require_positive, require_slope
-from rtctrl.fatigue._rainflow import Array, Cycles, Rainflow, Residue
-
-_BLOCK = 1 << 16  # samples counted at once, so that working arrays stay in the processor's cache
+from rtctrl.fatigue._rainflow import Array, Cycles, Rainflow, Residue, blocks_of
 
 
 class DamageCounter:
@@ -28,9 +26,8 @@ class DamageCounter:
 
     def add(self, samples: ArrayLike) -> None:
         """Count the next samples."""
-        values = np.atleast_1d(samples)
-        for start in range(0, len(values), _BLOCK):
-            self._one_cycle_range = self._with(self._rainflow.add(values[start : start + _BLOCK]))
+        for block in blocks_of(samples):
+            self._one_cycle_range = self._with(self._rainflow.add(block))
 
     def equivalent_load(self, cycles: float) -> float:
         """The range that does the damage so far in `cycles` cycles; seconds give the 1 Hz DEL."""

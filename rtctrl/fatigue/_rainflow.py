@@ -4,6 +4,7 @@ The four-point rule closes the same cycles as ASTM E1049, and its residue, taken
 gives the rest of the standard's count. Nothing is binned or filtered.
 """
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, get_args
 
 import numba
@@ -15,6 +16,8 @@ from rtctrl.files._names import match_name
 
 Array = NDArray[np.float64]
 Residue = Literal["half", "repeat", "discard"]
+
+_BLOCK = 1 << 16
 
 
 class Cycles(NamedTuple):
@@ -61,8 +64,14 @@ class Rainflow:
 def count_cycles(samples: ArrayLike, *, residue: Residue = "half") -> Cycles:
     """Every cycle of a whole history: the closed ones first, then the residue."""
     counter = Rainflow()
-    parts = zip(counter.add(samples), counter.residue(residue), strict=True)
+    parts = zip(*map(counter.add, blocks_of(samples)), counter.residue(residue), strict=True)
     return Cycles(*(np.concatenate(part) for part in parts))
+
+
+def blocks_of(samples: ArrayLike) -> Iterator[Array]:
+    """Pieces so short that the working arrays stay in the processor's cache."""
+    values = np.atleast_1d(samples)
+    return (values[start : start + _BLOCK] for start in range(0, len(values), _BLOCK))
 
 
 def _count(still_open: Array, values: Array) -> tuple[Cycles, Array]:

@@ -15,7 +15,7 @@ from rtctrl.hil._scenario import Criterion
 from rtctrl.sim._channels import COLUMN
 
 JUNIT_FILE = "junit.xml"
-WATCHDOG_NEVER_ACTS = Criterion(signal="Safe", max=0)
+WATCHDOG_NEVER_ACTS = Criterion(name="the watchdog never acts", signal="Safe", max=0)
 
 
 class Verdict(NamedTuple):
@@ -50,9 +50,14 @@ def judge(criterion: Criterion, folder: Path, turbines: int) -> Verdict:
     return Verdict(criterion.label, bool(worst <= 0), found)
 
 
+def _for_xml(text: str) -> str:
+    """XML cannot hold control characters."""
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
+
+
 def write_junit(path: Path, name: str, seconds: float, verdicts: Sequence[Verdict]) -> None:
     """One suite, with one test case for each verdict."""
-    name = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", name)  # XML cannot hold these
+    name = _for_xml(name)
     counts = {
         "tests": str(len(verdicts)),
         "failures": str(sum(not verdict.passed for verdict in verdicts)),
@@ -62,7 +67,9 @@ def write_junit(path: Path, name: str, seconds: float, verdicts: Sequence[Verdic
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=name)
     for verdict in verdicts:
-        case = ElementTree.SubElement(suite, "testcase", classname=name, name=verdict.criterion)
+        case = ElementTree.SubElement(
+            suite, "testcase", classname=name, name=_for_xml(verdict.criterion)
+        )
         if not verdict.passed:
             ElementTree.SubElement(case, "failure", message=verdict.found)
         ElementTree.SubElement(case, "system-out").text = verdict.found

@@ -18,6 +18,7 @@ SENSORS = {
     for name, column in MEASURED.items()
     if MEASURED["generator_speed"] <= column <= MEASURED["shaft_torque"]
 } | {"pitch": slice(MEASURED["pitch_1"], MEASURED["pitch_3"] + 1)}
+LINK_KINDS = ("delay", "jitter", "loss", "reordering", "disconnect")
 SENSOR_KINDS = ("noise", "bias", "freeze", "nan")
 
 # The kinds that take a value: its bounds and its meaning.
@@ -123,6 +124,8 @@ class Event(Span):
 class Criterion(Span):
     """Bounds on a channel; a turbine's channel must keep them on every turbine."""
 
+    name: Annotated[str, Field(max_length=200)] = ""
+    """What the report and JUnit call it. Left out, they state the bounds."""
     signal: str
     """A channel of T1.outb or of bench.outb, in its unit there."""
     min: float | None = None
@@ -147,7 +150,7 @@ class Criterion(Span):
     def label(self) -> str:
         pairs = (("at least", self.min), ("at most", self.max))
         bounds = " and ".join(f"{words} {bound:g}" for words, bound in pairs if bound is not None)
-        return f"{'mean ' * (self.of == 'mean')}{self.signal} {bounds}{self.when}"
+        return self.name or f"{'mean ' * (self.of == 'mean')}{self.signal} {bounds}{self.when}"
 
 
 class BenchScenario(Settings):

@@ -26,7 +26,7 @@ _ROWS = (
     ("Generator speed", "generator_speed", 30 / math.pi, "rpm"),
     ("Pitch", "pitch", 180 / math.pi, "deg"),
     ("Power", "farm_power", 1e-6, "MW"),
-    ("Round trip", "latency", 1e3, "ms"),
+    ("Latency", "latency", 1e3, "ms"),
 )
 
 

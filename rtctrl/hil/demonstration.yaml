@@ -12,6 +12,6 @@ events:
   - {kind: disconnect, at: 16, until: 17}
   - {kind: power, at: 24, value: 3e6}
 criteria:
-  - {signal: GenSpeed, max: 1408}  # 120 % of rated
-  - {signal: Safe, at: 16.5, until: 17, min: 1}
-  - {signal: Device, at: 18, min: 1}
+  - {name: speed stays below 120 % of rated, signal: GenSpeed, max: 1408}
+  - {name: the watchdog acts within 0.5 s, signal: Safe, at: 16.5, until: 17, min: 1}
+  - {name: the device gets control back, signal: Device, at: 18, min: 1}

@@ -194,7 +194,7 @@ class _BenchRun:
             "step": scenario.step,
             "wall_seconds": seconds,
             "real_time": self._notes,
-            **timing_summary(folder, paced=not self.pace.lockstep),
+            **timing_summary(folder, not self.pace.lockstep, self.bench.events),
             "frames_dropped_on_purpose": rig.impairment.lost,
             "frames_rejected": rig.link.rejected,
             "control": [

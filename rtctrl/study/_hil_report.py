@@ -60,6 +60,7 @@ def _verdict(page: Page, summary: Summary) -> None:
             "Steps": summary["steps"],
             "Overruns": summary["overruns"],
             "Missed answers": summary["missed"],
+            "Of those, during link faults": summary["missed_during_link_faults"],
             "Safe stops": sum(change["source"] == "safe stop" for change in summary["control"]),
             "Frames dropped on purpose": summary["frames_dropped_on_purpose"],
             "Frames rejected": summary["frames_rejected"],

@@ -40,7 +40,9 @@ def test_delay_and_loss_have_their_stated_size(bench):
         {"kind": "delay", "at": 1, "until": 2, "value": 0.05},
         {"kind": "loss", "at": 5, "value": 0.1},
     ]
-    log = steps(bench({"events": events}, {"duration": 55}))
+    results = bench({"events": events}, {"duration": 55})
+    log = steps(results)
+    assert results.summary["missed_during_link_faults"] == results.summary["missed"]
     assert set(log["Age"][44:80]) == {50}
     assert set(log["Age"][84:200]) == {0}
     assert log["Missed"][200:].mean() == pytest.approx(1 - 0.9**2, abs=0.03)
