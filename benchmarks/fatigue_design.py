@@ -21,8 +21,9 @@ from rtctrl.turbine._catalogue import load_turbine
 
 TURBINE = load_turbine("iea15mw")
 # As the shipped controller was designed; TurbSim's 15 by 15 points are 20 m apart.
-DESIGN = DesignSettings(reduction=35, baseline="rosco", wind_spacing=20)
+DESIGN = DesignSettings(reduction=32, baseline="rosco", wind_spacing=20)
 WINDS = (15.0, 19.0, 25.0)
+FIRST_SEED = 102  # a run on seed 101 informed the travel budget and the integral gain
 HEADER = (
     "Case",
     "ROSCO's tower DEL, MN m",
@@ -72,11 +73,11 @@ def prediction_row(wind, controller, pairs):
 def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--controller", default="default", help="a name or a controller file")
-    parser.add_argument("--seeds", type=int, default=2, help="how many, from 101 up")
+    parser.add_argument("--seeds", type=int, default=2, help="how many, from 102 up")
     parser.add_argument("--workers", type=int, default=1, help="OpenFAST runs at a time")
     arguments = parser.parse_args()
-    cases = [(wind, 101 + n, False) for n in range(arguments.seeds) for wind in WINDS]
-    cases += [(12.0, 101, False), (19.0, 101, True)]
+    cases = [(wind, FIRST_SEED + n, False) for n in range(arguments.seeds) for wind in WINDS]
+    cases += [(12.0, FIRST_SEED, False), (19.0, FIRST_SEED, True)]
     ours = CoreController(controller_parameters(TURBINE, arguments.controller))
     theirs = rosco(TURBINE.deck, arguments.runs)
     with ThreadPoolExecutor(arguments.workers) as pool:

@@ -13,8 +13,6 @@ from rtctrl.design._turbine_loops import ACCELERATION, MOMENT, OMEGA, SPEED, Tur
 
 # The largest sensitivity at the pitch actuator, where the two loops act as one.
 SENSITIVITY_PEAK = 2.0
-# At any one frequency speed may answer the wind this much more than the limit on its deviation.
-SPEED_ALLOWANCE = 3.0
 # Pitch may answer a gust this much more than it answers a lasting change of wind.
 EFFORT_ALLOWANCE = 2.5
 
@@ -49,10 +47,10 @@ def stability_limits(loops: TurbineLoops, peak: float) -> list[Limit]:
     ]
 
 
-def speed_limit(loops: TurbineLoops, baseline: Pair, deviation: float) -> Limit:
-    """Limit the wind's effect on speed to the baseline's, held level beyond its peak."""
+def speed_limit(loops: TurbineLoops, baseline: Pair, multiple: float) -> Limit:
+    """Limit the wind's effect on speed to a multiple of the baseline's, held level beyond its peak."""
     response = np.abs(loops.wind_responses(*baseline.responses)[0][SPEED])
-    most = SPEED_ALLOWANCE * deviation * np.maximum.accumulate(response, axis=1)
+    most = multiple * np.maximum.accumulate(response, axis=1)
     return _wind_limit("speed rejection", loops, SPEED, most)
 
 

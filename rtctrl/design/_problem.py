@@ -33,7 +33,7 @@ class Problem:
         self.budget = travel_budget(turbine, settings)
         self.stability = stability_limits(loops, settings.peak)
         self.performance = [
-            speed_limit(loops, self.baseline, settings.speed_deviation),
+            speed_limit(loops, self.baseline, settings.speed_allowance * settings.speed_deviation),
             effort_limit(loops),
         ]
 

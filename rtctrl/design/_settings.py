@@ -38,6 +38,10 @@ class DesignSettings(Settings):
     speed_deviation: float = Field(default=1.0, ge=0.1, le=10)
     """Largest standard deviation of speed, as a multiple of the baseline's."""
 
+    speed_allowance: float = Field(default=3.0, ge=1, le=10)
+    """How much further than that speed may stray at any one frequency. Less means more integral
+    gain, so that a lasting change of wind leaves speed off for a shorter time."""
+
     peak: float = Field(default=1.4, ge=1.05, le=5)
     """Largest complementary sensitivity of either loop."""
 

@@ -69,10 +69,12 @@ def closed_loops(point: Assessment) -> Figure:
         axes.semilogx(OMEGA, decibels(baseline[0]), color=_BASELINE, label="Baseline")
         axes.semilogx(OMEGA, decibels(ours[0]), color=_OURS, label="This controller")
         shown = np.where(most < top + 100, most, np.nan)
-        axes.semilogx(OMEGA, shown, "--", color=_LIMIT, label="Limit")
+        axes.semilogx(OMEGA, shown, "--", color=_LIMIT, linewidth=2, label="Limit")
         axes.set(xlabel=_FREQUENCY, ylim=(top - 40, top + 12))
         axes.set_title(title, fontsize=10)
-    panels[0].set_ylabel("Gain (dB)")
+    panels[0].set(
+        ylabel="Gain (dB over 1 in these units)", xlim=np.multiply(problem.band, (0.2, 3))
+    )
     panels[2].legend(loc="lower left")
     return figure
 

@@ -55,7 +55,8 @@ def _outcome(page: Page, design: Design, summary: Summary) -> None:
         COLUMNS,
         point_rows(summary),
         "Promised is the cut in DEL that the limit on the tower's response stands for, with the "
-        "load outside its band unchanged. Predicted is Dirlik's DEL of the nominal closed loop. "
+        "load outside its band unchanged. It is low where the limit had to be raised for every "
+        "plant to keep it. Predicted is Dirlik's DEL of the nominal closed loop. "
         "Confirm both by simulation, with rtctrl compare.",
     )
     page.table(
