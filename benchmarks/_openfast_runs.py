@@ -4,6 +4,8 @@ import dataclasses
 import fcntl
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -49,35 +51,44 @@ def turbulent(
 
 
 def cached_run(scenario: Scenario, runs: Path, settings: OpenFastSettings | None = None) -> Path:
-    """The result file of a one-turbine run."""
-    return cached_folder(scenario, runs, settings) / "T1.outb"
-
-
-def cached_folder(scenario: Scenario, runs: Path, settings=None, dispatcher=None, tag="") -> Path:
-    """The folder of a run, made now unless an identical one is there or on its way.
-
-    `tag` tells apart runs that are otherwise the same.
-    """
+    """The result file of a one-turbine run, made now unless an identical one is there."""
     settings = settings or OpenFastSettings()
     site = scenario.sites[0]
     deck = settings.deck or site.deck or site.turbine.deck
-    identity = [
-        scenario,
-        settings.model_dump(exclude_defaults=True),
-        REFERENCE_DECKS.get(deck),
-        dispatcher and (dispatcher.settings, _code("farm")),
-        tag,
-    ]
-    key = _digest(json.dumps(identity, default=_describe).encode())
-    kind = f"x{len(scenario.sites)}-{scenario.wind.speed:g}ms-{scenario.seed}"
-    folder = runs / "openfast" / f"{Path(deck).stem}{kind}-{key}"
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with (folder.parent / f".{key}.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    changes = settings.model_dump(exclude_defaults=True)
+    key = _key([scenario, changes, REFERENCE_DECKS.get(deck)])
+    folder = (
+        runs / "openfast" / f"{Path(deck).stem}x1-{scenario.wind.speed:g}ms-{scenario.seed}-{key}"
+    )
+    with _lock(folder):
         if not folder.exists():
             with atomic_folder(folder) as partial:
-                run_openfast(scenario, partial, settings, dispatcher)
+                run_openfast(scenario, partial, settings)
+    return folder / "T1.outb"
+
+
+def cached_case(case: str, settings: dict, runs: Path) -> Path:
+    """The results folder of a bundled case. Delete it to see the effect of changed code."""
+    from rtctrl.study._case_file import load_case
+    from rtctrl.study._run import run
+
+    loaded = load_case(case, settings)
+    folder = runs / loaded.engine / f"{case}-{loaded.farm.strategy}-{_key(loaded)}"
+    with _lock(folder):
+        if not folder.exists():
+            run(case, folder, settings=settings)
+    if not json.loads((folder / "summary.json").read_text())["complete"]:
+        raise SystemExit(f"{folder} holds a run that was cut short. Delete it.")
     return folder
+
+
+@contextmanager
+def _lock(folder: Path) -> Iterator[None]:
+    """A second benchmark that wants the same run waits for it."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with (folder.parent / f".{folder.name.rpartition('-')[2]}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 def metrics(result: Path, start: float = TRANSIENT) -> dict[str, float]:
@@ -97,6 +108,10 @@ def metrics(result: Path, start: float = TRANSIENT) -> dict[str, float]:
         },
         "pitch_travel": float(np.abs(np.diff(output["BldPitch1"][kept])).sum()) / span,
     }
+
+
+def _key(identity: object) -> str:
+    return _digest(json.dumps(identity, default=_describe).encode())
 
 
 def _describe(item: object) -> object:

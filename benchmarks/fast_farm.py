@@ -43,6 +43,14 @@ def farm_power(folder: Path, start: float) -> np.ndarray:
     return power.reshape(-1, round(1 / time[1])).mean(axis=1)
 
 
+def reserve_held(engine: str, estimator: str, runs: Path) -> float:
+    """Against a run with no farm control, in %. Near rated wind the wakes decide its power."""
+    free = ROW3 | {"engine": engine, "wind.speed": 12, "farm.power": None}
+    changes = [{"farm.strategy": "none"}, {"farm.reserve": 0.1, "farm.estimator": estimator}]
+    uncontrolled, curtailed = (figures(cached_case("row3", free | c, runs)) for c in changes)
+    return 100 * (1 - curtailed["power"] / uncontrolled["power"])
+
+
 def row3(runs: Path) -> None:
     rows, start = [], ROW3["transient"]
     for strategy in ("even", "turbulence-dynamic"):
@@ -51,18 +59,9 @@ def row3(runs: Path) -> None:
             folder = cached_case("row3", ROW3 | {"engine": engine, "farm.strategy": strategy}, runs)
             errors.append(100 * np.sqrt(np.mean((farm_power(folder, start) / 12e3 - 1) ** 2)))
         rows.append([f"12 MW, `{strategy}`: error, % RMS", *errors])
-    held, errors = [], []
-    for engine in ENGINES:
-        # Near rated wind, where the wakes decide what the farm could have made.
-        free = ROW3 | {"engine": engine, "wind.speed": 12, "farm.power": None}
-        uncontrolled = farm_power(
-            cached_case("row3", free | {"farm.strategy": "none"}, runs), start
-        )
-        curtailed = farm_power(cached_case("row3", free | {"farm.reserve": 0.1}, runs), start)
-        held.append(100 * (1 - curtailed.mean() / uncontrolled.mean()))
-        errors.append(100 * np.sqrt(np.mean((curtailed / (0.9 * uncontrolled) - 1) ** 2)))
-    rows.append(["10 % reserve at 12 m/s: held, % of the uncontrolled run", *held])
-    rows.append(["10 % reserve at 12 m/s: error against 90 % of that run, % RMS", *errors])
+    for estimator in ("wakes", "park"):
+        held = [reserve_held(engine, estimator, runs) for engine in ENGINES]
+        rows.append([f"10 % reserve at 12 m/s, estimator `{estimator}`: held, %", *held])
     print_table(["`row3`", "FAST.Farm", "Built-in"], rows)
 
 

@@ -8,13 +8,21 @@ import rtctrl
 
 PAPER = {"farm.options.mode": "paper"}
 SLOW = {"farm.options.horizon": 8}
+RATIOS = PAPER | {"lifetime.hand_over": "ratios"}
+# The paper names four main directions. With all wind from them, its mode can act at every step.
+ALIGNED = {
+    "lifetime.rose.frequency": [int(bearing in (0, 45, 90, 315)) for bearing in range(360)],
+    "lifetime.rose.weibull_scale": [10.83] * 360,  # its mean wind of 9.6 m/s
+    "lifetime.rose.weibull_shape": [2] * 360,
+}
 STUDIES = {
     "wakes": ("Wake model, budget 6 %, horizon 7 years (as bundled)", {}),
     "slow": ("Wake model, budget 6 %, horizon 8 years", SLOW),
     "lean": ("Wake model, budget 3.8 %, horizon 8 years", SLOW | {"farm.options.budget": 0.038}),
     "tight": ("Wake model, budget 3.2 %, horizon 8 years", SLOW | {"farm.options.budget": 0.032}),
     "paper": ("Paper's mode, on the wake model", PAPER),
-    "ratios": ("Paper's mode, on the paper's ratios", PAPER | {"lifetime.hand_over": "ratios"}),
+    "ratios": ("Paper's mode, on the paper's ratios", RATIOS),
+    "aligned": ("The same, with all wind from its four main directions", RATIOS | ALIGNED),
 }
 COLUMNS = {
     "conventional_fatigue_deviation": "Deviation, conventional",

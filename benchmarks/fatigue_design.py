@@ -75,9 +75,11 @@ def main():
     parser.add_argument("--controller", default="default", help="a name or a controller file")
     parser.add_argument("--seeds", type=int, default=2, help="how many, from 102 up")
     parser.add_argument("--workers", type=int, default=1, help="OpenFAST runs at a time")
+    parser.add_argument("--main-only", action="store_true", help="leave out 12 m/s and waves")
     arguments = parser.parse_args()
     cases = [(wind, FIRST_SEED + n, False) for n in range(arguments.seeds) for wind in WINDS]
-    cases += [(12.0, FIRST_SEED, False), (19.0, FIRST_SEED, True)]
+    if not arguments.main_only:
+        cases += [(12.0, FIRST_SEED, False), (19.0, FIRST_SEED, True)]
     ours = CoreController(controller_parameters(TURBINE, arguments.controller))
     theirs = rosco(TURBINE.deck, arguments.runs)
     with ThreadPoolExecutor(arguments.workers) as pool:
@@ -89,7 +91,7 @@ def main():
     order = sorted(results, key=lambda case: (case[2], case[0] not in WINDS, case))
     print_table(HEADER, [load_row(case, *results[case]) for case in order])
     rows = []
-    for wind in (*WINDS, 12.0):
+    for wind in sorted({wind for wind, _, _ in cases}):
         dry = [pair for (speed, _, waves), pair in results.items() if speed == wind and not waves]
         rows.append(prediction_row(wind, arguments.controller, dry))
     print_table(("Wind, m/s", "Seeds", "Promised, %", "Predicted, %", "Counted, %", "Gap"), rows)
