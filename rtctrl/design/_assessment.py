@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from rtctrl.design._limits import one_loop
 from rtctrl.design._problem import Problem
 from rtctrl.design._response import Floats, decibels
@@ -86,6 +88,6 @@ def kept_change(problem: Problem, pair: Pair) -> Floats:
     loops, settings = problem.loops, problem.settings
     predicted = problem.reduction(loops.loads(*pair.responses, settings.slope).tower_load)
     notches = problem.notches_db(min(settings.reduction, predicted))
-    difference = abs(loops.return_difference(*pair.responses))
+    difference = np.abs(loops.return_difference(*pair.responses))
     shares = problem.tower_limit(notches).ratio(*pair.responses, difference)
     return notches + decibels(shares).max(initial=0.0) * problem.in_band

@@ -47,7 +47,7 @@ class Factors:
 
     def response(self, omega: Floats) -> Complexes:
         """Return the frequency response."""
-        value = self.gain / (1j * omega) ** self.integrators
+        value: Complexes = np.asarray(self.gain / (1j * omega) ** self.integrators)
         for factor in self.zeros:
             value = value * _factor_response(factor, omega)
         for factor in self.poles:

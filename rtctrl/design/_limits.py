@@ -48,7 +48,7 @@ def stability_limits(loops: TurbineLoops, peak: float) -> list[Limit]:
 
 
 def speed_limit(loops: TurbineLoops, baseline: Pair, multiple: float) -> Limit:
-    """Limit the wind's effect on speed to a multiple of the baseline's, held level beyond its peak."""
+    """Limit the wind's effect on speed to a multiple of the baseline's, level beyond its peak."""
     response = np.abs(loops.wind_responses(*baseline.responses)[0][SPEED])
     most = multiple * np.maximum.accumulate(response, axis=1)
     return _wind_limit("speed rejection", loops, SPEED, most)
@@ -88,7 +88,7 @@ def one_loop(
     for limit in limits:
         terms = limit.by_speed, limit.by_damper
         direct = (limit.constant + terms[other] * pair.responses[other]) / closed
-        parts = (_on_grid(each) for each in (limit.most, direct, terms[loop] / closed))
+        parts = _on_grid(limit.most), _on_grid(direct), _on_grid(terms[loop] / closed)
         specifications.append(Specification(limit.name, plants, *parts))
     return specifications
 

@@ -56,4 +56,4 @@ def decibels(values: ArrayLike) -> Floats:
 
 def nichols_phase(values: ArrayLike) -> Floats:
     """Return the phase in degrees on the Nichols sheet from -360 to 0."""
-    return -(-np.degrees(np.angle(values)) % 360)
+    return -(-np.degrees(np.angle(np.asarray(values))) % 360)

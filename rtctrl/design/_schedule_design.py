@@ -1,13 +1,13 @@
 """Designs or checks the controllers of every operating point above rated."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from rtctrl._errors import InputError, RunError
+from rtctrl._progress import Progress
 from rtctrl.design._assessment import Assessment, assess, kept_change
 from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.design._pair_shaping import PairShaper
@@ -20,7 +20,6 @@ from rtctrl.design._turbine_loops import TurbineLoops
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
-Progress = Callable[[str, float], None]
 _TRADE_OFF_BUDGETS = (1.0, 0.7, 0.5, 0.35, 0.25)
 _DIGITS = 8
 

@@ -36,9 +36,7 @@ def _factors(roots: NDArray[Any]) -> list[list[float]]:
     return [[0.0] * (2 - len(group)) + np.poly(group).real.tolist() for group in groups]
 
 
-def _chain(
-    zeros: NDArray[Any], poles: NDArray[Any], gain: float
-) -> list[Section]:
+def _chain(zeros: NDArray[Any], poles: NDArray[Any], gain: float) -> list[Section]:
     if poles.size > 2 * MAX_SECTIONS:
         raise ValueError(f"has order {poles.size}; reduce it to {2 * MAX_SECTIONS} or less")
     if np.any(poles.real >= 0):

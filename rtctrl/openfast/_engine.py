@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
+from rtctrl._progress import Progress
 from rtctrl.discon._frames import Mode
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._server import Server
@@ -15,7 +16,7 @@ from rtctrl.openfast._farm_case import FARM_FILE, adopt_farm, is_farm_file, writ
 from rtctrl.openfast._farm_file import turbine_table
 from rtctrl.openfast._inflow import write_turbine_wind
 from rtctrl.openfast._input_file import InputFile
-from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program, Progress
+from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program
 from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.openfast._copy import DeckCopier
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._farm_file import farm_input, turbine_table
@@ -12,7 +13,6 @@ from rtctrl.openfast._farm_grid import plan_grid
 from rtctrl.openfast._farm_inflow import INFLOW_FILE, write_farm_wind
 from rtctrl.openfast._inflow import watch_hub
 from rtctrl.openfast._input_file import InputFile, format_value
-from rtctrl.openfast._process import Progress
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbine_deck import FARM_MODULE, by_module, patch_file
 from rtctrl.sim._scenario import Scenario

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._progress import Progress
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._farm_grid import FarmGrid, Grid
 from rtctrl.openfast._inflow import WIND_FOLDER, set_uniform_wind, starting_wind, watch_hub
 from rtctrl.openfast._input_file import InputFile
-from rtctrl.openfast._process import Progress
 from rtctrl.openfast._turbsim import Box, Series, box_period, make_box, read_box
 from rtctrl.sim._scenario import Scenario
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._progress import Progress
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile
-from rtctrl.openfast._process import Progress
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbsim import Box, box_period, make_box, read_box
 from rtctrl.sim._scenario import Scenario

@@ -7,13 +7,11 @@ import shutil
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
-
-Progress = Callable[[str, float], None]
+from rtctrl._progress import Progress
 
 _STATUS = re.compile(rb"Time: *([\d.E+]+) of ([\d.E+]+) seconds")
 _ROUTINE_LINE = re.compile(r"(- )?Time: |Running [A-Z]")

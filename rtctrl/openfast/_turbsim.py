@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.files._cache import cache_folder
-from rtctrl.openfast._process import TURBSIM, Progress
+from rtctrl.openfast._process import TURBSIM
 from rtctrl.openfast._sections import Section, defaults, section_text
 
 # TurbSim factors a matrix with a row for each point, at each frequency.

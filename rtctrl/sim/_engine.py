@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress, no_progress
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.sim._channels import CHANNELS
@@ -30,7 +31,7 @@ def simulate(
     scenario: Scenario,
     sink: Sink,
     dispatcher: Dispatcher | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
     *,
     folder: Path | None = None,
     turbulence: Iterator[Samples] | None = None,
@@ -40,7 +41,7 @@ def simulate(
     If the run fails or is interrupted, `sink` first gets the rows that all turbines have finished.
     Libraries write their own logs into `folder`. `turbulence` replaces the scenario's own.
     """
-    report = progress or (lambda label, fraction: None)
+    report = progress or no_progress
     report("Simulating", 0.0)
     total = scenario.step_count
     period = scenario.steps_in(dispatcher.period, "farm.period") if dispatcher else total

@@ -2,12 +2,13 @@
 
 import filecmp
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.core._declare import fields
 from rtctrl.design._parameters import FIELDS_BY_KEY, controller_parameters
 from rtctrl.discon._build import build_library
@@ -31,7 +32,7 @@ def build(
     target: str | None = None,
     fmu: bool = False,
     overwrite: bool = False,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> list[Path]:
     """Write the library and its DISCON.IN into `out`, or with `fmu` an FMU; return their paths.
 

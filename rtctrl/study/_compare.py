@@ -5,12 +5,12 @@ from importlib.util import find_spec
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress, no_progress
 from rtctrl.files._text import StrPath
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import change_case, load_case
 from rtctrl.study._folder import REPORT_FILE, results_folder, slug, write_resolved_case
-from rtctrl.study._run import Results, no_progress, run_case, with_engine
-from rtctrl.study._setup import Progress
+from rtctrl.study._run import Results, run_case, with_engine
 from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.study._variants import Variant, make_variants, sweep_settings
 

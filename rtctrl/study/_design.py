@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from rtctrl._progress import Progress, no_progress
 from rtctrl.design._assessment import Assessment
 from rtctrl.design._controller_file import save_controller
 from rtctrl.design._schedule import find_schedule
-from rtctrl.design._schedule_design import Design, Progress, check_schedule, design_schedule
+from rtctrl.design._schedule_design import Design, check_schedule, design_schedule
 from rtctrl.design._settings import DesignSettings
 from rtctrl.files._atomic import check_output_folder
 from rtctrl.files._text import StrPath
@@ -40,12 +41,15 @@ def design_controller(
     described = load_turbine(turbine)
     wanted = validate(DesignSettings, apply_overrides({}, settings or {}), "design settings")
     check_output_folder(Path(out).expanduser(), overwrite, SUMMARY_FILE)
+    progress = progress or no_progress
     if check is None:
-        design = design_schedule(described, wanted, progress or (lambda label, fraction: None))
+        design = design_schedule(described, wanted, progress)
     else:
+        progress("Checking every operating point", 0.0)
         design = check_schedule(described, wanted, find_schedule(described, str(check)))
     summary = summary_heading("design", described.name) | _summarise(design, wanted)
     summary["checked"] = None if check is None else str(check)
+    progress("Drawing the report", 0.95)
     with results_folder(out, described.name, overwrite) as (folder, target):
         if design.controller is not None:
             save_controller(folder / CONTROLLER_FILE, design.controller)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError, RunError
+from rtctrl._progress import Progress, no_progress
 from rtctrl.files._text import StrPath
 from rtctrl.hil._addresses import LOOPBACK, Address, Peers
 from rtctrl.hil._channels import SOURCE_NAMES
@@ -28,8 +29,8 @@ from rtctrl.sim._scenario import Scenario
 from rtctrl.study._case import Case
 from rtctrl.study._folder import CASE_FILE, REPORT_FILE, results_folder, write_resolved_case
 from rtctrl.study._hil_setup import check_fit, load_bench, write_resolved_scenario
-from rtctrl.study._run import Results, no_progress
-from rtctrl.study._setup import Progress, make_dispatcher, make_scenario
+from rtctrl.study._run import Results
+from rtctrl.study._setup import make_dispatcher, make_scenario
 from rtctrl.study._summary import SUMMARY_FILE, write_summary
 
 BENCH_SUMMARY_VERSION = 1

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.core._parameters import NO_LIMIT
 from rtctrl.core._records import Parameters
 from rtctrl.discon._digest import source_digest
@@ -28,7 +29,6 @@ from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 Array = NDArray[np.float64]
-Progress = Callable[[str, float], None]
 
 RATED_WINDS = np.array([0.55, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.55, 1.8])
 TURBULENCE = np.array([0.05, 0.12, 0.22])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rtctrl._errors import InputError, RunError
+from rtctrl._progress import Progress
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._log import FARM_CHANNELS, FILE_NAME, TURBINE_CHANNELS, DispatchLog
 from rtctrl.files._channels import Channels
@@ -17,7 +18,7 @@ from rtctrl.sim._channels import CHANNELS
 from rtctrl.sim._scenario import LibraryController, Scenario
 from rtctrl.study._case import Case
 from rtctrl.study._process import interrupts_held, output_diverted
-from rtctrl.study._setup import Progress, make_dispatcher
+from rtctrl.study._setup import make_dispatcher
 from rtctrl.study._tally import Block, Tally
 from rtctrl.study._traces import MOST_TURBINES, Array, Traces
 

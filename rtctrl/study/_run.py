@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress, no_progress
 from rtctrl.files._text import StrPath
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import load_case
 from rtctrl.study._folder import REPORT_FILE, results_folder, write_resolved_case
 from rtctrl.study._recording import Recording, record_run
-from rtctrl.study._setup import Progress, make_scenario
+from rtctrl.study._setup import make_scenario
 from rtctrl.study._summary import SUMMARY_FILE, Summary, summarise, write_summary
 
 
@@ -80,7 +81,3 @@ def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Rec
 
 def with_engine(settings: Mapping[str, Any] | None, engine: str | None) -> dict[str, Any]:
     return {**(settings or {}), **({} if engine is None else {"engine": engine})}
-
-
-def no_progress(label: str, fraction: float) -> None:
-    """The progress callback of a caller who gave none."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.discon._frames import DEFAULT_PORT, Mode
 from rtctrl.farm._dispatcher import Dispatcher, Round
 from rtctrl.farm._server import Server
@@ -19,7 +20,7 @@ from rtctrl.files._text import StrPath
 from rtctrl.study._case_file import load_case
 from rtctrl.study._folder import RESULTS, reserve, slug, write_resolved_case
 from rtctrl.study._serve_log import ServerLog
-from rtctrl.study._setup import Progress, make_farm, make_scenario
+from rtctrl.study._setup import make_farm, make_scenario
 
 DEMAND_KEYS = ("power", "reserve", "limit", "ramp_up", "ramp_down", "frequency")
 

@@ -1,13 +1,13 @@
 """From a case to what an engine takes: a scenario and a dispatcher."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
@@ -18,8 +18,6 @@ from rtctrl.study._case import Case, is_farm_deck
 from rtctrl.study._load_tables import load_tables
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine
-
-Progress = Callable[[str, float], None]
 
 
 def make_scenario(case: Case, scratch: Path) -> Scenario:

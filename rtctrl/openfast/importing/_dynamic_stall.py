@@ -35,7 +35,7 @@ def settled_polars(
     first, last = aero.number("UAStartRad", 0.0), aero.number("UAEndRad", 1.0)
     settled = polars.copy()
     for node, (file, mach) in enumerate(zip(aerofoils, machs, strict=True)):
-        # Constants that a file leaves out are fitted to its polar, which then loses next to nothing.
+        # Constants that a file leaves out are fitted to its polar, which then loses little.
         stated = "alpha0" in file and file.number("C_nalpha", 0.0) > 0
         if stated and first <= radius[node] / radius[-1] <= last:
             settled[:2, node] = _attached_at_most(file, polars[0, node], polars[1, node], mach)

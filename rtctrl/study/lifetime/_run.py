@@ -1,6 +1,5 @@
 """Running a case that has a `lifetime:` section into a results folder."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress
 from rtctrl.farm._catalogue import check_options, own_options
 from rtctrl.farm._curves import Curves
 from rtctrl.farm._farm import Farm
@@ -30,7 +30,7 @@ _GIGAWATT_HOUR = 3.6e12  # J
 _UNBALANCED = ("none", "even")
 
 
-def run_lifetime(case: Case, folder: Path, progress: Callable[[str, float], None]) -> Summary:
+def run_lifetime(case: Case, folder: Path, progress: Progress) -> Summary:
     """Fill `folder`, and return the summary."""
     settings = case.lifetime
     assert settings is not None
@@ -66,9 +66,7 @@ def _write_results(case: Case, study: LifetimeStudy, summary: Summary, folder: P
         lifetime_report(case, summary).write(folder / REPORT_FILE)
 
 
-def _report_progress(
-    progress: Callable[[str, float], None], year: int, total: int, fraction: float
-) -> None:
+def _report_progress(progress: Progress, year: int, total: int, fraction: float) -> None:
     progress(f"Year {year + 1} of {total}", (year + fraction) / total)
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl._progress import Progress, no_progress
 from rtctrl.files._atomic import check_output_folder, write_text
 from rtctrl.files._tables import write_table
 from rtctrl.files._text import StrPath
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import load_case
 from rtctrl.study._folder import REPORT_FILE, RESULTS, slug, write_resolved_case
-from rtctrl.study._run import Results, no_progress, with_engine
-from rtctrl.study._setup import Progress
+from rtctrl.study._run import Results, with_engine
 from rtctrl.study._summary import (
     SUMMARY_FILE,
     Summary,

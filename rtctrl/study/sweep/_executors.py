@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.study._setup import Progress
+from rtctrl._progress import Progress
 from rtctrl.study.sweep._plan import Job, job_message
 from rtctrl.study.sweep._pool import Pool, run_on_cluster
 

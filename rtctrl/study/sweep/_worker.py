@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError, RunError
+from rtctrl._progress import no_progress
 from rtctrl.files._atomic import atomic_folder
 from rtctrl.files._settings import validate
 from rtctrl.study._case import Case
-from rtctrl.study._run import no_progress, run_case
+from rtctrl.study._run import run_case
 
 
 def answer(message: str) -> dict[str, Any]:
