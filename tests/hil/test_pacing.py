@@ -70,8 +70,9 @@ def test_the_loop_holds_no_more_memory_as_it_goes_and_collects_no_garbage(bench)
         {"kind": "noise", "sensor": "pitch", "value": 1e-4},
     ]
     bench({"events": events, "shadow": True}, {"duration": 200}, "row3", progress=look)
-    # The first 4096 steps fill the ring of sending times.
-    assert blocks[100] - blocks[60] < 100
+    # The first 4096 steps fill the ring of sending times. Python's free lists then still settle by
+    # about a hundred blocks, where one object kept each step would add 3200.
+    assert blocks[100] - blocks[60] < 800
     assert not collecting[1:].any()
     assert gc.isenabled()
 

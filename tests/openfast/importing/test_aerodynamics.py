@@ -69,7 +69,13 @@ def test_a_flapped_aerofoil_is_read_with_its_flap_at_rest(reference, tmp_path):
 def test_only_the_minnema_pierce_model_takes_lift_off_the_polars(reference):
     deck = reference("nrel5mw")
     blade, working = read_aero_blade(deck, 1.27), np.searchsorted(ANGLES, np.radians(4))
-    assert 0.9 < blade.load_polars[0, -3, working] / blade.polars[0, -3, working] < 0.995
+    # The DU25 polar at node 8 lies above its own attached-flow line; the tip's lies below.
+    attached = 6.4462 * (ANGLES[working] - np.radians(-3.2))
+    assert blade.polars[0, 8, working] > 1.1 * attached
+    assert blade.load_polars[0, 8, working] == pytest.approx(attached, rel=0.015)
+    assert blade.load_polars[0, -3, working] == pytest.approx(
+        blade.polars[0, -3, working], rel=1e-3
+    )
     deck.module("AeroDyn").set(UA_Mod=4)
     assert read_aero_blade(deck, 1.27).load_polars is None
 
