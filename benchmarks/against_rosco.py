@@ -4,6 +4,8 @@ The NREL 5 MW flies at three mean winds in class B turbulence. The IEA 15 MW sta
 standstill and follows a ramp through its whole envelope into a storm stop.
 """
 
+from itertools import product
+
 import numpy as np
 from _common import argument_parser, print_table
 from _openfast_runs import cached_run, metrics, rosco, turbulent
@@ -23,15 +25,16 @@ def beside_rosco(arguments):
     turbine = load_turbine("nrel5mw")
     for name in arguments.controllers:
         ours = CoreController(controller_parameters(turbine, name))
-        for wind in arguments.winds:
+        for wind, seed in product(arguments.winds, arguments.seeds):
             theirs, mine = (
-                metrics(cached_run(turbulent(turbine, law, wind, arguments.seed), arguments.runs))
+                metrics(cached_run(turbulent(turbine, law, wind, seed), arguments.runs))
                 for law in (rosco("nrel5mw", arguments.runs), ours)
             )
             ratios = [f"{100 * mine[key] / theirs[key]:.1f}" for key in RATIOS]
             yield [
                 name,
-                wind,
+                f"{wind:g}",
+                seed,
                 *ratios,
                 f"{mine['pitch_travel']:.2f} ({theirs['pitch_travel']:.2f})",
             ]
@@ -52,13 +55,13 @@ def whole_envelope(arguments):
 
 def main():
     parser = argument_parser(__doc__)
-    parser.add_argument("--controllers", nargs="*", default=["default", "pi"])
+    parser.add_argument("--controllers", nargs="*", default=["default"])
     parser.add_argument("--winds", nargs="+", type=float, default=[9.0, 12.0, 18.0])
-    parser.add_argument("--seed", type=int, default=101)
+    parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102])
     parser.add_argument("--no-envelope", action="store_true", help="leave out the IEA 15 MW")
     arguments = parser.parse_args()
     shares = ["Energy, %", "Speed SD, %", "Tower DEL, %", "Blade DEL, %", "Shaft DEL, %"]
-    header = ["Controller", "Wind, m/s", *shares, "Pitch travel (ROSCO's), deg/s"]
+    header = ["Controller", "Wind, m/s", "Seed", *shares, "Pitch travel (ROSCO's), deg/s"]
     print_table(header, beside_rosco(arguments))
     if not arguments.no_envelope:
         header = ["Mode", "From, s", "Wind, m/s", "Speed, rpm", "Power, kW", "Pitch, deg"]

@@ -12,7 +12,7 @@ operation:
   cut_in: 3.0
   cut_out: 25.0
   above_rated: power
-  peak_shaving: 0.76
+  peak_shaving: 0.8
   air_density: 1.225
 rotor:
   radius: 63.0
