@@ -23,7 +23,7 @@ TURBINE = load_turbine("iea15mw")
 # As the shipped controller was designed; TurbSim's 15 by 15 points are 20 m apart.
 DESIGN = DesignSettings(reduction=32, baseline="rosco", wind_spacing=20)
 WINDS = (15.0, 19.0, 25.0)
-FIRST_SEED = 102  # a run on seed 101 informed the travel budget and the integral gain
+FIRST_SEED = 103  # runs on 101 and 102 informed the travel budget, integral gain and blend time
 HEADER = (
     "Case",
     "ROSCO's tower DEL, MN m",
@@ -73,7 +73,7 @@ def prediction_row(wind, controller, pairs):
 def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--controller", default="default", help="a name or a controller file")
-    parser.add_argument("--seeds", type=int, default=2, help="how many, from 102 up")
+    parser.add_argument("--seeds", type=int, default=2, help="how many, from 103 up")
     parser.add_argument("--workers", type=int, default=1, help="OpenFAST runs at a time")
     parser.add_argument("--main-only", action="store_true", help="leave out 12 m/s and waves")
     arguments = parser.parse_args()

@@ -80,7 +80,7 @@ def turbulent_row(name: str, speed: float, seed: int, runs: Path) -> list[object
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--turbines", nargs="+", default=list(STEADY), choices=list(STEADY))
-    parser.add_argument("--seeds", nargs="*", type=int, default=[102])
+    parser.add_argument("--seeds", nargs="*", type=int, default=[103])
     arguments = parser.parse_args()
     names, runs = arguments.turbines, arguments.runs
     steady = [steady_row(name, speed, runs) for name in names for speed in STEADY[name]]

@@ -15,13 +15,16 @@ from rtctrl.design._problem import Problem
 from rtctrl.design._response import Floats, System
 from rtctrl.design._schedule import Schedule, blend, find_schedule
 from rtctrl.design._settings import DesignSettings
-from rtctrl.design._tuning import schedule_winds
+from rtctrl.design._tuning import schedule_winds, speed_loop_frequency
 from rtctrl.design._turbine_loops import TurbineLoops
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 _TRADE_OFF_BUDGETS = (1.0, 0.7, 0.5, 0.35, 0.25)
 _DIGITS = 8
+# Each point is designed with its gains frozen. Gains that follow pitch as fast as the speed loop
+# form a loop of their own, which deepens the dip in pitch during a lull and the rebound after it.
+_BLEND_OVER_LOOP_TIME = 3.0
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
     controller = Controller(
         description=f"QFT design for {turbine.name}: {settings.reduction:g} % less tower DEL than "
         f"'{settings.baseline}' within {settings.travel:g} deg/s of pitch travel",
+        settings={"schedule.filter_time": _blend_time(turbine)},
         schedule=tuple(_schedule_point(point) for point in points),
     )
     progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
@@ -68,6 +72,10 @@ def check_schedule(turbine: Turbine, settings: DesignSettings, schedule: Schedul
 def check_point(problem: Problem, schedule: Schedule) -> Assessment:
     pair = schedule(problem.loops.nominal.pitch)
     return assess(problem, pair, problem.notches_db(problem.settings.reduction))
+
+
+def _blend_time(turbine: Turbine) -> float:
+    return round(_BLEND_OVER_LOOP_TIME / speed_loop_frequency(turbine), 1)
 
 
 def _featured(count: int) -> int:

@@ -3,7 +3,8 @@
 # Coefficients are in falling powers of s. Overspeed and downwind are positive.
 version: 1
 description: 'QFT design for iea15mw: 32 % less tower DEL than ''rosco'' within 0.58 deg/s of pitch travel'
-settings: {}
+settings:
+  schedule.filter_time: 9.5
 schedule:
 - pitch: 0.07793
   wind: 11.27

@@ -3,7 +3,8 @@
 # Coefficients are in falling powers of s. Overspeed and downwind are positive.
 version: 1
 description: 'QFT design for nrel5mw: 20 % less tower DEL than ''rosco'' within 1.2 deg/s of pitch travel'
-settings: {}
+settings:
+  schedule.filter_time: 5.0
 schedule:
 - pitch: 0.06768
   wind: 12.37
