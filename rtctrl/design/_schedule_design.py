@@ -13,7 +13,7 @@ from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.design._pair_shaping import PairShaper
 from rtctrl.design._problem import Problem
 from rtctrl.design._response import Floats, System
-from rtctrl.design._schedule import Schedule, blend, find_schedule
+from rtctrl.design._schedule import Pair, Schedule, blend, find_schedule
 from rtctrl.design._settings import DesignSettings
 from rtctrl.design._tuning import schedule_winds, speed_loop_frequency
 from rtctrl.design._turbine_loops import TurbineLoops
@@ -42,7 +42,11 @@ class Design:
 
 def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progress) -> Design:
     """Shape both controllers at each point, from cut-out down to where the plant is hardest."""
-    problems = _problems(turbine, settings)
+    every = _problems(turbine, settings)
+    problems = [each for each in every if each.loops.nominal.wind_speed >= settings.lowest_wind]
+    if not problems:
+        highest = every[-1].loops.nominal.wind_speed
+        raise InputError(f"lowest_wind: leaves no operating point; the last is at {highest:g} m/s.")
     points: list[Assessment] = []
     answers: list[Floats] = []
     for problem in reversed(problems):
@@ -60,6 +64,7 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
     )
     progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
     _require_stable_blend(controller, problems)
+    _require_stable_below(points[0].pair, every[: -len(problems)])
     featured = _featured(len(points))
     return Design(points, controller, _trade_off(problems[featured], answers[featured]))
 
@@ -121,6 +126,15 @@ def _require_stable_blend(controller: Controller, problems: list[Problem]) -> No
             raise RunError(
                 f"The blend of two controllers is unstable at {wind:.1f} m/s. "
                 "Use more operating points, as in --set points=10."
+            )
+
+
+def _require_stable_below(pair: Pair, left_out: list[Problem]) -> None:
+    for problem in left_out:
+        if not problem.loops.is_stable(pair.speed, pair.damper):
+            raise RunError(
+                f"The lowest controller is unstable at {problem.loops.nominal.wind_speed:.1f} m/s, "
+                "where it would have to serve. Lower lowest_wind."
             )
 
 

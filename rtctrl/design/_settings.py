@@ -51,6 +51,10 @@ class DesignSettings(Settings):
     points: int = Field(default=7, ge=2, le=MAX_SCHEDULE_POINTS)
     """Operating points between rated and cut-out."""
 
+    lowest_wind: float = Field(default=0.0, ge=0, le=100)
+    """Operating points under this wind are left out, and the next one serves there, m/s. Near
+    rated, pitch often rests on its floor, which a linear design does not see."""
+
     turbulence_class: Literal["A+", "A", "B", "C"] = "B"
     """Class of the IEC 61400-1 normal turbulence model."""
 

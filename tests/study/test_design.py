@@ -7,12 +7,19 @@ import pytest
 import rtctrl
 from rtctrl.cli._main import main
 from rtctrl.design._assessment import assess, kept_change
-from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer, save_controller
+from rtctrl.design._controller_file import (
+    Controller,
+    SchedulePoint,
+    Transfer,
+    load_controller,
+    save_controller,
+)
 from rtctrl.design._pair_shaping import PairShaper
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.design._problem import Problem
 from rtctrl.design._schedule import find_schedule
 from rtctrl.design._settings import DesignSettings
+from rtctrl.design._tuning import speed_loop_frequency
 from rtctrl.turbine._catalogue import load_turbine
 
 UNCERTAINTY = {"wind": 0, "tower": 0, "delays": [0.04, 0.15]}
@@ -30,6 +37,15 @@ def test_a_modest_target_is_met_by_a_file_that_the_core_accepts(tmp_path):
     turbine, path = load_turbine("iea15mw"), results.folder / "controller.yaml"
     parameters = controller_parameters(turbine, path)
     assert (parameters.pitch_sections, parameters.tower_sections) == (3, 3)
+    assert parameters.schedule_filter_time > 2 / speed_loop_frequency(turbine)
+
+
+def test_points_under_the_lowest_wind_are_left_out(tmp_path):
+    settings = SMALL | {"reduction": 8, "lowest_wind": 20}
+    results = rtctrl.design_controller("iea15mw", tmp_path / "a", settings=settings)
+    assert [at.wind for at in load_controller(results.folder / "controller.yaml").schedule] == [25]
+    with pytest.raises(rtctrl.InputError, match="lowest_wind: leaves no operating point"):
+        rtctrl.design_controller("iea15mw", tmp_path / "b", settings=SMALL | {"lowest_wind": 30})
 
 
 def test_an_impossible_target_gives_the_best_inside_the_other_limits():

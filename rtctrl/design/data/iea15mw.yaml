@@ -6,14 +6,6 @@ description: 'QFT design for iea15mw: 32 % less tower DEL than ''rosco'' within 
 settings:
   schedule.filter_time: 9.5
 schedule:
-- pitch: 0.07793
-  wind: 11.27
-  speed:
-    numerator: [38.162938, 32.321749, 232.03181, 146.75228, 22.727934, 0.45239633]
-    denominator: [1.0, 4.4200647, 24.815544, 52.591305, 107.51187, 110.96021, 5.5082345, 0.0]
-  tower:
-    numerator: [47.063588, 59.89718, 146.26727, 157.7116]
-    denominator: [1.0, 77.943757, 631.35394, 1920.5597, 3062.7103, 2576.9091, 565.52117]
 - pitch: 0.11401
   wind: 12.05
   speed:
