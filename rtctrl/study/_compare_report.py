@@ -66,7 +66,7 @@ def _changes_figure(summary: Summary) -> Figure:
             color=COLOURS[(index + 1) % len(COLOURS)],
             label=plain(other["name"]),
         )
-        axis.bar_label(bars, fmt="%+.1f", padding=3, fontsize=8)
+        axis.bar_label(bars, fmt="{:+z.1f}", padding=3, fontsize=8)
     axis.set_yticks(range(len(keys)), [metric_label(key, summary).split(",")[0] for key in keys])
     axis.invert_yaxis()
     axis.axvline(0, color="#555", linewidth=1)
