@@ -8,7 +8,8 @@
 #include "settings.h"
 #include "text.h"
 
-/* Raise the version with any change to `Saved`; the fingerprint covers the records within it. */
+/* Any change to `Saved` or the records within it needs a new version, and a migration from the
+ * earlier ones in `unpack_checkpoint`. The fingerprint exposes a change that was made without. */
 enum { CHECKPOINT_VERSION = 1, LARGEST_FILE = 16 << 20 };
 static const char MAGIC[8] = {'r', 't', 'c', 't', 'r', 'l', 'C', 'P'};
 

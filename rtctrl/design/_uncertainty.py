@@ -11,7 +11,7 @@ from rtctrl.design._linear_plant import LinearPlant
 from rtctrl.design._linearise import CONTROL_STEP, linearise_model
 from rtctrl.design._response import System
 from rtctrl.files._text import StrPath
-from rtctrl.sim._actuators import _lift_lag as lift_lag
+from rtctrl.sim._actuators import lift_lag
 from rtctrl.sim._model import describe_model
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine

@@ -37,12 +37,12 @@ def describe_actuators(steady: SteadyRotor, step: float) -> NDArray[np.void]:
     # Another controller's fine pitch may lie below ours, so the end stop is the tables' edge.
     lowest = min(pitch.minimum, turbine.tables.pitch[0])
     retained = math.exp(-step / lag) if lag > 0 else 0.0
-    unfelt = 1 / (1 + step / _lift_lag(steady))  # this form has the exact mean delay
+    unfelt = 1 / (1 + step / lift_lag(steady))  # this form has the exact mean delay
     record = (transition, pitch.max_rate, lowest, pitch.maximum, retained, unfelt)
     return np.array(record, ACTUATORS)
 
 
-def _lift_lag(steady: SteadyRotor) -> float:
+def lift_lag(steady: SteadyRotor) -> float:
     """How long lift takes to follow the pitch, s: at 70 % of the radius and at rated speed."""
     rotor, station = steady.turbine.rotor, 0.7
     # The chord of Betz's ideal rotor, with a lift coefficient of 1.

@@ -88,24 +88,3 @@ def harmonic_spectrum(
     """The spectrum of c_n, and of s_n, before the rotation shifts it to nP."""
     share = harmonic_share(order, radius * coherence_decay(frequency, speed))
     return kaimal(frequency, speed, deviation) * share
-
-
-def rotor_spectrum(
-    frequency: ArrayLike,
-    speed: float,
-    deviation: float,
-    radius: float,
-    rotor_speed: float,
-    blades: int = 3,
-) -> Array:
-    """The rotor-effective wind: the mean over the blades, with its 3P, 6P and 9P peaks.
-
-    `rotor_speed` is in rad/s. With `blades` 1 this is the wind of one blade, 1P and 2P included.
-    """
-    frequency = np.asarray(frequency, dtype=np.float64)
-    total = harmonic_spectrum(0, frequency, speed, deviation, radius)
-    for order in (order for order in HARMONICS if order % blades == 0):
-        peak = order * rotor_speed / (2 * np.pi)
-        for side in (frequency - peak, frequency + peak):
-            total = total + 0.5 * harmonic_spectrum(order, side, speed, deviation, radius)
-    return total

@@ -10,6 +10,8 @@ from rtctrl.discon._fmu import build_fmu
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._header import running_measurements
 from rtctrl.discon._host import ffi, new_swap
+from rtctrl.discon._log import read_log
+from rtctrl.discon._settings import ShellSettings
 from rtctrl.discon._toolchain import this_platform
 from tests.core.driving import changed
 from tests.discon.hosting import openfast_trace, replay
@@ -97,6 +99,13 @@ def test_the_unit_runs_from_a_folder_with_spaces_and_accents(unit, inputs, expec
     np.testing.assert_array_equal(
         simulate(tmp_path / "unité 100%", inputs)[-1], expected[round(10 / STEP) - 1]
     )
+
+
+def test_the_log_takes_the_instances_name(tuned, inputs, expected, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    logging = build_fmu(tmp_path, tuned, ShellSettings(log_interval=STEP), target="linux-x86_64")
+    calls = len(simulate(logging, inputs))
+    np.testing.assert_allclose(read_log("rtctrl")["torque"], expected[:calls, 1], rtol=1e-7)
 
 
 def test_fmi_has_no_arm_platform(tuned, tmp_path):

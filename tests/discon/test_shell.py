@@ -126,9 +126,9 @@ def test_a_checkpoint_that_cannot_be_written_stops_the_host(open_host, write_inf
 
 
 def test_the_stored_checkpoint_continues(open_host, tuned, tmp_path):
-    """A change to any record retires all checkpoints; `samples/renew.py` then makes a new one."""
+    """A change to any record needs a new version, and a migration that keeps this passing."""
     path = tmp_path / "saved.chkp"
-    path.write_bytes(gzip.decompress((SAMPLES / "checkpoint.gz").read_bytes()))
+    path.write_bytes(gzip.decompress((SAMPLES / "checkpoint-1.gz").read_bytes()))
     host = open_host("none")
     host.checkpoint(_swap.RESTORE_CALL, path)
     pitch, torque = map(float, host.swap[DEMANDS])

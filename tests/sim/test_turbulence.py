@@ -40,13 +40,6 @@ def test_shares_match_a_monte_carlo_integral_over_pairs_of_points(order, decay):
     assert spectra.harmonic_share(order, decay) == pytest.approx(expected, rel=0.02)
 
 
-def test_rotor_spectrum_peaks_at_3p_and_a_blade_at_1p():
-    frequency = np.linspace(0.12, 1.0, 441)
-    for blades, peak in ((3, 0.6), (1, 0.2)):
-        density = spectra.rotor_spectrum(frequency, SPEED, DEVIATION, RADIUS, 0.4 * np.pi, blades)
-        assert frequency[np.argmax(density)] == pytest.approx(peak)
-
-
 @pytest.mark.parametrize("band", [(0.003, 0.02), (0.02, 0.1), (0.1, 0.2), (0.2, 1.5)])
 def test_streams_have_their_spectra(wind, band):
     def harmonic(order):

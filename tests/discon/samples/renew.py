@@ -1,4 +1,4 @@
-"""Makes `checkpoint.gz` anew, and the samples of DISCON.IN and the log if their version is new.
+"""Adds a sample of DISCON.IN, the checkpoint and the log where their version is new.
 
 Run `python -m tests.discon.samples.renew`.
 """
@@ -30,7 +30,10 @@ def main():
         with LibraryHost(new_swap(0.05), library, "DISCON.IN", "run") as host:
             Rotor(host, parameters).advance(calls=1201)
             host.checkpoint(SAVE_CALL, "saved")
-        (SAMPLES / "checkpoint.gz").write_bytes(gzip.compress(Path("saved").read_bytes(), mtime=0))
+        saved = Path("saved").read_bytes()
+        version = int.from_bytes(saved[8:16], "little")
+        if not (checkpoint := SAMPLES / f"checkpoint-{version}.gz").exists():
+            checkpoint.write_bytes(gzip.compress(saved, mtime=0))
         if not (log := SAMPLES / f"log-{LOG_VERSION}.txt").exists():
             shutil.copy(log_path("run"), log)
 
