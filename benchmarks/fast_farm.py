@@ -43,9 +43,9 @@ def farm_power(folder: Path, start: float) -> np.ndarray:
     return power.reshape(-1, round(1 / time[1])).mean(axis=1)
 
 
-def reserve_held(engine: str, estimator: str, runs: Path) -> float:
+def reserve_held(engine: str, wind: float, estimator: str, runs: Path) -> float:
     """Against a run with no farm control, in %. Near rated wind the wakes decide its power."""
-    free = ROW3 | {"engine": engine, "wind.speed": 12, "farm.power": None}
+    free = ROW3 | {"engine": engine, "wind.speed": wind, "farm.power": None}
     changes = [{"farm.strategy": "none"}, {"farm.reserve": 0.1, "farm.estimator": estimator}]
     uncontrolled, curtailed = (figures(cached_case("row3", free | c, runs)) for c in changes)
     return 100 * (1 - curtailed["power"] / uncontrolled["power"])
@@ -59,9 +59,9 @@ def row3(runs: Path) -> None:
             folder = cached_case("row3", ROW3 | {"engine": engine, "farm.strategy": strategy}, runs)
             errors.append(100 * np.sqrt(np.mean((farm_power(folder, start) / 12e3 - 1) ** 2)))
         rows.append([f"12 MW, `{strategy}`: error, % RMS", *errors])
-    for estimator in ("wakes", "park"):
-        held = [reserve_held(engine, estimator, runs) for engine in ENGINES]
-        rows.append([f"10 % reserve at 12 m/s, estimator `{estimator}`: held, %", *held])
+    for wind, estimator in ((15, "auto"), (12, "wakes"), (12, "park")):
+        held = [reserve_held(engine, wind, estimator, runs) for engine in ENGINES]
+        rows.append([f"10 % reserve at {wind} m/s, estimator `{estimator}`: held, %", *held])
     print_table(["`row3`", "FAST.Farm", "Built-in"], rows)
 
 

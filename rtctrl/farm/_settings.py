@@ -63,9 +63,10 @@ class FarmSettings(Settings):
     """Fastest fall of the target, W/s."""
     frequency: FrequencySettings | None = None
     """Droop and synthetic inertia."""
-    estimator: Literal["wakes", "park", "turbines"] = "wakes"
-    """Uncontrolled power with the uncontrolled wakes (`wakes` is Frandsen's model; `park` suits
-    FAST.Farm), or the plain sum of available power."""
+    estimator: Literal["auto", "wakes", "park", "turbines"] = "auto"
+    """Uncontrolled power with the uncontrolled wakes, by Frandsen's model (`wakes`) or the Park
+    model, or as the plain sum of available power. `auto` is `park` where the engine is openfast,
+    and else `wakes`."""
     wake_expansion: Annotated[float, Field(ge=0.01, le=5)] = DEFAULT_EXPANSION
     """Frandsen's alpha as the dispatcher believes it."""
     closed_loop: bool = True
