@@ -17,6 +17,11 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*([!#%]|--|==)")
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+,\d")
 _FLAGS = {"true": True, "t": True, "false": False, "f": False}
+# SeaState, HydroDyn, SubDyn and MoorDyn have no label for the list, only a section's heading.
+_OUTPUT_LIST_HEADS = (
+    re.compile(r"\s*outlist(\s|$)", re.IGNORECASE),
+    re.compile(r"\s*-+\s*(output channels|s[sd]outlist|outputs)\b", re.IGNORECASE),
+)
 
 
 class InputFile:
@@ -163,7 +168,12 @@ class InputFile:
 
     def add_outputs(self, channels: Iterable[str]) -> None:
         """Add to the first `OutList` the channels that it lacks."""
-        heads = (row for row, line in enumerate(self.lines) if _heads_output_list(line))
+        heads = (
+            row
+            for head in _OUTPUT_LIST_HEADS
+            for row, line in enumerate(self.lines)
+            if head.match(line)
+        )
         start = next(heads, len(self.lines)) + 1
         ends = (row for row in range(start, len(self.lines)) if _ends_list(self.lines[row]))
         end = next(ends, None)
@@ -227,10 +237,6 @@ def format_value(value: Value) -> str:
 
 def _key(label: str) -> str:
     return label.lower().replace("(", "").replace(")", "")
-
-
-def _heads_output_list(line: str) -> bool:
-    return line.lower().split()[:1] == ["outlist"]
 
 
 def _ends_list(line: str) -> bool:

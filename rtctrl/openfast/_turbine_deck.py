@@ -13,6 +13,7 @@ from rtctrl.openfast._deck import MODULES, Deck
 from rtctrl.openfast._input_file import InputFile, Value
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast._water import update_water
 from rtctrl.sim._scenario import Scenario
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -60,6 +61,8 @@ def copy_deck(name: str | Path, folder: Path, settings: OpenFastSettings) -> Dec
     apply_user_changes(deck, settings)
     if deck.version >= 5 and deck.uses("BeamDyn"):
         update_beamdyn(deck)
+    if reference:
+        update_water(deck)
     return deck
 
 

@@ -19,6 +19,7 @@ from rtctrl.openfast._process import FAST_FARM, OPENFAST
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.sim._scenario import CoreController, LibraryController, Scenario, Site
 from rtctrl.sim._settings import WindSettings
+from rtctrl.turbine._catalogue import load_turbine
 
 STEADY = WindSettings(kind="steady", speed=16)
 COARSE = OpenFastSettings(wind_spacing=40, wake_spacing=80, wind_step=0.5)
@@ -128,3 +129,13 @@ def test_openfasts_own_restart_continues_the_controller_exactly(tmp_path, nrel5m
     restart = [OPENFAST.find(), "-restart", "NREL-5MW.80"]
     subprocess.run(restart, cwd=log.parent, check=True, capture_output=True)
     assert log.read_bytes() == whole
+
+
+@pytest.mark.openfast
+def test_the_monopile_deck_runs_in_waves(tmp_path):
+    pytest.importorskip("rosco")
+    turbine = load_turbine("iea15mw")
+    scenario = scenario_of(turbine, CoreController(controller_parameters(turbine)), duration=1.0)
+    settings = OpenFastSettings(waves=True, channels={"HydroDyn": ["HydroFxi"]})
+    (file,) = run_openfast(scenario, tmp_path, settings)
+    assert np.ptp(read_output(file)["HydroFxi"]) > 1e4

@@ -76,6 +76,13 @@ def test_channels_are_added_once_to_the_first_list(write):
     assert len(file.lines) == len(TEXT.splitlines()) + 1
 
 
+@pytest.mark.parametrize("heading", ["OUTPUT CHANNELS ---", "SSOutList: The next", "OUTPUTS ---"])
+def test_a_list_may_have_a_heading_in_place_of_its_label(write, heading):
+    file = write(f"--- OUTPUT ---\nTrue Sum\n--- {heading}\nFairTen1\nEND\n")
+    file.add_outputs(["fairten1", "Sum"])
+    assert file.lines[3:] == ["FairTen1", '"Sum"', "END"]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "action", "message"),
     [
