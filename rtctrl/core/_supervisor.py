@@ -77,7 +77,10 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
 
 
 def run_supervisor(p: Parameters, s: State, m: Measurements) -> bool:
-    """Update the mode; return whether the turbine has just begun to start."""
+    """Update the mode; return whether the main controller is to take over afresh.
+
+    That is also so after the run-up, whose long speed deficit a slow filter would remember.
+    """
     step = s.clock_step
     s.supervisor_speed = lag(s.supervisor_speed, s.sensed_speed, _TRIP_FILTER_TIME, step)
     wind = _storm_wind(p, s, m)
@@ -88,7 +91,7 @@ def run_supervisor(p: Parameters, s: State, m: Measurements) -> bool:
         return False
     s.supervisor_mode, s.supervisor_time = mode, 0.0
     s.start_floor, s.start_speed = s.last_pitch, s.sensed_speed
-    return mode == STARTING
+    return mode == STARTING or mode == PRODUCING
 
 
 def run_up(p: Parameters, s: State) -> float:

@@ -73,7 +73,7 @@ def test_the_watchdog_stops_the_turbine_and_the_device_restarts_it(bench):
     turbine = read_output(results.folder / "T1.outb")
     assert turbine["BldPitch1"][390] > 89
     assert turbine["GenPwr"][390] == pytest.approx(0, abs=1)
-    assert turbine["GenSpeed"].max() < 1.15 * 1174
+    assert turbine["GenSpeed"].max() < 1.08 * 1174
     assert turbine["GenPwr"][-200:].mean() > 4000
     assert not results.summary["passed"]  # with no criteria, the watchdog must never act
     assert control(bench(scenario | {"rejoin": False}, {"duration": 22}))[-1] == (2.25, "safe stop")

@@ -37,7 +37,8 @@ def as_version_4(path):
 
 def test_the_built_in_turbine_is_what_the_importer_makes(reference):
     built_in = load_turbine("nrel5mw")
-    made = import_turbine(reference("nrel5mw").path, find_tables=False).turbine
+    published = {"operation.peak_shaving": 0.8}
+    made = import_turbine(reference("nrel5mw").path, published, find_tables=False).turbine
     for name in ("operation", "rotor", "drivetrain", "tower", "pitch"):
         assert getattr(made, name).model_dump() == pytest.approx(
             getattr(built_in, name).model_dump()
