@@ -75,9 +75,11 @@ def measure(case, rate, seconds):
 def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--scale", type=float, default=1.0, help="of the runs' lengths")
-    scale = parser.parse_args().scale
+    parser.add_argument("--rate", type=int, choices=[100, 1000], help="only the runs at this rate")
+    arguments = parser.parse_args()
+    chosen = [run for run in RUNS if arguments.rate in (None, run[1])]
     print(hardware_line())
-    rows = [measure(case, rate, max(round(scale * seconds), 2)) for case, rate, seconds in RUNS]
+    rows = [measure(case, rate, max(round(arguments.scale * s), 2)) for case, rate, s in chosen]
     spread_header = ["Median, ms", "99.9 %, ms", "Worst, ms"]
     print_table(
         ["Turbines", "Lateness of", *spread_header, "Overruns", "99.9 % over the floor's"],
