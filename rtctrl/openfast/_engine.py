@@ -16,12 +16,12 @@ from rtctrl.openfast._farm_case import FARM_FILE, adopt_farm, is_farm_file, writ
 from rtctrl.openfast._farm_file import turbine_table
 from rtctrl.openfast._inflow import write_turbine_wind
 from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast._patch import apply_user_changes
 from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program
 from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbine_deck import (
-    apply_user_changes,
     check_same_turbine,
     copy_deck,
     set_run,

@@ -13,8 +13,8 @@ from rtctrl.openfast._farm_grid import plan_grid
 from rtctrl.openfast._farm_inflow import INFLOW_FILE, write_farm_wind
 from rtctrl.openfast._inflow import watch_hub
 from rtctrl.openfast._input_file import InputFile, format_value
+from rtctrl.openfast._patch import apply_farm_changes
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.openfast._turbine_deck import FARM_MODULE, by_module, patch_file
 from rtctrl.sim._scenario import Scenario
 
 FARM_FILE = "farm.fstf"
@@ -72,8 +72,7 @@ def _finish(
     period: float | None,
 ) -> None:
     farm.set_present(UseSC=False)
-    farm.add_outputs(by_module(settings.channels, "channels").get(FARM_MODULE, ()))
-    patch_file(farm, FARM_MODULE, by_module(settings.patch, "patch").get(FARM_MODULE, {}))
+    apply_farm_changes(farm, settings)
     step = _low_step(farm, period)
     # FAST.Farm rounds the number of steps down, and would lose one to a rounding error.
     end = (math.ceil(scenario.duration / step - 1e-9) + 1e-6) * step

@@ -1,26 +1,18 @@
 """Making a copy of one turbine's deck ready to run."""
 
 import math
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TypeVar
 
 from rtctrl._errors import InputError
-from rtctrl.files._names import match_name
-from rtctrl.openfast._beamdyn import update_beamdyn
 from rtctrl.openfast._copy import DeckCopier
-from rtctrl.openfast._deck import MODULES, Deck
-from rtctrl.openfast._input_file import InputFile, Value
+from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._patch import apply_user_changes
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.openfast._water import update_water
+from rtctrl.openfast._upgrade import upgrade_modules
 from rtctrl.sim._scenario import Scenario
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
-
-FARM_MODULE = "FASTFarm"
-
-Entry = TypeVar("Entry")
 
 _NEVER, _DECKS_NEVER = 1e9, 9999.0  # s; a long run reaches the second
 _SAME_TURBINE = 0.03
@@ -59,10 +51,7 @@ def copy_deck(name: str | Path, folder: Path, settings: OpenFastSettings) -> Dec
         _set_water(deck, waves)
     # What follows must see the user's changes; they are made again last, over our own.
     apply_user_changes(deck, settings)
-    if deck.version >= 5 and deck.uses("BeamDyn"):
-        update_beamdyn(deck)
-    if reference:
-        update_water(deck)
+    upgrade_modules(deck)
     return deck
 
 
@@ -81,14 +70,13 @@ def _check(original: Deck, settings: OpenFastSettings) -> None:
     if not original.uses("AeroDyn"):
         raise InputError(f"{main.where('CompAero')}: set it to 2; the rotor needs AeroDyn.")
     main.number("DT")
-    for module in ("InflowWind", "ServoDyn"):
+    water = ("SeaState", "HydroDyn") if settings.waves else ()
+    for module in ("InflowWind", "ServoDyn", *water):
         original.module(module)
     aero, structure = original.module("AeroDyn"), original.module("ElastoDyn")
     aero.files("AFNames", aero.integer("NumAFfiles"))
     aero.file("ADBlFile(1)")
     structure.file("TwrFile")
-    if settings.waves:
-        original.module("SeaState"), original.module("HydroDyn")
 
 
 def _set_step(deck: Deck, step: float) -> None:
@@ -164,29 +152,6 @@ def set_start(deck: Deck, turbine: Turbine, wind: float | None) -> None:
     if structure.flag("TwFADOF1") and not structure.flag("PtfmPDOF"):
         tower = turbine.tower
         structure.set(TTDspFA=tower.top_travel * thrust / (tower.modal_mass * tower.frequency**2))
-
-
-def apply_user_changes(deck: Deck, settings: OpenFastSettings) -> None:
-    for module, values in by_module(settings.patch, "patch").items():
-        if module != FARM_MODULE:
-            patch_file(deck.module(module), module, values)
-    for module, channels in by_module(settings.channels, "channels").items():
-        if module != FARM_MODULE:
-            deck.module(module).add_outputs(channels)
-
-
-def by_module(section: Mapping[str, Entry], key: str) -> dict[str, Entry]:
-    """A section of the settings, with its modules spelt as we spell them."""
-    known = ["OpenFAST", FARM_MODULE, *MODULES]
-    return {match_name(name, known, "module", f"openfast.{key}"): section[name] for name in section}
-
-
-def patch_file(file: InputFile, module: str, values: Mapping[str, Value]) -> None:
-    try:
-        file.set(**values)
-    except InputError as error:
-        problem = str(error).replace(str(file.path), file.path.name)
-        raise InputError(f"openfast.patch.{module}: {problem}") from None
 
 
 def controller_step(deck: Deck) -> float:

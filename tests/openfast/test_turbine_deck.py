@@ -76,6 +76,15 @@ def test_without_waves_only_a_floater_keeps_its_water(tmp_path, name, waves, hyd
     assert deck.module("SeaState").integer("WaveMod") == wave_model
 
 
+def test_a_users_copy_of_the_monopile_gets_the_water_lines_of_version_5(tmp_path):
+    source = find_deck("iea15mw")
+    assert "WvCrntMod" not in Deck(source).module("SeaState")
+    deck = copy_deck(source, tmp_path, OpenFastSettings(waves=True))
+    sea, hydro = deck.module("SeaState"), deck.module("HydroDyn")
+    assert sea.row("WvCrntMod") == sea.row("WaveStMod") + 1
+    assert (hydro.integer("NAddDOF"), hydro.integer("HstMod")) == (0, 0)
+
+
 def test_a_deck_for_version_4_is_patched_too(own_deck, tmp_path, nrel5mw):
     remove(own_deck, ADDED_IN_5.split())
     deck = prepare(own_deck, tmp_path / "run", nrel5mw, step=0.01)
