@@ -42,11 +42,7 @@ class Design:
 
 def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progress) -> Design:
     """Shape both controllers at each point, from cut-out down to where the plant is hardest."""
-    every = _problems(turbine, settings)
-    problems = [each for each in every if each.loops.nominal.wind_speed >= settings.lowest_wind]
-    if not problems:
-        highest = every[-1].loops.nominal.wind_speed
-        raise InputError(f"lowest_wind: leaves no operating point; the last is at {highest:g} m/s.")
+    left_out, problems = _problems(turbine, settings)
     points: list[Assessment] = []
     answers: list[Floats] = []
     for problem in reversed(problems):
@@ -64,14 +60,18 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
     )
     progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
     _require_stable_blend(controller, problems)
-    _require_stable_below(points[0].pair, every[: -len(problems)])
+    _require_stable_below(points[0].pair, left_out)
     featured = _featured(len(points))
     return Design(points, controller, _trade_off(problems[featured], answers[featured]))
 
 
 def check_schedule(turbine: Turbine, settings: DesignSettings, schedule: Schedule) -> Design:
     """Hold a given controller against the limits that a design would have to meet."""
-    return Design([check_point(problem, schedule) for problem in _problems(turbine, settings)])
+    left_out, problems = _problems(turbine, settings)
+    below = [check_point(problem, schedule) for problem in left_out]
+    held = [check_point(problem, schedule) for problem in problems]
+    # As in a design, stability is all that is asked under the lowest wind.
+    return Design([point for point in below if not point.stable] + held)
 
 
 def check_point(problem: Problem, schedule: Schedule) -> Assessment:
@@ -87,7 +87,8 @@ def _featured(count: int) -> int:
     return 2 * count // 3
 
 
-def _problems(turbine: Turbine, settings: DesignSettings) -> list[Problem]:
+def _problems(turbine: Turbine, settings: DesignSettings) -> tuple[list[Problem], list[Problem]]:
+    """The operating points under `lowest_wind`, and the others."""
     if turbine.platform is not None:
         raise InputError(
             f"{turbine.name}: floats, and the linear model has no platform, so a design on it "
@@ -95,7 +96,13 @@ def _problems(turbine: Turbine, settings: DesignSettings) -> list[Problem]:
         )
     baseline = find_schedule(turbine, settings.baseline)
     winds = schedule_winds(SteadyRotor(turbine), settings.points)
-    return [Problem(turbine, wind, baseline, settings) for wind in winds]
+    if winds[-1] < settings.lowest_wind:
+        raise InputError(
+            f"lowest_wind: leaves no operating point; the last is at {winds[-1]:g} m/s."
+        )
+    problems = [Problem(turbine, wind, baseline, settings) for wind in winds]
+    under = sum(wind < settings.lowest_wind for wind in winds)
+    return problems[:under], problems[under:]
 
 
 def _schedule_point(point: Assessment) -> SchedulePoint:

@@ -44,6 +44,10 @@ def test_points_under_the_lowest_wind_are_left_out(tmp_path):
     settings = SMALL | {"reduction": 8, "lowest_wind": 20}
     results = rtctrl.design_controller("iea15mw", tmp_path / "a", settings=settings)
     assert [at.wind for at in load_controller(results.folder / "controller.yaml").schedule] == [25]
+    checked = rtctrl.design_controller(
+        "iea15mw", tmp_path / "c", settings=settings, check=results.folder / "controller.yaml"
+    )
+    assert [point["wind"] for point in checked.summary["points"]] == [25]
     with pytest.raises(rtctrl.InputError, match="lowest_wind: leaves no operating point"):
         rtctrl.design_controller("iea15mw", tmp_path / "b", settings=SMALL | {"lowest_wind": 30})
 
