@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from rtctrl.cli._display import progress_display
-from rtctrl.cli._options import Out, Set
+from rtctrl.cli._options import Out, OverwriteFiles, Set
 
 
 def _flag(name: str, text: str) -> Any:
@@ -34,7 +34,7 @@ def command(
         typer.Option(metavar="PLATFORM", help="linux-x86_64, linux-aarch64 or windows-x86_64."),
     ] = None,
     fmu: Annotated[bool, _flag("--fmu", "Write an FMI 2.0 co-simulation unit instead.")] = False,
-    overwrite: Annotated[bool, _flag("--overwrite", "Replace files of the same names.")] = False,
+    overwrite: OverwriteFiles = False,
 ) -> None:
     """Write a turbine's controller library and its DISCON.IN."""
     with progress_display() as progress:

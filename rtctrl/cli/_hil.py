@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from rtctrl.cli._display import print_table, progress_display
-from rtctrl.cli._options import OptionalOut, Out, Overwrite, Set, Turbine
+from rtctrl.cli._options import OptionalOut, Out, Overwrite, OverwriteFiles, Set, Turbine
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -170,7 +170,7 @@ def bridge(
     peers: Peer = None,
     lockstep: Lockstep = False,
     target: Annotated[str | None, _option("--target", "NAME", "As in rtctrl build.")] = None,
-    overwrite: Overwrite = False,
+    overwrite: OverwriteFiles = False,
 ) -> None:
     """Build the library that makes OpenFAST the plant for a device."""
     from rtctrl.hil._addresses import LOOPBACK, Peers

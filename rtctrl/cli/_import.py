@@ -9,7 +9,7 @@ import typer
 
 from rtctrl._errors import InputError
 from rtctrl.cli._display import print_table
-from rtctrl.cli._options import Overwrite, Set
+from rtctrl.cli._options import OverwriteFiles, Set
 
 # Flag: the turbine file's key, and the factor to SI.
 _FLAGS = {
@@ -48,7 +48,7 @@ def command(
     tower_hz: Annotated[float | None, _option("HZ", "First fore-aft mode, if known.")] = None,
     platform_period: Annotated[float | None, _option("S", "A floater's pitch period.")] = None,
     set_: Set = None,
-    overwrite: Overwrite = False,
+    overwrite: OverwriteFiles = False,
 ) -> None:
     """Make a turbine file and a tuned controller from an OpenFAST deck."""
     given = {flag: value for flag, value in locals().items() if value is not None}

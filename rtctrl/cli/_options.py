@@ -31,6 +31,9 @@ OptionalOut = Annotated[
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace earlier results, once the new ones are whole.")
 ]
+OverwriteFiles = Annotated[
+    bool, typer.Option("--overwrite", help="Replace files of the same names.")
+]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. May be repeated."),

@@ -4,9 +4,11 @@ Work happens under a hidden name beside the target, so that the last step is a r
 file system.
 """
 
+import filecmp
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -104,6 +106,29 @@ def atomic_folder(
         _swap_in(partial, target)
     except (InputError, OSError) as error:
         raise RunError(f"{error} The new results are kept in {partial}.") from error
+
+
+@contextmanager
+def atomic_files(path: StrPath, overwrite: bool = False) -> Iterator[Path]:
+    """Yield an empty folder whose files then move into `path`, which may hold the user's own.
+
+    Nothing else there is touched, and a file with other content is replaced only if asked.
+    """
+    folder = Path(path)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file. Name a folder.")
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as staging:
+            yield Path(staging)
+            moves = {new: folder / new.name for new in Path(staging).iterdir()}
+            for new, old in moves.items():
+                if old.exists() and not overwrite and not filecmp.cmp(new, old, shallow=False):
+                    raise InputError(
+                        f"{old}: already exists. Name a new folder, or pass --overwrite."
+                    )
+            for new, old in moves.items():
+                new.replace(old)
 
 
 def _swap_in(partial: Path, target: Path) -> None:

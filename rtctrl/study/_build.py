@@ -1,9 +1,6 @@
 """Building a turbine's controller as a library."""
 
-import filecmp
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +10,7 @@ from rtctrl.core._declare import fields
 from rtctrl.design._parameters import FIELDS_BY_KEY, controller_parameters
 from rtctrl.discon._build import build_library
 from rtctrl.discon._settings import ShellSettings, split_overrides
-from rtctrl.files._atomic import writing
+from rtctrl.files._atomic import atomic_files
 from rtctrl.files._names import match_name
 from rtctrl.files._text import StrPath
 from rtctrl.study._case_file import is_case_file, load_case
@@ -55,7 +52,7 @@ def build(
     folder = Path(out).expanduser()
     if progress:
         progress("Building", 0.0)
-    with _beside_other_files(folder, overwrite) as staging:
+    with atomic_files(folder, overwrite) as staging:
         if fmu:
             from rtctrl.discon._fmu import build_fmu
 
@@ -89,25 +86,3 @@ def _split(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]
         else:
             others[match_name(key, _KEYS, "key", "--set")] = value
     return data, others
-
-
-@contextmanager
-def _beside_other_files(folder: Path, overwrite: bool) -> Iterator[Path]:
-    """Yields a hidden folder whose files then move into `folder`, which may be a user's deck.
-
-    Nothing else there is touched, and a file with other content is replaced only if asked.
-    """
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file. Name a folder for the library.")
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".build.partial-", dir=folder) as staging:
-            yield Path(staging)
-            moves = {path: folder / path.name for path in Path(staging).iterdir()}
-            for new, old in moves.items():
-                if old.exists() and not overwrite and not filecmp.cmp(new, old, shallow=False):
-                    raise InputError(
-                        f"{old}: already exists. Name a new folder, or pass --overwrite."
-                    )
-            for new, old in moves.items():
-                new.replace(old)

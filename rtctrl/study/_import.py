@@ -9,7 +9,7 @@ from typing import Any
 from rtctrl.design._controller_file import save_controller
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.design._tuning import tune_pi
-from rtctrl.files._atomic import atomic_folder, check_output_folder
+from rtctrl.files._atomic import atomic_files, check_output_folder
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import save_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
@@ -65,7 +65,7 @@ def import_deck(
     turbine = imported.turbine
     controller = tune_pi(turbine)
     controller_parameters(turbine, controller)  # refuses now what `build` would refuse later
-    with atomic_folder(folder, overwrite, TURBINE_FILE) as partial:
+    with atomic_files(folder, overwrite) as partial:
         save_turbine(turbine, partial / TURBINE_FILE)
         save_controller(partial / CONTROLLER_FILE, controller)
         save_yaml(

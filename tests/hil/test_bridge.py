@@ -120,3 +120,13 @@ def test_the_stored_input_file_is_still_read(library, served, tmp_path):
         with LibraryHost(new_swap(0.02), library, tmp_path / "B.IN", tmp_path / "a") as host:
             host.call()
             assert host.swap[_swap.TORQUE_DEMAND] == 7
+
+
+def test_building_again_spares_the_other_files_of_the_folder(turbine, tmp_path):
+    (tmp_path / "turbine.fst").write_text("mine")
+    _, infile = build_bridge(turbine, tmp_path, Address("127.0.0.1", 5001))
+    with pytest.raises(InputError, match="already exists"):
+        build_bridge(turbine, tmp_path, Address("127.0.0.1", 5002))
+    build_bridge(turbine, tmp_path, Address("127.0.0.1", 5002), overwrite=True)
+    assert "port = 5002" in infile.read_text()
+    assert (tmp_path / "turbine.fst").read_text() == "mine"

@@ -54,6 +54,9 @@ def test_a_rosco_user_moves_over_in_one_call(reference, tmp_path):
     assert controller_parameters(turbine, imported.controller).generator_rated_power == 2.8e6
     with pytest.raises(InputError, match="already exists"):
         rtctrl.import_deck("nrel2p8", tmp_path / "out")
+    (notes := tmp_path / "out" / "notes.txt").write_text("mine")
+    rtctrl.import_deck("nrel2p8", notes.parent, settings={"name": "again"}, overwrite=True)
+    assert (load_turbine(imported.turbine).name, notes.read_text()) == ("again", "mine")
 
 
 def test_flags_rate_a_version_4_deck(own_deck, tmp_path, capsys):
