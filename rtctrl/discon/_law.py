@@ -1,10 +1,7 @@
 """A user's own Python law, run after the interpreted core on every call."""
 
-import importlib
 import math
-import sys
 import threading
-import traceback
 from collections.abc import Callable, MutableSequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +13,7 @@ from rtctrl.core._codes import PRODUCING, STARTING
 from rtctrl.core._controller import limit_demands
 from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.discon._settings import LawState
+from rtctrl.files._code import load_module, raised_at
 from rtctrl.files._names import suggestion
 
 _loading = threading.Lock()
@@ -59,7 +57,7 @@ def load_law(name: str, folder: Path = Path()) -> Law:
     if source.endswith(".py") and not Path(source).is_file():
         raise InputError(f"law.function: {source} is not found. Correct the path.")
     try:
-        module = _run_file(Path(source)) if source.endswith(".py") else _import(source)
+        module = _run_file(Path(source)) if source.endswith(".py") else load_module(source)
     except (Exception, SystemExit) as error:
         raise InputError(f"law.function: {source} failed to load: {_describe(error)}") from error
     functions = [key for key, value in vars(module).items() if callable(value)]
@@ -69,31 +67,17 @@ def load_law(name: str, folder: Path = Path()) -> Law:
     return getattr(module, function)
 
 
-def _import(source: str) -> ModuleType:
-    importlib.invalidate_caches()
-    return importlib.import_module(source)
-
-
 def _run_file(path: Path) -> ModuleType:
-    """Once for all turbines, and again when the file has changed; its neighbours are importable."""
+    """Once for all turbines, and again when the file has changed."""
     with _loading:
-        source = path.read_bytes()
-        if (path, source) not in _loaded:
-            module = ModuleType(f"rtctrl_law_{len(_loaded)}")
-            module.__file__ = str(path)
-            sys.modules[module.__name__] = module
-            if str(path.parent) not in sys.path:
-                sys.path.append(str(path.parent))
-            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-            _loaded[path, source] = module
-        return _loaded[path, source]
+        key = path, path.read_bytes()
+        if key not in _loaded:
+            _loaded[key] = load_module(str(path))
+        return _loaded[key]
 
 
 def _describe(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [one for one in frames if one.filename != __file__ and "importlib" not in one.filename]
-    place = f" ({theirs[-1].filename}, line {theirs[-1].lineno})" if theirs else ""
-    return f"{type(error).__name__}: {error}{place}"
+    return f"{type(error).__name__}: {error}{raised_at(error)}"
 
 
 def apply_law(

@@ -1,19 +1,15 @@
 """Finding a strategy by its name in the case file, and checking its options."""
 
-import importlib
-import importlib.util
 import inspect
-import sys
 import typing
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import pydantic
 
 from rtctrl._errors import InputError
+from rtctrl.files._code import load_module, raised_at
 from rtctrl.files._names import match_name
 from rtctrl.files._settings import Settings, validate
 
@@ -44,15 +40,15 @@ def anchor_strategy(name: str, folder: Path, source: object) -> str:
     return f"{path.resolve()}:{attribute}"
 
 
-def find_strategy(name: str, source: object) -> type:
+def _find_strategy(name: str, source: object) -> type:
     """The class that an anchored name stands for. A user's file is run, as any import is."""
     place, _, attribute = STRATEGIES.get(name, name).rpartition(":")
     try:
-        module = _import(place)
-    except Exception as error:
+        module = load_module(place)
+    except (Exception, SystemExit) as error:
         raise InputError(
             f"{source}: farm.strategy: {place} cannot be imported: "
-            f"{type(error).__name__}: {error}. Correct the name or the code."
+            f"{type(error).__name__}: {error}{raised_at(error)}. Correct the name or the code."
         ) from error
     classes = [key for key, value in vars(module).items() if inspect.isclass(value)]
     found = getattr(module, match_name(attribute, classes, "class", place))
@@ -61,14 +57,14 @@ def find_strategy(name: str, source: object) -> type:
     return found
 
 
-def own_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options for one strategy: the plain ones, and those in a section under its name.
+def option_sections(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options under strategies' names, which let one case compare strategies that differ."""
+    return {key.casefold(): value for key, value in options.items() if key.casefold() in STRATEGIES}
 
-    Sections let one case compare strategies whose options differ.
-    """
-    sections = {
-        key.casefold(): value for key, value in options.items() if key.casefold() in STRATEGIES
-    }
+
+def _own_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for one strategy: the plain ones, and those in a section under its name."""
+    sections = option_sections(options)
     plain = {key: value for key, value in options.items() if key.casefold() not in sections}
     if any(not isinstance(section, dict) for section in sections.values()):
         raise InputError("farm.options: under a strategy's name, write its 'key: value' lines.")
@@ -84,14 +80,17 @@ def anchor_options(
         if key.casefold() in STRATEGIES and isinstance(value, dict):
             anchored[key] = anchor_options(key.casefold(), value, folder, source)
         elif isinstance(value, str):
-            hint = _annotations(find_strategy(name, source)).get(key.casefold())
+            hint = _annotations(_find_strategy(name, source)).get(key.casefold())
             if Path in (hint, *typing.get_args(hint)):
                 anchored[key] = str((folder / Path(value).expanduser()).resolve())
     return anchored
 
 
-def check_options(strategy: type, options: Mapping[str, Any], source: object) -> dict[str, Any]:
-    """`options` checked against the arguments that follow `farm` in the strategy's `__init__`."""
+def load_strategy(
+    name: str, options: Mapping[str, Any], source: object
+) -> tuple[type, dict[str, Any]]:
+    """The class, and its options checked against what follows `farm` in its `__init__`."""
+    strategy = _find_strategy(name, source)
     hints = _annotations(strategy)
     arguments = list(inspect.signature(strategy).parameters.values())
     if not arguments:
@@ -102,20 +101,8 @@ def check_options(strategy: type, options: Mapping[str, Any], source: object) ->
         if item.kind not in (item.VAR_POSITIONAL, item.VAR_KEYWORD)
     }
     model = pydantic.create_model("Options", __base__=Settings, **fields)
-    return dict(validate(model, dict(options), source, "farm.options"))
+    return strategy, dict(validate(model, _own_options(name, options), source, "farm.options"))
 
 
 def _annotations(strategy: type) -> dict[str, Any]:
     return typing.get_type_hints(strategy.__init__, include_extras=True)  # type: ignore[misc]
-
-
-def _import(place: str) -> ModuleType:
-    if not place.casefold().endswith(".py"):
-        return importlib.import_module(place)
-    name = f"_rtctrl_strategy_{zlib.crc32(place.encode()):08x}"
-    specification = importlib.util.spec_from_file_location(name, place)
-    if specification is None or specification.loader is None:
-        raise ImportError("it is not a Python file")
-    module = sys.modules[name] = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
-    return module

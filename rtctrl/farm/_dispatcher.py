@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.farm._catalogue import check_options, find_strategy, own_options
+from rtctrl.farm._catalogue import load_strategy
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._power_controller import PowerController
 from rtctrl.farm._settings import FarmSettings
@@ -15,6 +15,7 @@ from rtctrl.farm._snapshot import SetPoints, Snapshot
 from rtctrl.farm._strategy import Demand, Strategy
 from rtctrl.farm._target import TargetPlanner
 from rtctrl.farm._uncontrolled import UncontrolledPower
+from rtctrl.files._code import raised_at
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,17 @@ class Round:
 class Dispatcher:
     """Runs the power controller and a strategy. It has memory, so each run needs its own.
 
-    `source` names the case in messages. Each of `observers` is called with every round.
+    `source` names the case in messages, and `engine` is the case's. Each of `observers` is called
+    with every round.
     """
 
-    def __init__(self, settings: FarmSettings, farm: Farm, source: object = "the case") -> None:
+    def __init__(
+        self,
+        settings: FarmSettings,
+        farm: Farm,
+        source: object = "the case",
+        engine: str = "builtin",
+    ) -> None:
         self.settings = settings = settings.anchored(Path(), source)
         self.period = settings.period
         self.farm = replace(farm, period=settings.period, wake_expansion=settings.wake_expansion)
@@ -42,10 +50,9 @@ class Dispatcher:
         self._planner = TargetPlanner(settings, float(farm.rated_power.sum()))
         self._controller = PowerController(settings, self.farm)
         self._estimator = None
-        if settings.estimator != "turbines":
-            self._estimator = UncontrolledPower(self.farm, park=settings.estimator == "park")
-        strategy = find_strategy(settings.strategy, source)
-        options = check_options(strategy, own_options(settings.strategy, settings.options), source)
+        if (model := settings.estimator_for(engine)) != "turbines":
+            self._estimator = UncontrolledPower(self.farm, park=model == "park")
+        strategy, options = load_strategy(settings.strategy, settings.options, source)
         try:
             self.strategy: Strategy = strategy(self.farm, **options)
         except (InputError, RunError):
@@ -89,11 +96,7 @@ class Dispatcher:
         return answer
 
     def _blame(self, when: str, error: Exception) -> str:
-        frame = error.__traceback__
-        while frame and frame.tb_next and "rtctrl" in frame.tb_frame.f_globals["__name__"][:6]:
-            frame = frame.tb_next
-        place = f" ({frame.tb_frame.f_code.co_filename}, line {frame.tb_lineno})" if frame else ""
         return (
-            f"The strategy {self.settings.strategy} failed {when}{place}: "
+            f"The strategy {self.settings.strategy} failed {when}{raised_at(error)}: "
             f"{type(error).__name__}: {error}"
         )

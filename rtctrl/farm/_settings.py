@@ -100,6 +100,12 @@ class FarmSettings(Settings):
         """Whether turbines are sent set points at all."""
         return self.strategy.casefold() != "none"
 
+    def estimator_for(self, engine: str) -> str:
+        """FAST.Farm's wakes are about twice as deep as Frandsen's, and near the Park model's."""
+        if self.estimator != "auto":
+            return self.estimator
+        return "park" if engine == "openfast" else "wakes"
+
     def anchored(self, folder: Path, source: object = "the case") -> Self:
         """With CSV files read in and the strategy checked; relative paths start at `folder`."""
         data = self.model_dump()

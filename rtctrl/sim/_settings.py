@@ -25,7 +25,7 @@ class WindSettings(Settings):
         default=12.0,
         ge=0.5,
         le=MAX_WIND_SPEED,
-        description="Mean speed, or the speed before a step, ramp or gust, m/s.",
+        description="Mean speed, or that before a step, ramp or gust, m/s. A `table` replaces it.",
     )
     direction: float = Field(
         default=0.0, ge=-360, le=360, description="Where it comes from, deg clockwise from north."

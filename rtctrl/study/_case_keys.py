@@ -13,6 +13,7 @@ from rtctrl._errors import InputError
 from rtctrl.core._declare import fields
 from rtctrl.core._parameters import Parameters
 from rtctrl.discon._settings import ShellSettings
+from rtctrl.farm._catalogue import option_sections
 from rtctrl.files._names import suggestion
 from rtctrl.files._yaml import apply_overrides
 from rtctrl.study._case import Case
@@ -112,7 +113,7 @@ def _forget_replaced(data: dict[str, Any], given: Mapping[str, Any]) -> None:
     """Drop what belonged to something that an override replaces, or would hide the override."""
     farm = data["farm"]
     if str(given.get("farm.strategy", farm["strategy"])).casefold() != farm["strategy"].casefold():
-        farm["options"] = {}
+        farm["options"] = option_sections(farm["options"])
     if given.get("controller.name", data["controller"]["name"]) != data["controller"]["name"]:
         data["controller"] |= {"infile": None, "procedure": "DISCON"}
     if given.keys() & {"layout.file", "layout.rows", "layout.columns"}:

@@ -20,7 +20,7 @@ from rtctrl.files._text import StrPath
 from rtctrl.study._case_file import load_case
 from rtctrl.study._folder import RESULTS, reserve, slug, write_resolved_case
 from rtctrl.study._serve_log import ServerLog
-from rtctrl.study._setup import farm_settings, make_farm, make_scenario
+from rtctrl.study._setup import make_farm, make_scenario
 
 DEMAND_KEYS = ("power", "reserve", "limit", "ramp_up", "ramp_down", "frequency")
 
@@ -118,7 +118,7 @@ def serve(
         raise InputError(f"{out}: is not empty. Name a new folder for the server's logs.")
     with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
         farm = make_farm(loaded, make_scenario(loaded, Path(scratch)), progress)
-    dispatcher = Dispatcher(farm_settings(loaded), farm, loaded.name)
+    dispatcher = Dispatcher(loaded.farm, farm, loaded.name, loaded.engine)
     server = Server(dispatcher, host, port, peers, chosen)
     try:
         folder = _new_folder(out, loaded.name)

@@ -12,7 +12,6 @@ from rtctrl.design._parameters import controller_parameters
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._layout import check_clearance
-from rtctrl.farm._settings import FarmSettings
 from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
 from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario, Site
 from rtctrl.study._case import Case, is_farm_deck
@@ -63,14 +62,7 @@ def make_dispatcher(
     """The case's farm control, or None where the turbines run free."""
     if not case.has_farm_control:
         return None
-    return Dispatcher(farm_settings(case), make_farm(case, scenario, progress), case.name)
-
-
-def farm_settings(case: Case) -> FarmSettings:
-    """FAST.Farm's wakes are about twice as deep as Frandsen's, and close to the Park model's."""
-    if case.farm.estimator == "auto" and case.engine == "openfast":
-        return case.farm.model_copy(update={"estimator": "park"})
-    return case.farm
+    return Dispatcher(case.farm, make_farm(case, scenario, progress), case.name, case.engine)
 
 
 def make_farm(case: Case, scenario: Scenario, progress: Progress | None = None) -> Farm:

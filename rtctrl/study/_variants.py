@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
-from rtctrl.farm._catalogue import check_options, find_strategy
+from rtctrl.farm._catalogue import load_strategy
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import change_case
 from rtctrl.study._setup import make_scenario
@@ -55,7 +55,7 @@ def make_variants(case: Case) -> list[Variant]:
             make_scenario(variant.case, Path(scratch))
             if variant.case.has_farm_control:
                 farm = variant.case.farm
-                check_options(find_strategy(farm.strategy, case.name), farm.options, case.name)
+                load_strategy(farm.strategy, farm.options, case.name)
     return variants
 
 

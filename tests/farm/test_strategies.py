@@ -1,4 +1,5 @@
 import itertools
+import sys
 
 import numpy as np
 import pytest
@@ -141,6 +142,15 @@ def own(tmp_path, make_farm):
 
 def test_a_users_class_is_found_and_given_its_options(own, fly):
     assert fly(own("own.py:Own", spared=2), [5e6] * 3, 2)[-1] == pytest.approx([4e6, 4e6, 5e6])
+
+
+def test_a_users_file_imports_its_neighbours(own, fly, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "site_rules.py").write_text("SPARED = 1")
+    (tmp_path / "local.py").write_text(
+        "import site_rules" + OWN.replace("= 0)", "= site_rules.SPARED)")
+    )
+    assert fly(own("local.py:Own"), [5e6] * 3, 2)[-1] == pytest.approx([4e6, 5e6, 4e6])
 
 
 def test_a_users_mistakes_are_named(own, fly):

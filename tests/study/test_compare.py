@@ -5,7 +5,9 @@ import pytest
 
 import rtctrl
 from rtctrl.files._outb import read_output
+from rtctrl.study._case_file import load_case
 from rtctrl.study._tables import comparison_table
+from rtctrl.study._variants import make_variants
 
 QUICK = {"duration": 60, "transient": 20, "output.report": False}
 
@@ -81,3 +83,12 @@ def test_a_slip_in_any_variant_stops_all_before_they_run(arguments, message):
     with pytest.raises(rtctrl.InputError, match=message):
         rtctrl.compare("nrel5mw", "out", **arguments)
     assert not list(Path().iterdir())
+
+
+def test_each_strategy_of_a_comparison_keeps_the_options_under_its_name():
+    settings = {"farm.options": {"intelligent": {"contour": 0.8}}, "farm.strategy": "even"}
+    case = load_case("row3", settings | {"campaign.strategies": ["even", "intelligent"]})
+    assert make_variants(case)[1].case.farm.options == {"intelligent": {"contour": 0.8}}
+    wrong = {"farm.options.intelligent.contour": 2}
+    with pytest.raises(rtctrl.InputError, match="contour: is 2"):
+        rtctrl.compare("row3", strategies=["even", "intelligent"], settings=wrong)

@@ -10,7 +10,6 @@ from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME, Kind, Mode, encod
 from rtctrl.files._tables import read_table
 from rtctrl.study._case_file import load_case
 from rtctrl.study._demand_file import DemandFile
-from rtctrl.study._setup import farm_settings
 
 SAMPLES = Path(__file__).parent / "samples"
 ONE_TURBINE = {"layout.rows": 1, "farm.power": 3e6, "farm.period": 1, "farm.closed_loop": False}
@@ -70,8 +69,8 @@ def test_earlier_logs_are_never_overwritten(server):
 
 @pytest.mark.parametrize(
     ("engine", "asked", "used"),
-    [("openfast", "auto", "park"), ("openfast", "wakes", "wakes"), ("builtin", "auto", "auto")],
+    [("openfast", "auto", "park"), ("openfast", "wakes", "wakes"), ("builtin", "auto", "wakes")],
 )
 def test_fast_farm_gets_the_park_estimator_unless_another_is_named(engine, asked, used):
     case = load_case("row3", {"engine": engine, "farm.estimator": asked})
-    assert farm_settings(case).estimator == used
+    assert case.farm.estimator_for(case.engine) == used

@@ -8,7 +8,7 @@ import numpy as np
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
-from rtctrl.farm._catalogue import check_options, own_options
+from rtctrl.farm._catalogue import load_strategy
 from rtctrl.farm._curves import Curves
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._layout import check_clearance
@@ -35,7 +35,7 @@ def run_lifetime(case: Case, folder: Path, progress: Progress) -> Summary:
     settings = case.lifetime
     assert settings is not None
     _check(case)
-    options = check_options(Balance, own_options("balance", case.farm.options), case.name)
+    _, options = load_strategy("balance", case.farm.options, case.name)
     strategy = Balance(_farm(case, settings), **options)
     climate = make_climate(settings, case.seed)
     study = LifetimeStudy(settings, strategy, climate)

@@ -3,8 +3,10 @@
 import hashlib
 import json
 import tempfile
+from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from rtctrl.openfast._copy import DeckCopier
 from rtctrl.study._case import Case
@@ -21,6 +23,7 @@ def file_digests(case: Case) -> dict[str, str]:
     }
     files = [controller.name, controller.infile]
     files += [(code or "").rpartition(":")[0] for code in (controller.law, case.farm.strategy)]
+    files += _texts(case.farm.options)
     if controller.is_library and not controller.infile:
         files.append(str(Path(controller.name).with_name("DISCON.IN")))
     digests |= {str(path): _digest(path.read_bytes()) for path in _existing(files)}
@@ -37,6 +40,15 @@ def fingerprint(case: Case, files: dict[str, str]) -> str:
         text = text.replace(json.dumps(path)[1:-1], files[path])
     parts = [metadata.version("rtctrl"), text, *sorted(files.values())]
     return _digest("\n".join(parts).encode())[:10]
+
+
+def _texts(options: Mapping[str, Any]) -> Iterator[str]:
+    """A strategy's options that may name a file; the case has made those absolute."""
+    for value in options.values():
+        if isinstance(value, dict):
+            yield from _texts(value)
+        elif isinstance(value, str):
+            yield value
 
 
 def _existing(names: list[str | None]) -> list[Path]:

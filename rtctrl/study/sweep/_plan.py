@@ -69,6 +69,11 @@ def _check(case: Case, *axes: tuple[float, ...]) -> None:
         refuse_repeats(f"campaign.{name}", values)
         if key in sweep.vary:
             raise InputError(f"campaign.vary: {key} has an axis of its own. Use --{name}.")
+    if case.wind.kind == "table" and len(axes[0]) > 1:
+        raise InputError(
+            f"{case.name}: campaign.winds: the wind comes from a table, so all would be the same "
+            "run. Leave out --winds, or add --set wind.kind=turbulent."
+        )
     if len(sweep.direction_weights) not in (0, len(axes[1])):
         raise InputError(
             f"{case.name}: campaign.direction_weights: has {len(sweep.direction_weights)} values. "

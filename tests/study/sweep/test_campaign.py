@@ -133,6 +133,15 @@ def test_a_run_is_named_by_the_content_of_its_files():
     assert name("one.yaml", 1) == name("copy.yaml", 1) != name("one.yaml", 0.5)
 
 
+def test_a_file_among_a_strategys_options_counts_by_its_content():
+    def name(content):
+        Path("wear.json").write_text(content)
+        settings = {"farm.strategy": "balance", "farm.options.start_from": "wear.json"}
+        return make_plan(load_case("row3", settings)).jobs[0].name
+
+    assert name("new") == name("new") != name("worn")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -141,6 +150,7 @@ def test_a_run_is_named_by_the_content_of_its_files():
         ({"winds": range(1, 60), "seeds": range(10_000)}, "limit"),
         ({"vary": {"seed": [1, 2]}}, "Use --seeds"),
         ({"settings": {"farm.reserve": 0.1, "farm.options.gain": 1}}, "farm.options.gain"),
+        ({"winds": [8, 9], "settings": {"wind.kind": "table", "wind.table": [[0, 9]]}}, "a table"),
         ({"workers": 0}, "--workers"),
     ],
 )
