@@ -21,7 +21,7 @@ from rtctrl.files._outb import read_output
 from rtctrl.files._yaml import save_yaml
 from rtctrl.hil._addresses import Address
 from rtctrl.hil._bridge import build_bridge
-from rtctrl.study._hil_controller import ControllerChoice, replay_run
+from rtctrl.study.bench._controller import ControllerChoice, replay_run
 from rtctrl.turbine._catalogue import load_turbine
 
 SETTINGS = {"duration": 600, "step": 0.01, "seed": 101, "output.report": False}

@@ -4,10 +4,12 @@ from .fatigue._loads import fatigue_loads as fatigue_loads
 from .study._build import build as build
 from .study._check import check as check
 from .study._compare import compare as compare
-from .study._design import design_controller as design_controller
-from .study._hil import run_bench as run_bench
+from .study._import import ImportedDeck as ImportedDeck
 from .study._import import import_deck as import_deck
 from .study._run import Results as Results
 from .study._run import run as run
-from .study._serve import serve as serve
+from .study.bench._run import run_bench as run_bench
+from .study.design._run import design_controller as design_controller
+from .study.server._run import FarmServer as FarmServer
+from .study.server._run import serve as serve
 from .study.sweep._campaign import campaign as campaign

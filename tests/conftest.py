@@ -4,6 +4,9 @@ import signal
 import pytest
 from hypothesis import settings
 
+from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
+from rtctrl.sim._scenario import LibraryController
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -16,3 +19,8 @@ def pytest_runtest_setup(item):
         for executable in ("openfast", "turbsim", "FAST.Farm"):
             if not shutil.which(executable):
                 pytest.skip(f"{executable} is not on PATH")
+
+
+@pytest.fixture
+def rosco(tmp_path):
+    return LibraryController(rosco_library(), write_rosco_parameters("nrel5mw", tmp_path / "R.IN"))

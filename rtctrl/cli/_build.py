@@ -1,15 +1,11 @@
 """`rtctrl build`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from rtctrl.cli._display import progress_display
-from rtctrl.cli._options import Out, OverwriteFiles, Set
-
-
-def _flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text)
+from rtctrl.cli._options import Out, OverwriteFiles, Set, option, overrides
 
 
 def command(
@@ -24,7 +20,9 @@ def command(
         str | None, typer.Option(metavar="NAME", help="default, pi, paper or a controller file.")
     ] = None,
     settings: Set = None,
-    python: Annotated[bool, _flag("--python", "Run the interpreted core in the library.")] = False,
+    python: Annotated[
+        bool, option(None, "Run the interpreted core in the library.", "--python")
+    ] = False,
     law: Annotated[
         str | None,
         typer.Option(metavar="FILE.py:FUNCTION", help="Your own law; it implies --python."),
@@ -33,19 +31,20 @@ def command(
         str | None,
         typer.Option(metavar="PLATFORM", help="linux-x86_64, linux-aarch64 or windows-x86_64."),
     ] = None,
-    fmu: Annotated[bool, _flag("--fmu", "Write an FMI 2.0 co-simulation unit instead.")] = False,
+    fmu: Annotated[
+        bool, option(None, "Write an FMI 2.0 co-simulation unit instead.", "--fmu")
+    ] = False,
     overwrite: OverwriteFiles = False,
 ) -> None:
     """Write a turbine's controller library and its DISCON.IN."""
     with progress_display() as progress:
-        from rtctrl.files._yaml import parse_overrides
         from rtctrl.study._build import build
 
         files = build(
             turbine,
             out,
             controller=controller,
-            settings=parse_overrides(settings or []) | ({"law.function": law} if law else {}),
+            settings=overrides(settings) | ({"law.function": law} if law else {}),
             python=python,
             target=target,
             fmu=fmu,

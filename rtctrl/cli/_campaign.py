@@ -49,7 +49,6 @@ def command(
     Example: `rtctrl campaign nrel5mw --winds 4:24:2 --seeds 1:6 --controller rosco,default`
     """
     with progress_display() as progress:
-        from rtctrl.files._yaml import parse_overrides
         from rtctrl.study._tables import campaign_table
         from rtctrl.study._wording import describe_estimates
         from rtctrl.study.sweep._campaign import campaign
@@ -64,7 +63,7 @@ def command(
             strategies=parse_names(strategies),
             vary=parse_vary(vary),
             engine=engine,
-            settings=parse_overrides(settings or []),
+            settings=options.overrides(settings),
             workers=workers,
             scheduler=scheduler,
             overwrite=overwrite,

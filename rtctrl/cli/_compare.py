@@ -21,7 +21,6 @@ def command(
     With no options the case is set beside ROSCO, or under farm control beside the strategy none.
     """
     with progress_display() as progress:
-        from rtctrl.files._yaml import parse_overrides
         from rtctrl.study._compare import compare
         from rtctrl.study._tables import comparison_table
 
@@ -32,7 +31,7 @@ def command(
             strategies=parse_names(strategies),
             vary=parse_vary(vary),
             engine=engine,
-            settings=parse_overrides(settings or []),
+            settings=options.overrides(settings),
             overwrite=overwrite,
             progress=progress,
         )

@@ -1,31 +1,25 @@
 """`rtctrl design`."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from rtctrl._errors import RunError
 from rtctrl.cli._display import print_table, progress_display, warn
-from rtctrl.cli._options import Out, Overwrite, Set, Turbine
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
+from rtctrl.cli._options import Out, Overwrite, Set, Turbine, option, overrides
 
 
 def command(
     turbine: Turbine,
     out: Out,
     reduction: Annotated[
-        float | None, _option("PERCENT", "The target cut in tower base DEL; else 15.")
+        float | None, option("PERCENT", "The target cut in tower base DEL; else 15.")
     ] = None,
-    travel: Annotated[float | None, _option("DEG/S", "The pitch travel budget; else 0.8.")] = None,
+    travel: Annotated[float | None, option("DEG/S", "The pitch travel budget; else 0.8.")] = None,
     baseline: Annotated[
         str | None,
-        _option("NAME", "What to improve on: pi, rosco, a controller file or ROSCO's DISCON.IN."),
+        option("NAME", "What to improve on: pi, rosco, a controller file or ROSCO's DISCON.IN."),
     ] = None,
     check: Annotated[
-        str | None, _option("NAME", "Design nothing: check this controller, by name or file.")
+        str | None, option("NAME", "Design nothing: check this controller, by name or file.")
     ] = None,
     settings: Set = None,
     overwrite: Overwrite = False,
@@ -33,15 +27,15 @@ def command(
     """Design a controller from a fatigue target, or check one against the bounds."""
     options = {"reduction": reduction, "travel": travel, "baseline": baseline}
     with progress_display() as progress:
-        from rtctrl.files._yaml import parse_overrides
-        from rtctrl.study._design import CONTROLLER_FILE, design_controller
-        from rtctrl.study._design_table import COLUMNS, point_rows, verdict_lines
+        from rtctrl.design._controller_file import CONTROLLER_FILE
+        from rtctrl.study.design._run import design_controller
+        from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
 
         given = {key: value for key, value in options.items() if value is not None}
         results = design_controller(
             turbine,
             out,
-            settings=parse_overrides(settings or []) | given,
+            settings=overrides(settings) | given,
             check=check,
             overwrite=overwrite,
             progress=progress,

@@ -2,12 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rtctrl.cli._display import print_table
-from rtctrl.cli._options import Json
+from rtctrl.cli._options import Json, option
 
 if TYPE_CHECKING:
     from rtctrl.fatigue._loads import FatigueLoad
@@ -19,29 +19,25 @@ _RESIDUE_WORDS = {
 }
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def command(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=".outb, .out or CSV.")],
-    channel: Annotated[list[str], _option("NAME", "A load channel. May be repeated.")],
-    slope: Annotated[list[float], _option("M", "The Woehler exponent. May be repeated.")],
-    cycles: Annotated[float | None, _option("N", "Equivalent cycles; else one a second.")] = None,
-    start: Annotated[float | None, _option("S", "Leave out earlier times.")] = None,
-    end: Annotated[float | None, _option("S", "Leave out later times.")] = None,
-    method: Annotated[str, _option("NAME", "rainflow, dirlik or narrow-band.")] = "rainflow",
-    residue: Annotated[str, _option("RULE", "half, repeat or discard.")] = "half",
-    ultimate: Annotated[float | None, _option("LOAD", "Apply Goodman's correction.")] = None,
-    strength: Annotated[float | None, _option("RANGE", "S-N range, for Miner's damage.")] = None,
-    strength_cycles: Annotated[float, _option("N", "Cycles to failure at --strength.")] = 2e6,
-    mean_wind: Annotated[float | None, _option("M/S", "Weigh the files into a lifetime.")] = None,
-    weibull_shape: Annotated[float, _option("K", "The site's Weibull shape.")] = 2.0,
-    years: Annotated[float, _option("N", "The length of the lifetime.")] = 20.0,
-    wind_channel: Annotated[str, _option("NAME", "Gives each file's wind.")] = "Wind1VelX",
-    time: Annotated[str | None, _option("NAME", "The time column, if not called Time.")] = None,
-    step: Annotated[float | None, _option("S", "The time step, if no column gives it.")] = None,
-    decimal: Annotated[str | None, _option(".|,", "The decimal mark, if unclear.")] = None,
+    channel: Annotated[list[str], option("NAME", "A load channel. May be repeated.")],
+    slope: Annotated[list[float], option("M", "The Woehler exponent. May be repeated.")],
+    cycles: Annotated[float | None, option("N", "Equivalent cycles; else one a second.")] = None,
+    start: Annotated[float | None, option("S", "Leave out earlier times.")] = None,
+    end: Annotated[float | None, option("S", "Leave out later times.")] = None,
+    method: Annotated[str, option("NAME", "rainflow, dirlik or narrow-band.")] = "rainflow",
+    residue: Annotated[str, option("RULE", "half, repeat or discard.")] = "half",
+    ultimate: Annotated[float | None, option("LOAD", "Apply Goodman's correction.")] = None,
+    strength: Annotated[float | None, option("RANGE", "S-N range, for Miner's damage.")] = None,
+    strength_cycles: Annotated[float, option("N", "Cycles to failure at --strength.")] = 2e6,
+    mean_wind: Annotated[float | None, option("M/S", "Weigh the files into a lifetime.")] = None,
+    weibull_shape: Annotated[float, option("K", "The site's Weibull shape.")] = 2.0,
+    years: Annotated[float, option("N", "The length of the lifetime.")] = 20.0,
+    wind_channel: Annotated[str, option("NAME", "Gives each file's wind.")] = "Wind1VelX",
+    time: Annotated[str | None, option("NAME", "The time column, if not called Time.")] = None,
+    step: Annotated[float | None, option("S", "The time step, if no column gives it.")] = None,
+    decimal: Annotated[str | None, option(".|,", "The decimal mark, if unclear.")] = None,
     uneven: Annotated[bool, typer.Option("--uneven", help="Accept a varying step.")] = False,
     as_json: Json = False,
 ) -> None:

@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from rtctrl.cli._display import print_table, progress_display
-from rtctrl.cli._options import OptionalOut, Out, Overwrite, OverwriteFiles, Set, Turbine
+from rtctrl.cli._options import (
+    OptionalOut,
+    Out,
+    Overwrite,
+    OverwriteFiles,
+    Set,
+    Turbine,
+    option,
+    overrides,
+)
+from rtctrl.hil._real_time import DEFAULT_PRIORITY
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,31 +26,25 @@ app = typer.Typer(
 )
 
 
-def _option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text)
-
-
 Case = Annotated[
     str | None, typer.Argument(metavar="[CASE]", help="A case file or a bundled case.")
 ]
-Scenario = Annotated[Path | None, _option("--scenario", "FILE", "Faults and pass criteria.")]
-Link = Annotated[str, _option("--link", "udp|modbus|none", "How the device is reached.")]
-Modbus = Annotated[str | None, _option("--modbus", "HOST:PORT", "The plant's Modbus TCP server.")]
-Order = Annotated[str, _option("--word-order", "high-first|low-first", "Of 32-bit Modbus values.")]
-Device = Annotated[str | None, _option("--device", "HOST:PORT", "Else 127.0.0.1:5810.")]
-Listen = Annotated[str | None, _option("--listen", "HOST:PORT", "This side's UDP address.")]
-Remote = Annotated[bool, _option("--allow-remote", None, "Leave loopback; needs --peer.")]
-Peer = Annotated[list[str] | None, _option("--peer", "IP", "A partner's address or network.")]
-Lockstep = Annotated[bool, _option("--lockstep", None, "Wait for each answer, not for the clock.")]
-Shadow = Annotated[bool, _option("--shadow", None, "Compare the device with the reference.")]
-Priority = Annotated[int, _option("--priority", "N", "Real-time priority; 0 asks for none.")]
-Cpu = Annotated[int | None, _option("--cpu", "N", "The processor to pin the loop to.")]
-Wait = Annotated[float, _option("--wait", "S", "For the first answer, and in lockstep for each.")]
-Library = Annotated[Path | None, _option("--library", "FILE", "Any DISCON library.")]
-Infile = Annotated[Path | None, _option("--infile", "FILE", "Else the DISCON.IN beside it.")]
-Procedure = Annotated[str, _option("--procedure", "NAME", "The library's entry point.")]
-
-_PRIORITY = 40
+Scenario = Annotated[Path | None, option("FILE", "Faults and pass criteria.", "--scenario")]
+Link = Annotated[str, option("udp|modbus|none", "How the device is reached.", "--link")]
+Modbus = Annotated[str | None, option("HOST:PORT", "The plant's Modbus TCP server.", "--modbus")]
+Order = Annotated[str, option("high-first|low-first", "Of 32-bit Modbus values.", "--word-order")]
+Device = Annotated[str | None, option("HOST:PORT", "Else 127.0.0.1:5810.", "--device")]
+Listen = Annotated[str | None, option("HOST:PORT", "This side's UDP address.", "--listen")]
+Remote = Annotated[bool, option(None, "Leave loopback; needs --peer.", "--allow-remote")]
+Peer = Annotated[list[str] | None, option("IP", "A partner's address or network.", "--peer")]
+Lockstep = Annotated[bool, option(None, "Wait for each answer, not for the clock.", "--lockstep")]
+Shadow = Annotated[bool, option(None, "Compare the device with the reference.", "--shadow")]
+Priority = Annotated[int, option("N", "Real-time priority; 0 asks for none.", "--priority")]
+Cpu = Annotated[int | None, option("N", "The processor to pin the loop to.", "--cpu")]
+Wait = Annotated[float, option("S", "For the first answer, and in lockstep for each.", "--wait")]
+Library = Annotated[Path | None, option("FILE", "Any DISCON library.", "--library")]
+Infile = Annotated[Path | None, option("FILE", "Else the DISCON.IN beside it.", "--infile")]
+Procedure = Annotated[str, option("NAME", "The library's entry point.", "--procedure")]
 
 
 @app.command()
@@ -48,14 +52,14 @@ def demo(
     case: Case = None,
     scenario: Scenario = None,
     controller: Annotated[
-        str | None, _option("--controller", "NAME", "The device's controller, if not the case's.")
+        str | None, option("NAME", "The device's controller, if not the case's.", "--controller")
     ] = None,
     link: Link = "udp",
     modbus: Modbus = None,
     word_order: Order = "high-first",
     lockstep: Lockstep = False,
     shadow: Shadow = False,
-    priority: Priority = _PRIORITY,
+    priority: Priority = DEFAULT_PRIORITY,
     out: OptionalOut = None,
     overwrite: Overwrite = False,
     settings: Set = None,
@@ -65,7 +69,7 @@ def demo(
     With no case and no scenario: half a minute with a gust, a lossy link and a pulled cable.
     """
     options = dict(locals())
-    from rtctrl.study._hil_setup import demonstration
+    from rtctrl.study.bench._setup import demonstration
 
     _run(options | ({} if case or scenario else {"scenario": demonstration()}))
 
@@ -84,7 +88,7 @@ def plant(
     lockstep: Lockstep = False,
     shadow: Shadow = False,
     wait: Wait = 60.0,
-    priority: Priority = _PRIORITY,
+    priority: Priority = DEFAULT_PRIORITY,
     cpu: Cpu = None,
     out: OptionalOut = None,
     overwrite: Overwrite = False,
@@ -103,23 +107,22 @@ def controller(
     library: Library = None,
     infile: Infile = None,
     procedure: Procedure = "DISCON",
-    listen: Annotated[str | None, _option("--listen", "HOST:PORT", "Else 127.0.0.1:5810.")] = None,
+    listen: Annotated[str | None, option("HOST:PORT", "Else 127.0.0.1:5810.", "--listen")] = None,
     modbus: Annotated[
-        str | None, _option("--modbus", "HOST:PORT", "Poll this plant instead of using UDP.")
+        str | None, option("HOST:PORT", "Poll this plant instead of using UDP.", "--modbus")
     ] = None,
     word_order: Order = "high-first",
     allow_remote: Remote = False,
     peers: Peer = None,
-    priority: Priority = _PRIORITY,
+    priority: Priority = DEFAULT_PRIORITY,
     cpu: Cpu = None,
     settings: Set = None,
 ) -> None:
     """Run a case's controller or any DISCON library, as a device."""
-    from rtctrl.files._yaml import parse_overrides
     from rtctrl.hil._addresses import Peers
-    from rtctrl.study._hil_controller import ControllerChoice, ControllerLink, serve_controller
+    from rtctrl.study.bench._controller import ControllerChoice, ControllerLink, serve_controller
 
-    choice = ControllerChoice(case, parse_overrides(settings or ()), library, infile, procedure)
+    choice = ControllerChoice(case, overrides(settings), library, infile, procedure)
     link = ControllerLink.checked(listen, modbus, Peers(peers or (), allow_remote), word_order)
 
     def ready(address: object, notes: list[str]) -> None:
@@ -133,7 +136,7 @@ def controller(
 @app.command()
 def replay(
     run: Annotated[Path, typer.Argument(help="A bench run's folder, or a file of frames.")],
-    case: Annotated[str | None, _option("--case", "CASE", "Else the run's own.")] = None,
+    case: Annotated[str | None, option("CASE", "Else the run's own.", "--case")] = None,
     library: Library = None,
     infile: Infile = None,
     procedure: Procedure = "DISCON",
@@ -145,10 +148,9 @@ def replay(
     """
     import math
 
-    from rtctrl.files._yaml import parse_overrides
-    from rtctrl.study._hil_controller import ControllerChoice, replay_run
+    from rtctrl.study.bench._controller import ControllerChoice, replay_run
 
-    choice = ControllerChoice(case, parse_overrides(settings or ()), library, infile, procedure)
+    choice = ControllerChoice(case, overrides(settings), library, infile, procedure)
     result = replay_run(run, choice)
     if not result.different:
         print(f"All {result.compared} recorded answers replay to identical demands.")
@@ -169,7 +171,7 @@ def bridge(
     allow_remote: Remote = False,
     peers: Peer = None,
     lockstep: Lockstep = False,
-    target: Annotated[str | None, _option("--target", "NAME", "As in rtctrl build.")] = None,
+    target: Annotated[str | None, option("NAME", "As in rtctrl build.", "--target")] = None,
     overwrite: OverwriteFiles = False,
 ) -> None:
     """Build the library that makes OpenFAST the plant for a device."""
@@ -184,10 +186,9 @@ def bridge(
 
 
 def _run(options: dict[str, Any]) -> None:
-    from rtctrl.files._yaml import parse_overrides
-    from rtctrl.study._hil import run_bench
+    from rtctrl.study.bench._run import run_bench
 
-    options["settings"] = parse_overrides(options["settings"] or ())
+    options["settings"] = overrides(options["settings"])
     live = sys.stderr.isatty()
     with ExitStack() as stack:
         results = run_bench(

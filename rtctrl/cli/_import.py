@@ -3,13 +3,13 @@
 import math
 import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from rtctrl._errors import InputError
 from rtctrl.cli._display import print_table
-from rtctrl.cli._options import OverwriteFiles, Set
+from rtctrl.cli._options import OverwriteFiles, Set, option, overrides
 
 # Flag: the turbine file's key, and the factor to SI.
 _FLAGS = {
@@ -25,34 +25,29 @@ _FLAGS = {
 }
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def command(
     deck: Annotated[str, typer.Argument(metavar="DECK.fst", help="Or a reference deck's name.")],
-    out: Annotated[Path | None, _option("DIR", "The folder to write; else DECK-rtctrl.")] = None,
-    rosco: Annotated[Path | None, _option("DISCON.IN", "Rated values; else the deck's.")] = None,
-    tables: Annotated[Path | None, _option("FILE", "A Cp_Ct_Cq file; else one is sought.")] = None,
+    out: Annotated[Path | None, option("DIR", "The folder to write; else DECK-rtctrl.")] = None,
+    rosco: Annotated[Path | None, option("DISCON.IN", "Rated values; else the deck's.")] = None,
+    tables: Annotated[Path | None, option("FILE", "A Cp_Ct_Cq file; else one is sought.")] = None,
     compute_tables: Annotated[
         bool, typer.Option("--compute-tables", help="Use the blade data, not a file that is found.")
     ] = False,
-    rated_power: Annotated[float | None, _option("W", "Electrical, as in 5e6.")] = None,
-    rated_rpm: Annotated[float | None, _option("RPM", "Rated speed of the rotor.")] = None,
-    minimum_rpm: Annotated[float | None, _option("RPM", "Least speed of the rotor.")] = None,
-    cut_in: Annotated[float | None, _option("M/S", "Cut-in wind; else 3.")] = None,
-    cut_out: Annotated[float | None, _option("M/S", "Cut-out wind; else 25.")] = None,
-    peak_shaving: Annotated[float | None, _option("SHARE", "Of peak thrust allowed.")] = None,
-    fine_pitch: Annotated[float | None, _option("DEG", "The least pitch.")] = None,
-    pitch_rate: Annotated[float | None, _option("DEG/S", "The greatest pitch rate.")] = None,
-    tower_hz: Annotated[float | None, _option("HZ", "First fore-aft mode, if known.")] = None,
-    platform_period: Annotated[float | None, _option("S", "A floater's pitch period.")] = None,
+    rated_power: Annotated[float | None, option("W", "Electrical, as in 5e6.")] = None,
+    rated_rpm: Annotated[float | None, option("RPM", "Rated speed of the rotor.")] = None,
+    minimum_rpm: Annotated[float | None, option("RPM", "Least speed of the rotor.")] = None,
+    cut_in: Annotated[float | None, option("M/S", "Cut-in wind; else 3.")] = None,
+    cut_out: Annotated[float | None, option("M/S", "Cut-out wind; else 25.")] = None,
+    peak_shaving: Annotated[float | None, option("SHARE", "Of peak thrust allowed.")] = None,
+    fine_pitch: Annotated[float | None, option("DEG", "The least pitch.")] = None,
+    pitch_rate: Annotated[float | None, option("DEG/S", "The greatest pitch rate.")] = None,
+    tower_hz: Annotated[float | None, option("HZ", "First fore-aft mode, if known.")] = None,
+    platform_period: Annotated[float | None, option("S", "A floater's pitch period.")] = None,
     set_: Set = None,
     overwrite: OverwriteFiles = False,
 ) -> None:
     """Make a turbine file and a tuned controller from an OpenFAST deck."""
     given = {flag: value for flag, value in locals().items() if value is not None}
-    from rtctrl.files._yaml import parse_overrides
     from rtctrl.study._import import import_deck
 
     settings = {key: given[flag] * scale for flag, (key, scale) in _FLAGS.items() if flag in given}
@@ -66,7 +61,7 @@ def command(
         rosco=rosco,
         tables=tables,
         compute_tables=compute_tables,
-        settings=settings | parse_overrides(set_ or []),
+        settings=settings | overrides(set_),
         overwrite=overwrite,
     )
     print_table(["Quantity", "Value"], imported.figures.items())

@@ -45,9 +45,9 @@ app = typer.Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib import metadata
+        from rtctrl._release import release
 
-        print(f"rtctrl {metadata.version('rtctrl')}")
+        print(f"rtctrl {release()}")
         raise typer.Exit
 
 

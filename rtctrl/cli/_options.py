@@ -1,7 +1,7 @@
 """Options that several commands share, so that each means the same everywhere."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -62,3 +62,15 @@ Vary = Annotated[
     list[str] | None,
     typer.Option("--vary", metavar="KEY=A,B,...", help="Values of any setting. May be repeated."),
 ]
+
+
+def option(metavar: str | None, text: str, *names: str) -> Any:
+    """An option, named after its argument unless `names` are given."""
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+def overrides(assignments: list[str] | None) -> dict[str, Any]:
+    """The values of `--set` by key."""
+    from rtctrl.files._yaml import parse_overrides  # not for --help, which must be quick
+
+    return parse_overrides(assignments or ())

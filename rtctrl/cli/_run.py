@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rtctrl.cli._display import print_results, progress_display
-from rtctrl.cli._options import Case, Engine, Json, OptionalOut, Overwrite, Set
+from rtctrl.cli._options import Case, Engine, Json, OptionalOut, Overwrite, Set, overrides
 
 
 def command(
@@ -28,7 +28,6 @@ def command(
     Example: `rtctrl run nrel5mw --set wind.speed=16 --set duration=180 --set pac.delta_power=-5e5`
     """
     with progress_display() as progress:
-        from rtctrl.files._yaml import parse_overrides
         from rtctrl.study._run import run
         from rtctrl.study._tables import run_table
 
@@ -37,7 +36,7 @@ def command(
             case,
             out,
             engine=engine,
-            settings=chosen | parse_overrides(settings or []),
+            settings=chosen | overrides(settings),
             overwrite=overwrite,
             progress=progress,
         )

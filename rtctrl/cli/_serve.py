@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rtctrl.cli._display import progress_display
-from rtctrl.cli._options import Case, OptionalOut, Set
+from rtctrl.cli._options import Case, OptionalOut, Set, overrides
 
 if TYPE_CHECKING:
-    from rtctrl.study._serve import FarmServer
+    from rtctrl.study.server._run import FarmServer
 
 _POLL = 0.25  # s
 _LOG_INTERVAL = 10.0  # s between status lines where there is no terminal to redraw
@@ -40,8 +40,7 @@ def command(
     ends when its turbines have left; Ctrl-C ends any.
     """
     from rtctrl.discon._frames import DEFAULT_PORT
-    from rtctrl.files._yaml import parse_overrides
-    from rtctrl.study._serve import serve
+    from rtctrl.study.server._run import serve
 
     with ExitStack() as stack:
         with progress_display() as progress:
@@ -52,7 +51,7 @@ def command(
                 port=DEFAULT_PORT if port is None else port,
                 peers=peer or (),
                 mode=mode,
-                settings=parse_overrides(assignments or ()),
+                settings=overrides(assignments),
                 progress=progress,
             )
             server = stack.enter_context(serving)
@@ -65,7 +64,7 @@ def _attend(server: "FarmServer") -> None:
     from rich.live import Live
     from rich.text import Text
 
-    from rtctrl.study._demand_file import DemandFile
+    from rtctrl.study.server._demand_file import DemandFile
 
     demand = DemandFile(server)
     print(f"Listening on {server.host}, port {server.port}.")

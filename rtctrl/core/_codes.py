@@ -24,7 +24,6 @@ FLAG_AMBER = 16
 FLAG_RED = 32
 FLAG_BOUNDARY = 64
 FLAG_STALE = 128
-FLAG_NAMES = ("active", "available", "priority", "recovering", "amber", "red", "boundary", "stale")
 
 # Demands.pac_refusal: why less than the request is being delivered.
 REFUSED_NOTHING = 0
@@ -36,17 +35,6 @@ REFUSED_BOUNDARY = 5
 REFUSED_WIND = 6
 REFUSED_RECOVERY = 7
 REFUSED_MODE = 8
-REFUSAL_NAMES = (
-    "nothing",
-    "rate limit",
-    "no power left to shed",
-    "torque limit",
-    "zone",
-    "hard boundary",
-    "low wind",
-    "recovery",
-    "not producing",
-)
 
 # Bits of Demands.supervisor_bad_sensors
 BAD_SPEED = 1

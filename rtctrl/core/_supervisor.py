@@ -22,7 +22,7 @@ _STALLED_SPEED, _UNSTALLED_SPEED, _RUN_UP_SPEED = 0.15, 0.35, 0.97
 _STANDSTILL_PITCH = 0.6  # rad; a resting rotor makes little torque at fine pitch
 _HIGHEST_WORKING_PITCH = 0.8  # rad
 # Generator torque fades over this much feathering, about what takes the rotor's torque away.
-_UNLOADING_PITCH = 0.15  # rad
+UNLOADING_PITCH = 0.15  # rad
 
 
 def _has_anemometer(m: Measurements) -> bool:
@@ -115,4 +115,4 @@ def run_down(p: Parameters, s: State) -> tuple[float, float]:
     pitch = approach(s.last_pitch, p.pitch_max, move)
     if s.sensed_speed > p.generator_rated_speed and not s.sensed_bad & BAD_SPEED:
         return pitch, s.pac_torque_demand
-    return pitch, approach(s.pac_torque_demand, 0.0, s.rated_torque * move / _UNLOADING_PITCH)
+    return pitch, approach(s.pac_torque_demand, 0.0, s.rated_torque * move / UNLOADING_PITCH)

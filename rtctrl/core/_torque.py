@@ -4,7 +4,7 @@ from rtctrl.core._filters import discretise, run_section, settle_section
 from rtctrl.core._numerics import approach, clamp
 from rtctrl.core._records import Parameters, State
 
-_FILTER_DAMPING = 0.7
+TORQUE_FILTER_DAMPING = 0.7
 _TAKEOVER_RATE = 0.1  # of rated torque per second
 
 
@@ -43,7 +43,7 @@ def _regulate(p: Parameters, s: State, step: float) -> float:
 
 def start_torque(p: Parameters, s: State, speed: float, torque: float) -> None:
     corner = p.torque_filter_frequency
-    denominator = (1.0, 2.0 * _FILTER_DAMPING * corner, corner * corner)
+    denominator = (1.0, 2.0 * TORQUE_FILTER_DAMPING * corner, corner * corner)
     discretise(s.torque_filter, 0, (0.0, 0.0, corner * corner), denominator, s.clock_step)
     s.torque_speed = settle_section(s.torque_filter, 0, 1.0, speed)
     s.torque_integral = torque

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl.design._limits import one_loop
 from rtctrl.design._problem import Problem
-from rtctrl.design._response import Floats, decibels
+from rtctrl.design._response import decibels
 from rtctrl.design._schedule import Pair
 from rtctrl.design._specification import Specification
 from rtctrl.design._turbine_loops import ACCELERATION, OMEGA, SPEED, Loads
@@ -24,7 +25,7 @@ class Assessment:
 
     problem: Problem
     pair: Pair
-    change_db: Floats
+    change_db: Array
     loads: Loads
     specifications: tuple[list[Specification], list[Specification]]
     verdicts: tuple[Verdict, Verdict]
@@ -74,7 +75,7 @@ class Assessment:
         return lines
 
 
-def assess(problem: Problem, pair: Pair, change_db: Floats) -> Assessment:
+def assess(problem: Problem, pair: Pair, change_db: Array) -> Assessment:
     """Check every limit on the dense grid, with the tower's changed by `change_db`."""
     limits = [*problem.stability, *problem.performance, problem.tower_limit(change_db)]
     speed, damper = (one_loop(problem.loops, limits, pair, loop) for loop in (SPEED, ACCELERATION))
@@ -83,7 +84,7 @@ def assess(problem: Problem, pair: Pair, change_db: Floats) -> Assessment:
     return Assessment(problem, pair, change_db, loads, (speed, damper), verdicts)
 
 
-def kept_change(problem: Problem, pair: Pair) -> Floats:
+def kept_change(problem: Problem, pair: Pair) -> Array:
     """Return the target's limit on the tower, raised as far as this pair needs to meet it."""
     loops, settings = problem.loops, problem.settings
     predicted = problem.reduction(loops.loads(*pair.responses, settings.slope).tower_load)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.design._response import Floats, frequencies
+from rtctrl.design._response import frequencies
 from rtctrl.design._specification import Specification, sample, shared_plants
 
 PHASE_STEP_DEG = 2.0
@@ -24,11 +25,11 @@ class Bound:
     """
 
     omega: float
-    phase_deg: Floats
-    gain_db: Floats
-    excess_db: Floats
+    phase_deg: Array
+    gain_db: Array
+    excess_db: Array
 
-    def crossings_db(self, phase_deg: float) -> Floats:
+    def crossings_db(self, phase_deg: float) -> Array:
         """Return the gains, rising, at which the bound crosses the given phase."""
         column = np.array(
             [np.interp(phase_deg, self.phase_deg, row, period=360) for row in self.excess_db]

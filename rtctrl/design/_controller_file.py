@@ -7,8 +7,9 @@ from pydantic import Field, field_validator, model_validator
 
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS
 from rtctrl.design._sections import to_pi_and_sections, to_sections
+from rtctrl.files._settings import Settings, check_version, validate
 from rtctrl.files._text import StrPath
-from rtctrl.files._yaml import Settings, check_version, load_yaml, save_yaml, validate
+from rtctrl.files._yaml import load_yaml, save_yaml
 
 _Finite = Annotated[float, Field(allow_inf_nan=False)]
 _Polynomial = Annotated[tuple[_Finite, ...], Field(min_length=1, max_length=32)]
@@ -17,6 +18,8 @@ _HEADING = """\
 An rtctrl controller. At each operating point (pitch in rad, wind in m/s):
   pitch demand = speed(s) x generator speed error in rad/s + tower(s) x tower-top m/s^2
 Coefficients are in falling powers of s. Overspeed and downwind are positive."""
+
+CONTROLLER_FILE = "controller.yaml"
 
 
 class Transfer(Settings):

@@ -5,8 +5,8 @@ the steady table the PAC would therefore shed too little power in turbulence.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -16,12 +16,12 @@ _SPREAD = 0.09
 _LOWEST_RATIO = 2.0  # slower than this the rotor is starting or idling, and the PAC is off
 
 
-def induction(thrust_coefficient: NDArray[np.float64]) -> NDArray[np.float64]:
+def induction(thrust_coefficient: Array) -> Array:
     """Axial induction by momentum theory, held where that fails, as in the core."""
     return 0.5 * (1.0 - np.sqrt(1.0 - np.clip(thrust_coefficient, -1.0, 0.96)))
 
 
-def averaged_torque_table(turbine: Turbine) -> NDArray[np.float64]:
+def averaged_torque_table(turbine: Turbine) -> Array:
     """Cq on the turbine's own grid. A gust passes before the induced velocity can follow it."""
     rotor, tables = SteadyRotor(turbine), turbine.tables
     table, ratios = np.array(tables.torque), np.array(tables.tip_speed_ratio)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import control
 import numpy as np
 
-from rtctrl.design._response import Complexes, Floats, System
+from rtctrl._arrays import Array, Complexes
+from rtctrl.design._response import System
 
 # A factor is (frequency,) for 1 + s/w, or (frequency, damping) for 1 + 2 z s/w + (s/w)^2.
 # A negative frequency puts its roots in the right half-plane.
@@ -33,11 +34,11 @@ class Factors:
         probe = np.array([0.7390851])  # any frequency that is not a root
         return replace(unit, gain=float((ratio(1j * probe) / unit.response(probe)).real[0]))
 
-    def vector(self) -> Floats:
+    def vector(self) -> Array:
         """Return the logarithms of the numbers: moving these keeps every root on its side."""
         return np.log(np.abs(self._numbers()))
 
-    def moved_to(self, vector: Floats) -> "Factors":
+    def moved_to(self, vector: Array) -> "Factors":
         """Return the same form with the numbers of `vector`."""
         numbers = iter(np.copysign(np.exp(vector), self._numbers()).tolist())
         gain = next(numbers)
@@ -45,7 +46,7 @@ class Factors:
         poles = tuple(tuple(next(numbers) for _ in factor) for factor in self.poles)
         return Factors(gain, zeros, poles, self.integrators)
 
-    def response(self, omega: Floats) -> Complexes:
+    def response(self, omega: Array) -> Complexes:
         """Return the frequency response."""
         value: Complexes = np.asarray(self.gain / (1j * omega) ** self.integrators)
         for factor in self.zeros:
@@ -74,14 +75,14 @@ def _factorise(roots: Complexes) -> tuple[Factor, ...]:
     return tuple(factors)
 
 
-def _factor_response(factor: Factor, omega: Floats) -> Complexes:
+def _factor_response(factor: Factor, omega: Array) -> Complexes:
     ratio = omega / factor[0]
     if len(factor) == 1:
         return 1 + 1j * ratio
     return 1 - ratio * ratio + 2j * factor[1] * ratio
 
 
-def _polynomial(factors: tuple[Factor, ...], power_of_s: int) -> Floats:
+def _polynomial(factors: tuple[Factor, ...], power_of_s: int) -> Array:
     product = np.array([1.0] + [0.0] * power_of_s)
     for frequency, *damping in factors:
         if damping:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl.design._factors import Factors
-from rtctrl.design._response import Floats, decibels
+from rtctrl.design._response import decibels
 from rtctrl.design._specification import Band
 from rtctrl.design._turbine_loops import OMEGA
 from rtctrl.fatigue._spectral import damage_sensitivity, spectral_load
@@ -14,12 +15,12 @@ _NOTCH_DAMPINGS = (0.35 * 10 ** (-0.1 / 20), 0.35)
 _MOST_NOTCHES = 1500
 
 
-def sensitivity_per_decade(spectrum: Floats, slope: float) -> Floats:
+def sensitivity_per_decade(spectrum: Array, slope: float) -> Array:
     """Return eq. 7 as a density: percent of DEL saved by 1 % less spectrum over a decade."""
     return damage_sensitivity(HERTZ, spectrum, slope) / slope / np.gradient(np.log10(OMEGA))
 
 
-def promised(spectrum: Floats, change_db: Floats, slope: float) -> float:
+def promised(spectrum: Array, change_db: Array, slope: float) -> float:
     """Return the percent of DEL saved if the response changes by `change_db` at each frequency.
 
     Eq. 10 is the first-order form of this, and falls short for cuts as deep as ours.
@@ -28,7 +29,7 @@ def promised(spectrum: Floats, change_db: Floats, slope: float) -> float:
     return 100 * (1 - after / spectral_load(HERTZ, spectrum, slope))
 
 
-def notches_db(spectrum: Floats, reduction: float, band: Band, slope: float) -> Floats:
+def notches_db(spectrum: Array, reduction: float, band: Band, slope: float) -> Array:
     """Add shallow notches, each where fatigue is then most sensitive, until the target is promised.
 
     The result is zero outside `band`. It stops short where the band holds too little fatigue.

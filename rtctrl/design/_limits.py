@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import control
 import numpy as np
 
+from rtctrl._arrays import Array, Complexes
 from rtctrl.design._plant_set import PlantSet
-from rtctrl.design._response import Complexes, Floats, Response
+from rtctrl.design._response import Response
 from rtctrl.design._schedule import Pair
 from rtctrl.design._specification import Specification
 from rtctrl.design._turbine_loops import ACCELERATION, MOMENT, OMEGA, SPEED, TurbineLoops
@@ -22,12 +23,12 @@ class Limit:
     """Demands |(constant + by_speed C + by_damper D) / return difference| <= `most` on OMEGA."""
 
     name: str
-    most: Floats
+    most: Array
     constant: Complexes | float = 0.0
     by_speed: Complexes | float = 0.0
     by_damper: Complexes | float = 0.0
 
-    def ratio(self, speed: Complexes, damper: Complexes, difference: Floats) -> Floats:
+    def ratio(self, speed: Complexes, damper: Complexes, difference: Array) -> Array:
         """Return the worst plant's share of the limit; `difference` is |return difference|."""
         top = self.constant + self.by_speed * speed + self.by_damper * damper
         return (np.abs(top) / (difference * self.most)).max(axis=0)
@@ -61,13 +62,13 @@ def effort_limit(loops: TurbineLoops) -> Limit:
     return Limit("control effort", most, 0.0, *loops.from_wind[:MOMENT])
 
 
-def tower_limit(loops: TurbineLoops, baseline: Pair, change_db: Floats) -> Limit:
+def tower_limit(loops: TurbineLoops, baseline: Pair, change_db: Array) -> Limit:
     """Limit the wind's effect on the tower to each plant's baseline, changed by `change_db`."""
     response = np.abs(loops.wind_responses(*baseline.responses)[0][MOMENT])
     return _wind_limit("tower rejection", loops, MOMENT, response * 10 ** (change_db / 20))
 
 
-def _wind_limit(name: str, loops: TurbineLoops, output: int, most: Floats) -> Limit:
+def _wind_limit(name: str, loops: TurbineLoops, output: int, most: Array) -> Limit:
     # Eq. 5 of the paper with its products paired correctly, and with the damper added.
     wind, pitch = loops.from_wind, loops.from_pitch
     by_speed, by_damper = pitch[output] * wind[:MOMENT] - wind[output] * pitch[:MOMENT]
@@ -93,5 +94,5 @@ def one_loop(
     return specifications
 
 
-def _on_grid(values: Complexes | Floats) -> Response:
+def _on_grid(values: Complexes | Array) -> Response:
     return lambda omega: values[..., np.searchsorted(OMEGA, omega)]

@@ -12,10 +12,10 @@ import control
 import numpy as np
 from openfast_io.FAST_linearization_reader import FASTLinearizationFile
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.design._linear_plant import INPUTS, OUTPUTS, LinearPlant
 from rtctrl.design._multiblade import RATE, coleman, find_triplets
-from rtctrl.design._response import Floats
 
 LARGEST_FILE = 500_000_000
 WIND_SPREAD = 0.05
@@ -111,7 +111,7 @@ def _columns(file: Any) -> list[int]:
     return [_require(file["u_info"]["Description"], each, remedy) for each in INPUT_LABELS]
 
 
-def _output_row(file: Any, index: int) -> tuple[Floats, Floats]:
+def _output_row(file: Any, index: int) -> tuple[Array, Array]:
     description = file["y_info"]["Description"][index]
     unit = description.rpartition(",")[2].strip(" ()").lower()
     if unit not in TO_SI:
@@ -119,7 +119,7 @@ def _output_row(file: Any, index: int) -> tuple[Floats, Floats]:
     return TO_SI[unit] * file["C"][index], TO_SI[unit] * file["D"][index, _columns(file)]
 
 
-def _fixed_frame_model(file: Any) -> tuple[Floats, Floats, Floats, Floats]:
+def _fixed_frame_model(file: Any) -> tuple[Array, Array, Array, Array]:
     outputs, states = file["y_info"]["Description"], file["x_info"]["Description"]
     remedy = "add it to ElastoDyn's OutList and linearise again"
     rows = [_output_row(file, _require(outputs, each, remedy)) for each in OUTPUT_LABELS]

@@ -6,16 +6,16 @@ from typing import Any
 import control
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.design._linear_plant import CYCLIC_INPUTS, INPUTS, OUTPUTS, LinearPlant
 from rtctrl.design._multiblade import coleman
-from rtctrl.design._response import Floats
 from rtctrl.files._text import StrPath
 from rtctrl.sim import _dynamics as dynamics
 from rtctrl.sim._dynamics import AZIMUTH, FLAP, STATES, TOWER, TWIST, VELOCITY
 from rtctrl.sim._model import describe_model
 from rtctrl.sim._trim import trim
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import as_turbine
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -35,7 +35,7 @@ def linearise(turbine: Turbine | StrPath, wind_speed: float) -> LinearPlant:
     Actuators and the torque law are left out. Two further inputs, `wind_cosine` and `wind_sine`,
     are the parts of each blade's wind that vary as the cosine and sine of its azimuth.
     """
-    described = turbine if isinstance(turbine, Turbine) else load_turbine(turbine)
+    described = as_turbine(turbine)
     steady = SteadyRotor(described)
     return linearise_model(describe_model(steady, CONTROL_STEP), steady, wind_speed)
 
@@ -62,7 +62,7 @@ def linearise_model(model: Any, steady: SteadyRotor, wind_speed: float) -> Linea
     return LinearPlant(system, float(wind_speed), pitch, speed)
 
 
-def _fixed_frame(model: Any, rotor: Any, azimuth: float) -> Floats:
+def _fixed_frame(model: Any, rotor: Any, azimuth: float) -> Array:
     """Return [[A, B], [C, D]] at one azimuth, with the flap states in multi-blade coordinates."""
     rotor.turn = cmath.rect(1.0, azimuth)
     transform, rate = coleman(_TRIPLETS, STATES, azimuth, rotor.state[dynamics.SPEED])
@@ -86,7 +86,7 @@ def _fixed_frame(model: Any, rotor: Any, azimuth: float) -> Floats:
     return joint
 
 
-def _evaluate(model: Any, rotor: Any, values: Floats) -> Floats:
+def _evaluate(model: Any, rotor: Any, values: Array) -> Array:
     rotor.state[:], rotor.wind[:] = values[:STATES], values[STATES:-2]
     rotor.pitch, rotor.generator_torque = values[-2:]
     dynamics.derivative(model, rotor)

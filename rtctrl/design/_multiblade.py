@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.design._response import Floats
 
 RATE = "First time derivative of "
 BLADE = re.compile(r"(blade\s*|BD_)(\d)", re.IGNORECASE)
@@ -35,7 +35,7 @@ def find_triplets(descriptions: Sequence[str], rotating: Sequence[bool]) -> Trip
     return {key: [index for _, index in sorted(members)] for key, members in found.items()}
 
 
-def coleman(triplets: Triplets, size: int, azimuth: float, speed: float) -> tuple[Floats, Floats]:
+def coleman(triplets: Triplets, size: int, azimuth: float, speed: float) -> tuple[Array, Array]:
     """Return T and dT/dt of x = T z, where z has collective, cosine and sine states (Bir 2008)."""
     angle = azimuth + 2 * np.pi / 3 * np.arange(3)
     cos, sin, zero = np.cos(angle), np.sin(angle), np.zeros(3)

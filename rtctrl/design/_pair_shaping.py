@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import RunError
 from rtctrl.design._factors import Factors
 from rtctrl.design._limits import Limit
 from rtctrl.design._problem import Problem
-from rtctrl.design._response import Floats
 from rtctrl.design._schedule import Pair
 from rtctrl.design._search import search
 from rtctrl.design._turbine_loops import ACCELERATION, OMEGA, SPEED, Loads
@@ -33,13 +33,13 @@ class PairShaper:
         self._forms, self._box = _forms(problem)
         self._split = self._forms[0].vector().size
 
-    def pair(self, vector: Floats) -> Pair:
+    def pair(self, vector: Array) -> Pair:
         return Pair(*(each.system() for each in self._factors(vector)))
 
-    def least_fatigue(self, budget: float, starts: list[Floats]) -> Floats:
+    def least_fatigue(self, budget: float, starts: list[Array]) -> Array:
         """Spend up to `budget` rad/s of travel, searching from each of `starts` that is stable."""
 
-        def judge(vector: Floats) -> tuple[float, Floats]:
+        def judge(vector: Array) -> tuple[float, Array]:
             loads, excess = self._judge(vector, budget, [])
             cost = np.log(loads.tower_load.mean() / self.problem.baseline_loads.tower_load[0])
             return float(cost + _TRAVEL_PRICE * np.log(loads.pitch_travel[0])), excess
@@ -48,7 +48,7 @@ class PairShaper:
         found = (search(judge, self._is_stable, start, self._box) for start in stable)
         return min(found, key=lambda each: each.merit).vector
 
-    def meet_target(self, best: Floats) -> Pair:
+    def meet_target(self, best: Array) -> Pair:
         """From the pair of least fatigue, give up travel for as long as the target's limit holds.
 
         The last free number is a relief on that limit. It costs so much more than travel that it
@@ -59,7 +59,7 @@ class PairShaper:
         goal = min(problem.settings.reduction, reach - (1 - _NEARLY) * abs(reach))
         limit = problem.tower_limit(problem.notches_db(goal))
 
-        def judge(vector: Floats) -> tuple[float, Floats]:
+        def judge(vector: Array) -> tuple[float, Array]:
             loads, excess = self._judge(vector[:-1], problem.budget, [limit])
             excess[-OMEGA.size // _BLOCK :] -= vector[-1]
             short = (goal - problem.reduction(loads.tower_load)) / 100
@@ -73,11 +73,11 @@ class PairShaper:
         ).vector
         return self.pair(found[:-1])
 
-    def _factors(self, vector: Floats) -> tuple[Factors, Factors]:
+    def _factors(self, vector: Array) -> tuple[Factors, Factors]:
         speed, damper = self._forms
         return speed.moved_to(vector[: self._split]), damper.moved_to(vector[self._split :])
 
-    def _judge(self, vector: Floats, budget: float, more: list[Limit]) -> tuple[Loads, Floats]:
+    def _judge(self, vector: Array, budget: float, more: list[Limit]) -> tuple[Loads, Array]:
         """Return the loads, and the logarithm of every share of a limit, those of `more` last."""
         problem, settings = self.problem, self.problem.settings
         speed, damper = (each.response(OMEGA) for each in self._factors(vector))
@@ -91,11 +91,11 @@ class PairShaper:
         totals = np.log([loads.pitch_travel[0] / budget, loads.speed_deviation[0] / allowed])
         return loads, np.append(totals, excess)
 
-    def _is_stable(self, vector: Floats) -> bool:
+    def _is_stable(self, vector: Array) -> bool:
         pair = self.pair(vector)
         return self.problem.loops.is_stable(pair.speed, pair.damper)
 
-    def start(self) -> Floats:
+    def start(self) -> Array:
         """Return a gentle pair that stabilises every plant."""
         start = np.concatenate([form.vector() for form in self._forms])
         for speed_gain in (1.0, 0.5, 2.0, 0.25, 0.1):
@@ -109,7 +109,7 @@ class PairShaper:
         )
 
 
-def _forms(problem: Problem) -> tuple[tuple[Factors, Factors], tuple[Floats, Floats]]:
+def _forms(problem: Problem) -> tuple[tuple[Factors, Factors], tuple[Array, Array]]:
     """Return a cautious first guess at both controllers, and the box that they may move in."""
     loops, tower = problem.loops, problem.turbine.tower.frequency
     p3, crossover = loops.three_p, 0.2 * min(tower, loops.three_p)

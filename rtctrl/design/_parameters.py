@@ -16,6 +16,7 @@ from rtctrl.design._controller_file import Controller, load_controller
 from rtctrl.design._paper import paper_controller
 from rtctrl.design._sections import PASS_THROUGH, Section, to_pi_and_sections, to_sections
 from rtctrl.design._tuning import tune_pi, tune_settings
+from rtctrl.discon._parameter_file import shape_text
 from rtctrl.files._names import suggestion
 from rtctrl.files._text import StrPath
 from rtctrl.turbine._catalogue import load_turbine
@@ -122,7 +123,7 @@ def _check_whole(values: Mapping[str, Any], parameters: Parameters, source: str)
     for field in fields(Parameters):
         given, needed = values.get(field.name, ()), field.used_length(parameters)
         if field.kind == "array" and needed and len(given) != needed:
-            sizes = " x ".join(str(size).replace("_", ".", 1) for size in field.shape)
+            sizes = shape_text(field)
             raise InputError(
                 f"{source}: {field.key} has {len(given)} values, but {sizes} is {needed}."
             )

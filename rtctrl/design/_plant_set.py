@@ -7,8 +7,9 @@ import control
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Complexes
 from rtctrl._errors import InputError
-from rtctrl.design._response import Complexes, System, frequencies, require_siso, respond
+from rtctrl.design._response import System, frequencies, require_siso, respond
 
 MOST_PLANTS = 10_000
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl.design._fatigue_target import notches_db, promised
 from rtctrl.design._limits import Limit, effort_limit, speed_limit, stability_limits, tower_limit
-from rtctrl.design._response import Floats
 from rtctrl.design._schedule import Schedule
 from rtctrl.design._settings import DesignSettings
 from rtctrl.design._turbine_loops import MOMENT, OMEGA, SPEED, TurbineLoops
@@ -46,19 +46,19 @@ class Problem:
         return peak / 2, _BAND_OVER_TOWER * tower
 
     @cached_property
-    def in_band(self) -> Floats:
+    def in_band(self) -> Array:
         return ((self.band[0] <= OMEGA) & (self.band[1] >= OMEGA)).astype(float)
 
-    def notches_db(self, reduction: float) -> Floats:
+    def notches_db(self, reduction: float) -> Array:
         return notches_db(self.spectrum, reduction, self.band, self.settings.slope)
 
-    def promised(self, change_db: Floats) -> float:
+    def promised(self, change_db: Array) -> float:
         return promised(self.spectrum, change_db, self.settings.slope)
 
-    def tower_limit(self, change_db: Floats) -> Limit:
+    def tower_limit(self, change_db: Array) -> Limit:
         return tower_limit(self.loops, self.baseline, np.where(self.in_band, change_db, 400.0))
 
-    def reduction(self, tower_load: Floats) -> float:
+    def reduction(self, tower_load: Array) -> float:
         """Return the nominal plant's saving against the baseline, in percent."""
         return float(100 * (1 - tower_load[0] / self.baseline_loads.tower_load[0]))
 

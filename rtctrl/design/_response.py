@@ -5,18 +5,17 @@ from typing import Any, TypeAlias
 
 import control
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array, Complexes
 from rtctrl._errors import InputError
 
-Floats: TypeAlias = NDArray[np.float64]
-Complexes: TypeAlias = NDArray[np.complex128]
 # python-control ships no annotations, so its systems are Any to the type checker.
 System: TypeAlias = Any
-Response: TypeAlias = float | System | Sequence[System] | Callable[[Floats], ArrayLike]
+Response: TypeAlias = float | System | Sequence[System] | Callable[[Array], ArrayLike]
 
 
-def frequencies(omega: ArrayLike) -> Floats:
+def frequencies(omega: ArrayLike) -> Array:
     """Return `omega` as a checked list of frequencies in rad/s."""
     values = np.atleast_1d(np.asarray(omega, dtype=float))
     if values.ndim != 1 or values.size == 0 or not np.all(np.isfinite(values) & (values > 0)):
@@ -34,7 +33,7 @@ def require_siso(system: System, what: str) -> None:
         raise InputError(f"{what}: give a continuous-time system")
 
 
-def respond(response: Response, omega: Floats) -> Complexes:
+def respond(response: Response, omega: Array) -> Complexes:
     """Evaluate a response as rows by frequencies: one row for all plants, or one for each."""
     if isinstance(response, control.LTI):
         require_siso(response, "response")
@@ -49,11 +48,11 @@ def respond(response: Response, omega: Floats) -> Complexes:
     return np.broadcast_to(rows, (len(rows), omega.size))
 
 
-def decibels(values: ArrayLike) -> Floats:
+def decibels(values: ArrayLike) -> Array:
     """Return 20 log10 of the magnitude, finite even at zero."""
     return 20 * np.log10(np.maximum(np.abs(values), 1e-150))
 
 
-def nichols_phase(values: ArrayLike) -> Floats:
+def nichols_phase(values: ArrayLike) -> Array:
     """Return the phase in degrees on the Nichols sheet from -360 to 0."""
     return -(-np.degrees(np.angle(np.asarray(values))) % 360)

@@ -8,10 +8,11 @@ from pathlib import Path
 import control
 import numpy as np
 
+from rtctrl._arrays import Complexes
 from rtctrl._errors import InputError
 from rtctrl.design._controller_file import Controller, Transfer
 from rtctrl.design._parameters import CONTROLLER_NAMES, find_controller
-from rtctrl.design._response import Complexes, System
+from rtctrl.design._response import System
 from rtctrl.design._rosco_baseline import rosco_file, rosco_speed_controller
 from rtctrl.design._sections import Section, to_pi_and_sections, to_sections
 from rtctrl.design._tuning import tune_pi

@@ -6,13 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
 from rtctrl.design._assessment import Assessment, assess, kept_change
 from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.design._pair_shaping import PairShaper
 from rtctrl.design._problem import Problem
-from rtctrl.design._response import Floats, System
+from rtctrl.design._response import System
 from rtctrl.design._schedule import Pair, Schedule, blend, find_schedule
 from rtctrl.design._settings import DesignSettings
 from rtctrl.design._tuning import schedule_winds, speed_loop_frequency
@@ -44,7 +45,7 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
     """Shape both controllers at each point, from cut-out down to where the plant is hardest."""
     left_out, problems = _problems(turbine, settings)
     points: list[Assessment] = []
-    answers: list[Floats] = []
+    answers: list[Array] = []
     for problem in reversed(problems):
         label = f"Shaping the loops at {problem.loops.nominal.wind_speed:.1f} m/s"
         progress(label, len(points) / (len(problems) + 1))
@@ -145,7 +146,7 @@ def _require_stable_below(pair: Pair, left_out: list[Problem]) -> None:
             )
 
 
-def _trade_off(problem: Problem, best: Floats) -> tuple[tuple[float, float], ...]:
+def _trade_off(problem: Problem, best: Array) -> tuple[tuple[float, float], ...]:
     shaper, curve = PairShaper(problem), []
     for share in _TRADE_OFF_BUDGETS:
         best = shaper.least_fatigue(share * problem.budget, [best])

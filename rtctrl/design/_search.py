@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from rtctrl.design._response import Floats
+from rtctrl._arrays import Array
 
 # Maps the free numbers to a cost, and to excesses that must end at or below zero.
-Judge = Callable[[Floats], tuple[float, Floats]]
+Judge = Callable[[Array], tuple[float, Array]]
 # The price of one unit of excess. Far above any gain in cost, so limits that can be met are.
 PENALTY = 30.0
 # A step further than this in the logarithms could leap a bound into an unstable region.
@@ -23,12 +23,12 @@ DIFFERENCE = 1e-6
 class Found:
     """A point of the search; `merit` is its cost plus the price of its worst excess."""
 
-    vector: Floats
+    vector: Array
     merit: float
 
 
 def search(
-    judge: Judge, is_stable: Callable[[Floats], bool], start: Floats, box: tuple[Floats, Floats]
+    judge: Judge, is_stable: Callable[[Array], bool], start: Array, box: tuple[Array, Array]
 ) -> Found:
     """Descend from a stable `start` inside `box`, in short strides that each end stable."""
     best = _rate(judge, np.clip(start, *box))
@@ -46,22 +46,22 @@ def search(
     return best
 
 
-def _rate(judge: Judge, vector: Floats) -> Found:
+def _rate(judge: Judge, vector: Array) -> Found:
     cost, excess = judge(vector)
     return Found(vector, cost + PENALTY * float(excess.max(initial=0.0)))
 
 
-def _descend(judge: Judge, start: Floats, low: Floats, high: Floats) -> Floats:
+def _descend(judge: Judge, start: Array, low: Array, high: Array) -> Array:
     """Run SLSQP with one slack variable, so that it also works from outside the bounds."""
-    values: dict[bytes, Floats] = {}
+    values: dict[bytes, Array] = {}
 
-    def value(point: Floats) -> Floats:
+    def value(point: Array) -> Array:
         if point.tobytes() not in values:
             cost, excess = judge(point[:-1])
             values[point.tobytes()] = np.append(cost + PENALTY * point[-1], point[-1] - excess)
         return values[point.tobytes()]
 
-    def slopes(point: Floats) -> Floats:
+    def slopes(point: Array) -> Array:
         steps = point + DIFFERENCE * np.eye(point.size)
         return (np.array([value(step) for step in steps]) - value(point)).T / DIFFERENCE
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.core._parameters import MAX_SECTIONS
 
 Polynomial = Sequence[float]
@@ -14,9 +15,7 @@ Section = list[float]
 PASS_THROUGH: Section = [0.0, 0.0, 1.0, 0.0, 0.0, 1.0]
 
 
-def _proper(
-    numerator: Polynomial, denominator: Polynomial
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _proper(numerator: Polynomial, denominator: Polynomial) -> tuple[Array, Array]:
     top = np.trim_zeros(np.array(numerator, dtype=float), "f")
     bottom = np.trim_zeros(np.array(denominator, dtype=float), "f")
     if bottom.size == 0:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS
-from rtctrl.files._yaml import Settings
+from rtctrl.files._settings import Settings
 
 
 class Uncertainty(Settings):

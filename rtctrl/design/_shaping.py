@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.design._factors import Factors
-from rtctrl.design._response import Floats, System, frequencies, require_siso
+from rtctrl.design._response import System, frequencies, require_siso
 from rtctrl.design._search import search
 from rtctrl.design._specification import Specification, sample, shared_plants
 
@@ -29,11 +30,11 @@ def shape_loop(specifications: Iterable[Specification], start: System, omega: Ar
     terms = [sample(each, grid) for each in wanted]
     form = Factors.of(start)
 
-    def is_stable(vector: Floats) -> bool:
+    def is_stable(vector: Array) -> bool:
         every = plants.closed_loop_poles(form.moved_to(vector).system())
         return all(np.all(poles.real < 0) for poles in every)
 
-    def judge(vector: Floats) -> tuple[float, Floats]:
+    def judge(vector: Array) -> tuple[float, Array]:
         response = form.moved_to(vector).response(grid)
         excess = np.concatenate([term.excess_db(response) for term in terms])
         return float(np.log(abs(response[-1]))), excess

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rtctrl._arrays import Array, Complexes
 from rtctrl._errors import InputError
 from rtctrl.design._plant_set import PlantSet
-from rtctrl.design._response import Complexes, Floats, Response, decibels, respond
+from rtctrl.design._response import Response, decibels, respond
 
 Band = tuple[float, float]
 EVERYWHERE: Band = (0.0, math.inf)
@@ -60,7 +61,7 @@ class Specification:
     ) -> "Specification":
         """Keep the spread of P G / (1 + P G) narrow enough for a prefilter to fit it between."""
 
-        def width(omega: Floats) -> Complexes:
+        def width(omega: Array) -> Complexes:
             return respond(upper, omega) / respond(lower, omega)
 
         return cls("tracking", plants, width, through=plants.templates, band=band, spread=True)
@@ -73,20 +74,20 @@ class SampledSpecification:
     plant: Complexes
     direct: Complexes
     through: Complexes
-    limit_db: Floats
+    limit_db: Array
     spread: bool
 
-    def magnitude_db(self, controller: Complexes) -> Floats:
+    def magnitude_db(self, controller: Complexes) -> Array:
         """Return the limited quantity; `controller` broadcasts against plants by frequencies."""
         closed = decibels((self.direct + self.through * controller) / (1 + self.plant * controller))
         return closed - closed.min(axis=-2, keepdims=True) if self.spread else closed
 
-    def excess_db(self, controller: Complexes) -> Floats:
+    def excess_db(self, controller: Complexes) -> Array:
         """Return by how much the worst plant exceeds the limit at each frequency."""
         return (self.magnitude_db(controller) - self.limit_db).max(axis=-2)
 
 
-def sample(specification: Specification, omega: Floats) -> SampledSpecification:
+def sample(specification: Specification, omega: Array) -> SampledSpecification:
     """Evaluate a specification's terms once, for use with many controllers."""
     plant = specification.plants.templates(omega)
 

@@ -10,11 +10,13 @@ from functools import cached_property
 import control
 import numpy as np
 
+from rtctrl._arrays import Array, Complexes
 from rtctrl.core._dampers import DRIVETRAIN_BAND_DAMPING
 from rtctrl.core._parameters import Parameters
+from rtctrl.core._torque import TORQUE_FILTER_DAMPING
 from rtctrl.design._linear_plant import CYCLIC_INPUTS
 from rtctrl.design._parameters import controller_parameters
-from rtctrl.design._response import Complexes, Floats, System
+from rtctrl.design._response import System
 from rtctrl.design._settings import DesignSettings
 from rtctrl.design._uncertainty import uncertain_plants
 from rtctrl.design._wind import wind_cross_spectra
@@ -28,7 +30,6 @@ OMEGA = np.concatenate(
     [np.geomspace(0.006, 0.25, 50, endpoint=False), np.geomspace(0.25, 25.0, 190)]
 )
 WEIGHTS = moment_weights(OMEGA / (2 * np.pi))
-_TORQUE_FILTER_DAMPING = 0.7
 # The edgewise and second modes that the model lacks still shake the sensors, and would cost pitch
 # travel. Each output gets a flat spectrum for them: from and to which multiples of 3P, and at which
 # share of its 3P peak. The numbers are read off OpenFAST's IEA 15 MW at 19 m/s, on a design seed.
@@ -39,9 +40,9 @@ _HIGHER_MODES = ((3.3, 4.7, 0.15), (2.0, 4.5, 0.013), (1.8, 3.4, 0.02))
 class Loads:
     """What a controller pair is predicted to give, one value for each plant."""
 
-    tower_load: Floats  # 1 Hz DEL of the base moment, N m
-    speed_deviation: Floats  # rad/s
-    pitch_travel: Floats  # mean absolute rate, rad/s
+    tower_load: Array  # 1 Hz DEL of the base moment, N m
+    speed_deviation: Array  # rad/s
+    pitch_travel: Array  # mean absolute rate, rad/s
 
 
 class TurbineLoops:
@@ -92,7 +93,7 @@ class TurbineLoops:
         pitch = sensed / self.return_difference(speed, damper)
         return self.from_wind + self.from_pitch * pitch, pitch
 
-    def spectra(self, speed: Complexes, damper: Complexes) -> tuple[Floats, Floats]:
+    def spectra(self, speed: Complexes, damper: Complexes) -> tuple[Array, Array]:
         """Return the spectra per Hz of the outputs (eq. 6), and of the pitch demand."""
         closing = 1 / self.return_difference(speed, damper)
         first, second = speed * closing, damper * closing
@@ -123,7 +124,7 @@ class TurbineLoops:
         return [system[:MOMENT, pitch] for system in self.systems]
 
     @cached_property
-    def _own_terms(self) -> tuple[Floats, Floats]:
+    def _own_terms(self) -> tuple[Array, Array]:
         return np.einsum("aapf->apf", self._open).real, np.abs(self.from_pitch) ** 2
 
 
@@ -133,7 +134,7 @@ def _torque_law(turbine: Turbine, core: Parameters) -> System:
     if core.torque_constant_power:
         corner = core.torque_filter_frequency
         slope = -turbine.rated_generator_torque / turbine.rated_generator_speed
-        law += control.tf(slope * corner**2, [1, 2 * _TORQUE_FILTER_DAMPING * corner, corner**2])
+        law += control.tf(slope * corner**2, [1, 2 * TORQUE_FILTER_DAMPING * corner, corner**2])
     if core.drivetrain_damper_gain > 0:
         centre = core.drivetrain_damper_frequency
         width = 2 * DRIVETRAIN_BAND_DAMPING * centre

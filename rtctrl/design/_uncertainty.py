@@ -13,7 +13,7 @@ from rtctrl.design._response import System
 from rtctrl.files._text import StrPath
 from rtctrl.sim._actuators import lift_lag
 from rtctrl.sim._model import describe_model
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import as_turbine
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -40,7 +40,7 @@ def uncertain_plants(
         raise InputError("give a wind_spread of 0 to 5 m/s and a tower_spread of 0 to 0.5")
     if not delays or not all(0 <= delay <= 2 for delay in delays):
         raise InputError("delays: give one or more, each from 0 to 2 s")
-    described = turbine if isinstance(turbine, Turbine) else load_turbine(turbine)
+    described = as_turbine(turbine)
     steady = SteadyRotor(described)
     model = describe_model(steady, CONTROL_STEP)
     stiffness = float(model.tower_stiffness)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rtctrl.design._response import Complexes, Floats, System, decibels, frequencies, respond
+from rtctrl._arrays import Array, Complexes
+from rtctrl.design._response import System, decibels, frequencies, respond
 from rtctrl.design._specification import Specification, sample, shared_plants
 
 # An optimised loop rests on its bounds, so it may cross them by rounding.
@@ -21,8 +22,8 @@ class Verdict:
     where there is no crossing. The gain margin counts a fall in gain as well as a rise.
     """
 
-    omega: Floats
-    excess_db: dict[str, Floats]
+    omega: Array
+    excess_db: dict[str, Array]
     stable: bool
     gain_margin_db: float
     phase_margin_deg: float
@@ -52,7 +53,7 @@ def verify(
     grid = np.unique(frequencies(omega))
     stable = all(np.all(poles.real < 0) for poles in plants.closed_loop_poles(controller))
     response = respond(controller, grid)[0]
-    excess: dict[str, Floats] = {}
+    excess: dict[str, Array] = {}
     for each in wanted:
         worst = sample(each, grid).excess_db(response)
         excess[each.name] = np.maximum(worst, excess.get(each.name, worst))
@@ -67,7 +68,7 @@ def _margins(loops: Complexes) -> tuple[float, float]:
     return float(gain.min(initial=np.inf)), float(phase.min(initial=np.inf))
 
 
-def _where_zero(measure: Floats, loops: Complexes) -> Complexes:
+def _where_zero(measure: Array, loops: Complexes) -> Complexes:
     crossed = np.diff(measure > 0, axis=1)
     before, after = measure[:, :-1][crossed], measure[:, 1:][crossed]
     return loops[:, :-1][crossed] + np.diff(loops, axis=1)[crossed] * before / (before - after)

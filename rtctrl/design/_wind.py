@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rtctrl.design._response import Floats, frequencies
+from rtctrl._arrays import Array
+from rtctrl.design._response import frequencies
+from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
-from rtctrl.files._yaml import validate
 from rtctrl.sim._inflow import describe_inflow
 from rtctrl.sim._settings import WindSettings
 from rtctrl.sim._spectra import HARMONICS, coherence_decay, harmonic_spectrum
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import as_turbine
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -20,13 +21,13 @@ _NEIGHBOURS = 10
 
 def wind_spectrum(
     turbine: Turbine | StrPath, wind_speed: float, omega: ArrayLike, turbulence_class: str = "B"
-) -> Floats:
+) -> Array:
     """Return the one-sided spectrum of the rotor-effective wind, in (m/s)^2 per rad/s.
 
     It is IEC Kaimal turbulence averaged over the turning blades, so it has peaks at 3P, 6P and
     9P, and it includes the 3P of shear and tower shadow.
     """
-    described = turbine if isinstance(turbine, Turbine) else load_turbine(turbine)
+    described = as_turbine(turbine)
     given = {"speed": wind_speed, "turbulence_class": turbulence_class}
     wind = validate(WindSettings, given, "wind")
     speed = float(SteadyRotor(described).operating_point(wind_speed).rotor_speed)
@@ -34,15 +35,15 @@ def wind_spectrum(
 
 
 def wind_cross_spectra(
-    turbine: Turbine, wind: WindSettings, speed: float, omega: Floats, spacing: float = 0.0
-) -> Floats:
+    turbine: Turbine, wind: WindSettings, speed: float, omega: Array, spacing: float = 0.0
+) -> Array:
     """Return the cross spectra, per Hz, of the inputs `wind`, `wind_cosine` and `wind_sine`.
 
     With `spacing`, the turbulence is that of a grid whose points are so many metres apart.
     """
     hertz, one_p = omega / (2 * np.pi), speed / (2 * np.pi)
 
-    def harmonic(order: int, turns: int) -> Floats:
+    def harmonic(order: int, turns: int) -> Array:
         sides = np.array([hertz - turns * one_p, hertz + turns * one_p])
         smooth = harmonic_spectrum(order, sides, wind.speed, wind.deviation, turbine.rotor.radius)
         return np.mean(smooth * _grid_excess(coherence_decay(sides, wind.speed) * spacing), axis=0)
@@ -58,7 +59,7 @@ def wind_cross_spectra(
     return turbulent + 0.5 * np.outer(amplitudes, amplitudes)[:, :, None] * line
 
 
-def _grid_excess(decay: Floats) -> Floats:
+def _grid_excess(decay: Array) -> Array:
     """By how much a grid overstates an average, as eddies smaller than a cell fill all of it.
 
     This is the sum of the coherence exp(-decay x cells apart) over the grid, over its integral.

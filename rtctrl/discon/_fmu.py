@@ -9,10 +9,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rtctrl._errors import InputError
+from rtctrl._release import release
 from rtctrl.core._declare import Field, fields
 from rtctrl.core._records import Demands, Parameters
 from rtctrl.discon._build import check_link, link_with_core
-from rtctrl.discon._header import c_string, release, running_measurements
+from rtctrl.discon._header import c_string, running_measurements
 from rtctrl.discon._layout import layout_fingerprint
 from rtctrl.discon._parameter_file import PARAMETER_FILE, parameter_text
 from rtctrl.discon._settings import ShellSettings

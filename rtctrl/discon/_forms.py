@@ -22,8 +22,13 @@ _MEMORY = np.dtype(
 )
 
 
+def exact_step(step: float) -> float:
+    """The host's step, with its rounding to float32 undone."""
+    return float(f"{step:.6g}")
+
+
 def _check(parameters: Parameters, swap: Swap) -> None:
-    step = float(f"{swap[_swap.STEP]:.6g}")
+    step = exact_step(swap[_swap.STEP])
     if problem := find_problem(parameters, step):
         raise InputError("{}: {} (the step is {:g} s).".format(*PROBLEMS[problem], step))
 

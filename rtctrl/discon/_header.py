@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from importlib import metadata
 from typing import Any
 
 import numpy as np
 
+from rtctrl._release import release
 from rtctrl.core import _codes
 from rtctrl.core._checks import PROBLEMS
 from rtctrl.core._declare import Field, fields
@@ -20,14 +20,6 @@ LOG_SUFFIX = ".rtctrl.out"
 
 _KINDS = {"real": "REAL", "whole": "WHOLE", "array": "LIST"}
 _C_TYPES = {"u2": "uint16_t", "u4": "uint32_t", "f4": "float", "f8": "double"}
-
-
-def release() -> str:
-    """The installed version of rtctrl."""
-    try:
-        return metadata.version("rtctrl")
-    except metadata.PackageNotFoundError:
-        return "unreleased"
 
 
 def c_string(text: str) -> str:

@@ -1,13 +1,11 @@
 """The objective of Jensen et al. (2016): the turbulence that each turbine's power adds."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.farm import _frandsen as frandsen
 from rtctrl.farm._curves import disc_thrust_coefficient
 from rtctrl.farm._farm import Farm
-
-Array = NDArray[np.float64]
 
 _TYPICAL_CT = 0.6  # sets the width of the wakes when deciding who stands in whose
 # Eq. 14 has poles at Cp = 0 and at Betz's 16/27.

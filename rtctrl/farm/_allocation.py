@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+from rtctrl._arrays import Array
 
 _LEVELS = 100  # steps of the search between no power and the highest bound
 _MOST_SWEEPS = 20

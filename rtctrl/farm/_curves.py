@@ -6,12 +6,11 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
-
-Array = NDArray[np.float64]
 
 WINDS = np.linspace(0.0, 40.0, 161)
 OUTPUTS = np.linspace(0.0, 1.0, 41)  # power made over power available

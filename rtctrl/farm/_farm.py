@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.farm._curves import Curves, turbine_curves
 from rtctrl.farm._frandsen import DEFAULT_EXPANSION
 from rtctrl.farm._load_table import LoadTable
 from rtctrl.farm._wakes import WakeModel
 from rtctrl.turbine._description import Turbine
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,15 +3,13 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
+from rtctrl._arrays import Array
 from rtctrl.farm._curves import OUTPUTS, WINDS, Curves
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import SetPoints, Snapshot
 from rtctrl.farm._strategy import Demand, Strategy
-
-Array = NDArray[np.float64]
 
 
 class Intelligent(Strategy):

@@ -9,15 +9,13 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
 from rtctrl.files._settings import Settings
 from rtctrl.files._tables import Table, read_table
-
-Array = NDArray[np.float64]
 
 MAX_TURBINES = 5000
 _MAX_COORDINATE = 1e8  # m; beyond any map grid

@@ -9,17 +9,17 @@ import math
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._load_plan import LoadPlan
+from rtctrl.farm._running_mean import RunningMean
 from rtctrl.farm._snapshot import SetPoints, Snapshot
 from rtctrl.farm._steadying import Steadying
-from rtctrl.farm._strategy import Demand, RunningMean, Strategy
+from rtctrl.farm._strategy import Demand, Strategy
 
-Array = NDArray[np.float64]
 Weight = Annotated[float, Field(ge=0, le=1e6)]
 
 _WIND_SPAN, _POWER_SPAN = 600.0, 200.0  # s of the means

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
+from rtctrl._arrays import Array
 from rtctrl.farm._allocation import minimise
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._load_table import PARTS, LoadTable
 from rtctrl.farm._wakes import Flow
-
-Array = NDArray[np.float64]
 
 _SLOPES = np.array(list(PARTS.values()))
 _TRIED_OUTPUTS, _REFINEMENT = 8, 6

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import RegularGridInterpolator
 
-Array = NDArray[np.float64]
+from rtctrl._arrays import Array
 
 # The channel and the Woehler slope of tower, blade and shaft.
 PARTS = {"TwrBsMyt": 4.0, "RootMyb1": 10.0, "RotTorq": 4.0}

@@ -9,7 +9,7 @@ from rtctrl._errors import InputError
 from rtctrl.farm._catalogue import anchor_options, anchor_strategy
 from rtctrl.farm._frandsen import DEFAULT_EXPANSION
 from rtctrl.farm._schedule import Scheduled, check_schedule, read_schedule
-from rtctrl.files._settings import Settings, validate
+from rtctrl.files._settings import NonNegative, Positive, Settings, validate
 
 
 def _within(lowest: float, highest: float, hint: str) -> AfterValidator:
@@ -20,8 +20,6 @@ def _within(lowest: float, highest: float, hint: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
 Watts = Annotated[Scheduled, _within(0.0, 1e12, "Give it in watts, as in 12e6")]
 Share = Annotated[Scheduled, _within(0.0, 1.0, "Give it as a fraction, as in 0.1")]
 Hertz = Annotated[Scheduled, _within(10.0, 100.0, "Give the frequency itself, not its deviation")]

@@ -5,10 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rtctrl._arrays import Array, Mask
 from rtctrl.core._codes import FLAG_AVAILABLE, REQUEST_ABSOLUTE, REQUEST_CHANGE
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 
 class Snapshot(NamedTuple):

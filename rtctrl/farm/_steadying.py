@@ -1,15 +1,13 @@
 """The fast half of `load-aware`: the power at which each turbine's loads move least."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm._farm import Farm
+from rtctrl.farm._running_mean import RunningMean
 from rtctrl.farm._snapshot import Snapshot
-from rtctrl.farm._strategy import RunningMean
 from rtctrl.farm._wakes import SOURCES, Tables, thrust_coefficient
-
-Array = NDArray[np.float64]
 
 _MEAN_SPAN = 200.0  # s; longer than the gusts that make a load cycle
 _PITCH_TIME = 1.5  # s in which thrust follows a change of power

@@ -4,13 +4,12 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array, Mask
 from rtctrl.farm._allocation import fill
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import SetPoints, Snapshot
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Demand:
     """W."""
     absolute: bool
     """True if the operator asked for a power, and false if for a reserve or for nothing."""
-    taking_part: NDArray[np.bool_]
+    taking_part: Mask
     """Turbines that have reported, have wind enough and accept requests. The others run free."""
     available: Array
     """The most that each can make, W; zero for those that take no part."""
@@ -82,17 +81,3 @@ class Strategy(ABC):
     @abstractmethod
     def share(self, snapshot: Snapshot, demand: Demand) -> SetPoints:
         """The set points for the next period. Called once a period, even with no curtailment."""
-
-
-class RunningMean:
-    """The mean of each turbine's reports: of all so far at first, then of the latest `span`."""
-
-    def __init__(self, farm: Farm, span: float) -> None:
-        self.value = np.zeros(len(farm))
-        self._count = np.zeros(len(farm))
-        self._longest = max(span / farm.period, 1.0)
-
-    def add(self, values: Array, valid: NDArray[np.bool_]) -> Array:
-        self._count = np.minimum(self._count + valid, self._longest)
-        self.value = self.value + valid * (values - self.value) / np.maximum(self._count, 1.0)
-        return self.value

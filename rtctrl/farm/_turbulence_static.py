@@ -4,16 +4,15 @@ import math
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
+from rtctrl._arrays import Array
 from rtctrl.farm._added_turbulence import AddedTurbulence
 from rtctrl.farm._allocation import minimise
 from rtctrl.farm._farm import Farm
+from rtctrl.farm._running_mean import RunningMean
 from rtctrl.farm._snapshot import SetPoints, Snapshot
-from rtctrl.farm._strategy import Demand, RunningMean, Strategy
-
-Array = NDArray[np.float64]
+from rtctrl.farm._strategy import Demand, Strategy
 
 _SETTLING = 60.0  # s; the first plan rests on one report, and is replaced after this long
 

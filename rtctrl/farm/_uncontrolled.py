@@ -11,8 +11,8 @@ in Frandsen's near wake, and in proportion to the induction in the Park model an
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array, Mask
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._frandsen import overlap, valid_thrust_coefficient
@@ -26,8 +26,7 @@ from rtctrl.farm._wakes import (
     thrust_coefficient,
 )
 
-Array = NDArray[np.float64]
-Reports = tuple[NDArray[np.bool_], Array, Array, Array]
+Reports = tuple[Mask, Array, Array, Array]
 
 _SLOWEST_WIND = 4.0  # m/s; sizes the memory of past thrust
 _SHORTEST_SLOT = 1.0  # s; wakes hold no finer detail, so faster dispatch shares a slot

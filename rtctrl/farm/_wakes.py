@@ -9,12 +9,12 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm import _frandsen as frandsen
 from rtctrl.farm._curves import OUTPUTS, WINDS, Curves
 from rtctrl.farm._layout import wind_frame
 
-Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 REACH = 60.0  # rotor diameters, by which a wake has lost nine tenths of its depth at 7

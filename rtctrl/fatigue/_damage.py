@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.fatigue._arguments import require_positive, require_slope
-from rtctrl.fatigue._rainflow import Array, Cycles, Rainflow, Residue, blocks_of
+from rtctrl.fatigue._rainflow import Cycles, Rainflow, Residue, blocks_of
 
 
 class DamageCounter:

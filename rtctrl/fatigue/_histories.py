@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.fatigue._rainflow import Array
 from rtctrl.files._channels import Channels
 from rtctrl.files._numbers import looks_numeric
 from rtctrl.files._outb import read_output

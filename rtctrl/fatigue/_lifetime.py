@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.fatigue._arguments import require_positive, require_slope
 from rtctrl.fatigue._damage import power_sum
-from rtctrl.fatigue._rainflow import Array
 
 SECONDS_PER_YEAR = 365.25 * 86400
 

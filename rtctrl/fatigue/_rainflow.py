@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple, get_args
 
 import numba
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._names import match_name
 
-Array = NDArray[np.float64]
 Residue = Literal["half", "repeat", "discard"]
 
 _BLOCK = 1 << 16

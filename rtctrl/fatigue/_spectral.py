@@ -8,13 +8,13 @@ import math
 from typing import Literal, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.fatigue._arguments import require_positive, require_slope
 from rtctrl.files._names import match_name
 
-Array = NDArray[np.float64]
 Method = Literal["dirlik", "narrow-band"]
 
 _ORDERS = np.array([0, 1, 2, 4])
@@ -50,9 +50,10 @@ def spectral_load(
 def damage_sensitivity(
     frequencies: ArrayLike, spectrum: ArrayLike, slope: float, *, method: Method = "dirlik"
 ) -> Array:
-    """Eq. 7: the percentage of damage saved by 1 % less spectrum in each frequency's bin.
+    """The percentage of damage saved by 1 % less spectrum in each frequency's bin.
 
-    The values add up to about slope / 2. Divide by the slope for the DEL's sensitivity.
+    This is eq. 7 of Miquelez-Madariaga et al. The values add up to about slope / 2. Divide by the
+    slope for the DEL's sensitivity.
     """
     terms = _moment_terms(frequencies, spectrum)
     moments = terms.sum(axis=1)
@@ -66,11 +67,11 @@ def damage_sensitivity(
 def promised_reduction(
     sensitivity: ArrayLike, baseline: ArrayLike, specification: ArrayLike
 ) -> float:
-    """Eqs. 8 to 10: the percentage saved if the response `baseline` falls to `specification`.
+    """The percentage saved if the response `baseline` falls to `specification`.
 
     Both are transfer functions, or their magnitudes, at the sensitivity's frequencies. The result
     is damage or DEL as the sensitivity is. It is a first-order figure: for a deep cut, compare
-    `spectral_load` of the two spectra.
+    `spectral_load` of the two spectra. These are eqs. 8 to 10 of Miquelez-Madariaga et al.
     """
     weights = np.asarray(sensitivity, dtype=np.float64)
     before, after = np.abs(baseline) ** 2, np.abs(specification) ** 2

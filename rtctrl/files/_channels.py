@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from rtctrl._arrays import Array
 from rtctrl.files._names import match_name
 
 
@@ -13,10 +11,10 @@ class Channels:
     """A result file's content: `values[sample, channel]` in the file's own units."""
 
     source: str
-    time: NDArray[np.float64]
+    time: Array
     names: tuple[str, ...]
     units: tuple[str, ...]
-    values: NDArray[np.float64]
+    values: Array
 
     def index(self, name: str) -> int:
         """The column of a channel named in any letter case."""
@@ -26,7 +24,7 @@ class Channels:
         """A channel's unit, without brackets."""
         return self.units[self.index(name)]
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
+    def __getitem__(self, name: str) -> Array:
         return self.values[:, self.index(name)]
 
     def __contains__(self, name: str) -> bool:

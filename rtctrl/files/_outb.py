@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl.files._atomic import atomic_file, partial_name, writing
 from rtctrl.files._channels import Channels
@@ -19,8 +20,6 @@ from rtctrl.files._text import StrPath, require_file
 _PACKED_WITH_TIME, _PACKED, _FLOAT64, _PACKED_LONG_NAMES = 1, 2, 3, 4
 _SHORT_NAME = 10
 _BLOCK_VALUES = 1 << 18
-
-Array = NDArray[np.float64]
 
 
 class OutbWriter:

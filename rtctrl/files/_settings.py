@@ -3,7 +3,7 @@
 import re
 import typing
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import pydantic
 from pydantic_core import ErrorDetails
@@ -12,6 +12,8 @@ from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
+Positive = Annotated[float, pydantic.Field(gt=0)]
+NonNegative = Annotated[float, pydantic.Field(ge=0)]
 
 _MOST_PROBLEMS = 5
 

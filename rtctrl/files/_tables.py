@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._atomic import write_text
 from rtctrl.files._dialect import (
@@ -79,7 +79,7 @@ class Table:
             cells.append(row[column].strip() if column < len(row) else "")
         return cells
 
-    def numbers(self, name: str) -> NDArray[np.float64]:
+    def numbers(self, name: str) -> Array:
         """A column of finite numbers; any other cell is refused with its line."""
         cells = self.texts(name)
         if self._decimal == "." and "_" not in "".join(cells):

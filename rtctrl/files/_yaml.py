@@ -9,20 +9,7 @@ import yaml
 
 from rtctrl._errors import InputError
 from rtctrl.files._atomic import write_text
-from rtctrl.files._settings import Settings, check_version, validate
 from rtctrl.files._text import MEGABYTE, StrPath, read_text
-
-__all__ = [
-    "Settings",
-    "apply_overrides",
-    "check_version",
-    "dump_yaml",
-    "load_yaml",
-    "parse_overrides",
-    "parse_yaml",
-    "save_yaml",
-    "validate",
-]
 
 MAX_BYTES = 8 * MEGABYTE
 MAX_DEPTH = 32

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtctrl.core._supervisor import UNLOADING_PITCH
 from rtctrl.hil._channels import DEVICE, REFERENCE, SAFE
 from rtctrl.hil._frames import ACTUATORS, DEMANDED, EPOCH, PITCHES, TORQUE, Frame
 from rtctrl.hil._scenario import BenchScenario
 from rtctrl.turbine._description import Turbine
 
 # The generator lets go over this much feathering, about what takes the rotor's torque away.
-_UNLOADING_PITCH = 0.15  # rad
 
 
 class SafeStop(NamedTuple):
@@ -25,7 +25,7 @@ class SafeStop(NamedTuple):
     @classmethod
     def of(cls, turbine: Turbine) -> "SafeStop":
         rate = turbine.pitch.max_rate
-        unloading = turbine.rated_generator_torque * rate / _UNLOADING_PITCH
+        unloading = turbine.rated_generator_torque * rate / UNLOADING_PITCH
         return cls(turbine.pitch.maximum, rate, turbine.rated_generator_speed, unloading)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from rtctrl._errors import InputError
 from rtctrl.discon import _swap
+from rtctrl.discon._forms import exact_step
 from rtctrl.discon._host import Host, LibraryHost, Swap, new_swap
 from rtctrl.hil._frames import DEMAND_RECORDS, MEASURED, MEASUREMENT_RECORDS, PERIOD, Frame
 from rtctrl.sim._controllers import hosted
@@ -97,5 +98,4 @@ class Controllers:
 
 
 def frame_step(frame: Frame) -> float:
-    """The plant's step, with its rounding to float32 undone."""
-    return float(f"{frame.values[0, MEASURED['step']]:.6g}")
+    return exact_step(frame.values[0, MEASURED["step"]])

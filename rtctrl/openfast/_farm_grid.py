@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.farm._layout import wind_frame
 from rtctrl.openfast._deck import Deck
@@ -41,7 +41,7 @@ class Grid:
 class FarmGrid:
     """The wind blows along x, from the first turbine at 0, and the farm is centred on y = 0."""
 
-    positions: NDArray[np.float64]  # [turbine, (x, y)]
+    positions: Array  # [turbine, (x, y)]
     low: Grid
     high: Grid  # about a turbine's foot
     low_step: float
@@ -132,7 +132,7 @@ def _high_grid(decks: Sequence[Deck], settings: OpenFastSettings) -> Grid:
     )
 
 
-def _low_grid(positions: NDArray[np.float64], decks: Sequence[Deck], spacing: float) -> Grid:
+def _low_grid(positions: Array, decks: Sequence[Deck], spacing: float) -> Grid:
     diameter = max(2 * deck.rotor_radius for deck in decks)
     ahead = math.ceil(_END_MARGIN * diameter / spacing)
     length = math.ceil(float(positions[:, 0].max()) / spacing) + 2 * ahead

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._progress import Progress
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._farm_grid import FarmGrid, Grid
@@ -82,9 +82,7 @@ def _rotor_window(scenario: Scenario, grid: FarmGrid) -> tuple[float, float]:
     return -margin, scenario.duration + margin
 
 
-def series_at(
-    low: Box, field: NDArray[np.float64], hub: Sequence[float], window: tuple[float, float]
-) -> Series:
+def series_at(low: Box, field: Array, hub: Sequence[float], window: tuple[float, float]) -> Series:
     """The coarse box's wind at its point nearest the hub, delayed by the travel to it.
 
     Only the window is kept, as TurbSim's work grows with the length. Boxes are periodic, so the

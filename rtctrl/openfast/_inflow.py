@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._progress import Progress
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile
@@ -62,7 +62,7 @@ def rotor_box(
     )
 
 
-def starting_wind(box: Box, wind: NDArray[np.float64], hub_height: float, radius: float) -> float:
+def starting_wind(box: Box, wind: Array, hub_height: float, radius: float) -> float:
     """The mean over the rotor and the first seconds of `wind[component, sample, y, z]`."""
     y = box.spacing * np.arange(box.columns) - box.width / 2
     z = box.spacing * np.arange(box.rows) + box.bottom - hub_height
@@ -93,7 +93,7 @@ def set_uniform_wind(inflow: InputFile, scenario: Scenario, hub_height: float) -
     inflow.set(WindType=2, Filename_Uni=name.as_posix(), RefHt_Uni=hub_height)
 
 
-def _corners(scenario: Scenario) -> NDArray[np.float64]:
+def _corners(scenario: Scenario) -> Array:
     """Rows of time and speed between which straight lines give the history."""
     wind = scenario.wind
     if wind.kind == "table":

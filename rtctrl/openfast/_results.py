@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import RunError
 from rtctrl.files._outb import OutbWriter, read_output
 from rtctrl.sim._channels import CHANNELS
@@ -14,7 +14,7 @@ from rtctrl.sim._channels import CHANNELS
 _BEAMDYN = {"RootMyb1": ("B1RootMyr", 1e-3)}
 _UNITS = {channel.name: channel.unit for channel in CHANNELS}
 
-Signals = Mapping[str, NDArray[np.float64]]
+Signals = Mapping[str, Array]
 """The controller's channels by name, and their `Time`."""
 
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.files._cache import cache_folder
@@ -71,7 +71,7 @@ class Series:
 
     y: float
     z: float
-    wind: NDArray[np.float64]  # [sample, component]
+    wind: Array  # [sample, component]
 
 
 def box_period(duration: float, step: float) -> float:
@@ -79,7 +79,7 @@ def box_period(duration: float, step: float) -> float:
     return round(4 * step * math.ceil(max(duration, _SHORTEST_PERIOD) / (4 * step) - 1e-9), 6)
 
 
-def read_box(path: Path) -> NDArray[np.float64]:
+def read_box(path: Path) -> Array:
     """The field as `wind[component, sample, y, z]`, m/s."""
     from openfast_io.turbsim_file import TurbSimFile  # here, as it loads pandas
 

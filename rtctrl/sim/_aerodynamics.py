@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.turbine._steady import SteadyRotor
 
 _FLOWS, _PITCHES = 256, 192
@@ -29,7 +30,7 @@ AERODYNAMICS = np.dtype(
 )
 
 
-def axial_induction(thrust_coefficient: NDArray[np.float64]) -> NDArray[np.float64]:
+def axial_induction(thrust_coefficient: Array) -> Array:
     """Momentum theory up to Ct = 0.96, and Buhl's (2005) form of Glauert's correction beyond."""
     momentum = 0.5 * (1 - np.sqrt(1 - np.minimum(thrust_coefficient, 0.96)))
     glauert = (2 + np.sqrt(126 * np.maximum(thrust_coefficient, 0.96) - 108)) / 14

@@ -8,7 +8,7 @@ factorisation for up to NEIGHBOURS + 1 turbines, and a close one beyond.
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from rtctrl._arrays import Array, Complexes
 
 # Coherence is exp(-f hypot(ALONG dx, ACROSS dy) / U), with SimWindFarm's constants.
 ALONG, ACROSS = 7.1, 4.2
@@ -44,7 +44,7 @@ class FarmCoherence:
             noise[turbine, :, bins] = shared + own * noise[turbine, :, bins]
 
 
-def _coarse_to_fine(points: NDArray[np.complex128]) -> NDArray[np.intp]:
+def _coarse_to_fine(points: Complexes) -> NDArray[np.intp]:
     """Each next point is the farthest from all before, which keeps long-range coherence right."""
     order = np.zeros(len(points), dtype=np.intp)
     gap = np.full(len(points), np.inf)

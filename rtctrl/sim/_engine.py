@@ -8,6 +8,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
 from rtctrl.discon._forms import InterpretedHost
@@ -20,7 +21,7 @@ from rtctrl.sim._scenario import Scenario
 from rtctrl.sim._turbulence import Samples
 from rtctrl.sim._wind import stretches
 
-Sink = Callable[[NDArray[np.float64], NDArray[np.float32]], None]
+Sink = Callable[[Array, NDArray[np.float32]], None]
 """Takes `time[row]` and `values[turbine, row, channel]`; the arrays are reused after the call."""
 
 _BLOCK_ROWS = 4096
@@ -77,11 +78,11 @@ def record(
     dispatcher: Dispatcher | None = None,
     *,
     turbulence: Iterator[Samples] | None = None,
-) -> dict[str, NDArray[np.float64]]:
+) -> dict[str, Array]:
     """Run in memory: `Time[row]`, and each channel by name as `[turbine, row]`."""
     table = np.empty((len(CHANNELS), len(scenario.sites), scenario.row_count))
 
-    def keep(time: NDArray[np.float64], values: NDArray[np.float32]) -> None:
+    def keep(time: Array, values: NDArray[np.float32]) -> None:
         first = round(time[0] / scenario.output_step)
         table[..., first : first + len(time)] = values.transpose(2, 0, 1)
 

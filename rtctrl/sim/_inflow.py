@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rtctrl.sim._spectra import HARMONICS, Array, span_weight
+from rtctrl._arrays import Array, Complexes
+from rtctrl.sim._spectra import HARMONICS, span_weight
+from rtctrl.turbine._description import TABLE_SHEAR
 
 if TYPE_CHECKING:
     from rtctrl.turbine._description import Turbine
@@ -24,7 +26,7 @@ RINGS = (np.arange(20) + 0.5) / 20  # radii, over the tip's, at which a rotor sa
 
 _HARMONIC_COUNT = len(HARMONICS)
 _COARSE_COUNT = sum(order <= 4 for order in HARMONICS)  # the others make up the fine wind
-_TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
+
 
 INFLOW = np.dtype(
     [
@@ -37,7 +39,7 @@ INFLOW = np.dtype(
 )
 
 
-def around_rotor(wind: Array) -> NDArray[np.complex128]:
+def around_rotor(wind: Array) -> Complexes:
     """c0, then c_n - i s_n of each harmonic, from `wind[azimuth, ring, ...]` on the RINGS."""
     series = np.fft.rfft(wind, axis=0, norm="forward")
     series[1:] *= 2
@@ -52,7 +54,7 @@ def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     radius = RINGS * rotor.radius
     height = np.maximum(1 + radius * np.cos(azimuth) / turbine.tower.hub_height, 0.01)
     wind = height**shear * (1 - _tower_shadow(turbine, radius, azimuth))
-    series = around_rotor(wind).real / around_rotor(height**_TABLE_SHEAR)[0].real
+    series = around_rotor(wind).real / around_rotor(height**TABLE_SHEAR)[0].real
     blades = 2 * np.pi * np.arange(3)[:, None] / rotor.blades
     common = [order % rotor.blades == 0 for order in HARMONICS]
     record = (series[0], series[1:], np.exp(1j * blades * HARMONICS), common)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rtctrl.core._records import Parameters
     from rtctrl.turbine._description import Turbine
 
-MAX_TURBINES = 10_000
+_MOST_SITES = 10_000  # a FAST.Farm file can place more turbines than a layout may
 MAX_DURATION = 366 * 86_400.0
 MIN_STEP, MAX_STEP = 1e-4, 0.1
 
@@ -75,8 +75,8 @@ class Scenario:
     stops: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
-        if not 1 <= len(self.sites) <= MAX_TURBINES:
-            raise InputError(f"layout: give 1 to {MAX_TURBINES} turbines, not {len(self.sites)}")
+        if not 1 <= len(self.sites) <= _MOST_SITES:
+            raise InputError(f"layout: give 1 to {_MOST_SITES} turbines, not {len(self.sites)}")
         if not MIN_STEP <= self.step <= MAX_STEP:
             raise InputError(f"step: give {MIN_STEP} to {MAX_STEP} s, not {self.step}")
         if not self.step <= self.duration <= MAX_DURATION:

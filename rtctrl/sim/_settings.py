@@ -4,10 +4,11 @@ from itertools import pairwise
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from rtctrl.files._yaml import Settings
+from rtctrl._arrays import Array
+from rtctrl.files._settings import Settings
 
 MAX_WIND_SPEED = 70.0
 
@@ -72,7 +73,7 @@ class WindSettings(Settings):
             return self.intensity * self.speed
         return _REFERENCE_INTENSITY[self.turbulence_class] * (0.75 * self.speed + 5.6)
 
-    def speed_at(self, time: ArrayLike) -> NDArray[np.float64]:
+    def speed_at(self, time: ArrayLike) -> Array:
         """The speed without turbulence, m/s. It changes everywhere in the farm at once."""
         time = np.asarray(time, dtype=np.float64)
         if self.kind == "table":

@@ -8,10 +8,10 @@ uncorrelated random processes: c0 is the rotor average, and harmonic n appears a
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import jv
 
-Array = NDArray[np.float64]
+from rtctrl._arrays import Array
 
 # IEC 61400-1, annex C, for hubs above 60 m.
 LENGTH_SCALE = 340.2

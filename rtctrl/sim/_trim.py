@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.sim._aerodynamics import axial_induction
 from rtctrl.sim._dynamics import (
     FLAP,
@@ -22,7 +22,7 @@ from rtctrl.turbine._steady import SteadyRotor
 
 def resting_state(
     model: Any, steady: SteadyRotor, wind: Any, speed: Any, pitch: Any, torque: Any
-) -> NDArray[np.float64]:
+) -> Array:
     """`state[..., STATES]` with settled deflections and induction; the arguments may be arrays."""
     state = np.zeros((STATES, *np.shape(wind)))
     state[SPEED] = speed

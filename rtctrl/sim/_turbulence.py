@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft
 
+from rtctrl._arrays import Array
 from rtctrl.sim import _spectra as spectra
 from rtctrl.sim._coherence import FarmCoherence
 from rtctrl.sim._inflow import BLOCK_SAMPLES, HUB, LATERAL, ROTOR, SAMPLE_STEP, STREAMS
-from rtctrl.sim._spectra import Array
 
 Samples = NDArray[np.float32]
 Noise = NDArray[np.complex64]

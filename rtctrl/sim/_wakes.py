@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.farm._frandsen import added_turbulence, overlap, wake_deficit, wake_diameter
-
-Array = NDArray[np.float64]
 
 # Wakes merge as squares, so beyond the strongest few the rest no longer count.
 MOST_WAKES = 24

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.farm._layout import wind_frame
 from rtctrl.sim._inflow import BLOCK_SAMPLES, SAMPLE_STEP, STREAMS
 from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._spectra import Array
 from rtctrl.sim._turbulence import Samples, Turbulence
 
 COURSE = np.dtype(

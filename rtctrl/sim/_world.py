@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.discon._host import Addresses, Swap, new_swap
 from rtctrl.discon._swap import BLADE_COUNT
@@ -184,7 +185,7 @@ def _settle(world: World, scenario: Scenario, described: list[Described]) -> Non
 
 
 @lru_cache(maxsize=8)
-def _start_curves(steady: SteadyRotor, winds: tuple[float, ...], start: str) -> NDArray[np.float64]:
+def _start_curves(steady: SteadyRotor, winds: tuple[float, ...], start: str) -> Array:
     """Rows of rotor speed, pitch, generator torque and thrust coefficient over `winds`."""
     if start == "standstill":
         return np.outer([0.0, steady.turbine.pitch.maximum, 0.0, 0.0], np.ones(len(winds)))

@@ -13,6 +13,7 @@ from rtctrl.sim._settings import WakeSettings, WindSettings
 from rtctrl.study.lifetime._settings import LifetimeSettings
 
 CASE_VERSION = 1
+CASE_FILE = "case.yaml"
 LIBRARY_SUFFIXES = (".so", ".dll", ".dylib")
 
 Seed = Annotated[int, Field(ge=0, lt=2**31)]
@@ -62,6 +63,11 @@ class ControllerSettings(Settings):
     """A library's input file. Left out, it is the DISCON.IN beside the library."""
     procedure: Annotated[str, Field(pattern=r"^[A-Za-z_]\w*$")] = "DISCON"
     """A library's entry point."""
+
+    @property
+    def reference(self) -> str:
+        """As `--controller` takes it, with a library's input file after a colon."""
+        return ":".join(filter(None, [self.name, self.infile]))
 
     @property
     def is_library(self) -> bool:

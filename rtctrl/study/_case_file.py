@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl.design._controller_file import CONTROLLER_FILE
 from rtctrl.design._parameters import CONTROLLER_NAMES
 from rtctrl.farm._catalogue import anchor_strategy
 from rtctrl.farm._schedule import read_schedule
 from rtctrl.files._names import suggestion
+from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath, require_file
-from rtctrl.files._yaml import check_version, load_yaml, validate
+from rtctrl.files._yaml import load_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS
 from rtctrl.study._case import (
+    CASE_FILE,
     CASE_VERSION,
     LIBRARY_SUFFIXES,
     CampaignSettings,
@@ -23,7 +26,7 @@ from rtctrl.study._case import (
     is_farm_deck,
 )
 from rtctrl.study._case_keys import CONTROLLER_KEYS, overridden
-from rtctrl.turbine._catalogue import BUILT_IN
+from rtctrl.turbine._catalogue import BUILT_IN, TURBINE_FILE
 
 _LIBRARY_WITH_INFILE = re.compile(r"(.+\.(?:so|dll|dylib)):(.+)", re.IGNORECASE)
 
@@ -53,7 +56,7 @@ def change_case(case: Case, overrides: Mapping[str, Any] | None, source: str = "
 
 def is_case_file(path: Path) -> bool:
     """Whether a path that may also be a turbine's is a case file, or a folder with one."""
-    if _is_file(path / "case.yaml"):
+    if _is_file(path / CASE_FILE):
         return True
     return path.suffix in (".yaml", ".yml") and _is_file(path) and not _is_turbine(load_yaml(path))
 
@@ -88,8 +91,8 @@ def _find(case: StrPath) -> Path:
             f"{path}: is an OpenFAST deck, not a case. Make a turbine of a .fst file with "
             "rtctrl import, or name the deck in a case with --set openfast.deck=FILE."
         )
-    if _is_file(path / "case.yaml"):
-        return path / "case.yaml"
+    if _is_file(path / CASE_FILE):
+        return path / CASE_FILE
     if not path.suffix and len(path.parts) <= 1 and len(str(case)) < 200 and not path.is_file():
         raise InputError(
             f"There is no case '{case}'. {suggestion(str(case), bundled)} "
@@ -109,7 +112,7 @@ def _anchored(case: Case, folder: Path, source: object) -> Case:
         case.openfast.deck, tuple(REFERENCE_DECKS), folder, f"{source}: openfast.deck"
     )
     sections = {
-        "turbine": _located(case.turbine, BUILT_IN, folder, f"{source}: turbine", "turbine.yaml"),
+        "turbine": _located(case.turbine, BUILT_IN, folder, f"{source}: turbine", TURBINE_FILE),
         "controller": _anchored_controller(case.controller, folder, source),
         "layout": layout.model_copy(update={"coordinates": places}),
         "farm": case.farm.anchored(folder, source),
@@ -130,7 +133,7 @@ def _anchored_campaign(case: Case, folder: Path, source: object) -> CampaignSett
     ]
     return sweep.model_copy(
         update={
-            "controllers": tuple(":".join(filter(None, [c.name, c.infile])) for c in controllers),
+            "controllers": tuple(each.reference for each in controllers),
             "strategies": tuple(anchor_strategy(name, folder, source) for name in sweep.strategies),
         }
     )
@@ -142,7 +145,7 @@ def _anchored_controller(
     name, infile, law = controller.name, controller.infile, controller.law
     if both := _LIBRARY_WITH_INFILE.fullmatch(name):
         name, infile = both.groups()
-    inside = (*(f"libdiscon{suffix}" for suffix in LIBRARY_SUFFIXES), "controller.yaml")
+    inside = (*(f"libdiscon{suffix}" for suffix in LIBRARY_SUFFIXES), CONTROLLER_FILE)
     name = _located(name, (*CONTROLLER_NAMES, "rosco"), folder, f"{source}: controller", *inside)
     if infile:
         infile = _located(infile, (), folder, f"{source}: controller.infile")

@@ -66,7 +66,7 @@ def _with_baseline(case: Case) -> Case:
     if sweep.strategies or (case.has_farm_control and not sweep.controllers):
         key, own, other = "strategies", case.farm.strategy, (*sweep.strategies, "none")[0]
     else:
-        own = ":".join(filter(None, [case.controller.name, case.controller.infile]))
+        own = case.controller.reference
         usual = "rosco" if find_spec("rosco") else "pi"
         key, other = "controllers", (*sweep.controllers, usual)[0]
         own = "default" if own == other else own

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rtctrl.study import _plots, _wording
-from rtctrl.study._case import Case
-from rtctrl.study._folder import CASE_FILE
+from rtctrl.study._case import CASE_FILE, Case
 from rtctrl.study._html import COLOURS, Page, new_figure, plain
+from rtctrl.study._labels import metric_label
 from rtctrl.study._recording import Recording
 from rtctrl.study._run_report import has_spectra
-from rtctrl.study._summary import Summary, metric_label
+from rtctrl.study._summary import Summary
 from rtctrl.study._tables import comparison_table
 
 _NOT_CHARTED = ("energy", "trips", "tracking_error")

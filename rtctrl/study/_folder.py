@@ -10,12 +10,11 @@ from rtctrl._errors import InputError, RunError
 from rtctrl.files._atomic import atomic_folder, write_bytes
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import save_yaml
-from rtctrl.study._case import Case
+from rtctrl.study._case import CASE_FILE, Case
 from rtctrl.study._summary import SUMMARY_FILE
 from rtctrl.turbine._catalogue import BUILT_IN, load_turbine, save_turbine
 
 RESULTS = Path("results")
-CASE_FILE = "case.yaml"
 REPORT_FILE = "report.html"
 
 _SO_FAR = "The results so far are in {}."

@@ -5,13 +5,14 @@ import io
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from importlib import metadata, resources
+from importlib import resources
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
 from matplotlib.figure import Figure
 
+from rtctrl._release import release
 from rtctrl.files._atomic import write_text
 from rtctrl.study._numbers import format_cell
 
@@ -127,7 +128,7 @@ class Page:
             f"<title>{escape(self._title)}</title><style>{style}</style></head>\n"
             f"<body><header><h1>{escape(self._title)}</h1><p>{escape(self._subtitle)}</p>"
             f"<nav>{links}</nav></header>\n<main>{body}</main>\n"
-            f"<footer>Written by rtctrl {metadata.version('rtctrl')}</footer></body></html>\n"
+            f"<footer>Written by rtctrl {release()}</footer></body></html>\n"
         )
 
     def write(self, path: Path) -> None:

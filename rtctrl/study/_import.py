@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rtctrl.design._controller_file import save_controller
+from rtctrl.design._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.design._tuning import tune_pi
 from rtctrl.files._atomic import atomic_files, check_output_folder
@@ -14,11 +14,10 @@ from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import save_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast.importing._turbine import import_turbine
-from rtctrl.turbine._catalogue import save_turbine
+from rtctrl.study._case import CASE_FILE
+from rtctrl.turbine._catalogue import TURBINE_FILE, save_turbine
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
-
-TURBINE_FILE, CONTROLLER_FILE, CASE_FILE = "turbine.yaml", "controller.yaml", "case.yaml"
 
 
 @dataclass(frozen=True)

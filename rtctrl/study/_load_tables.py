@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
@@ -27,8 +26,6 @@ from rtctrl.sim._scenario import CoreController, Scenario, Site
 from rtctrl.sim._settings import WindSettings
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
-
-Array = NDArray[np.float64]
 
 RATED_WINDS = np.array([0.55, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.55, 1.8])
 TURBULENCE = np.array([0.05, 0.12, 0.22])

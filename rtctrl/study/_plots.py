@@ -11,7 +11,8 @@ from rtctrl.core._codes import MODE_NAMES
 from rtctrl.fatigue._spectral import welch_spectrum
 from rtctrl.files._channels import Channels
 from rtctrl.study._html import COLOURS, new_figure, plain
-from rtctrl.study._summary import Summary, metric_label
+from rtctrl.study._labels import metric_label
+from rtctrl.study._summary import Summary
 from rtctrl.study._traces import MOST_POINTS, Traces
 
 # Channel: its label, and the factor from the file's unit to the label's.

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
 from rtctrl.farm._dispatcher import Dispatcher
@@ -20,7 +21,7 @@ from rtctrl.study._case import Case
 from rtctrl.study._process import interrupts_held, output_diverted
 from rtctrl.study._setup import make_dispatcher
 from rtctrl.study._tally import Block, Tally
-from rtctrl.study._traces import MOST_TURBINES, Array, Traces
+from rtctrl.study._traces import MOST_TURBINES, Traces
 
 _DISK_BYTES_PER_VALUE = 6  # spooled as float32, then packed to 16 bits
 

@@ -13,17 +13,17 @@ from rtctrl.study._case import Case
 from rtctrl.study._case_file import load_case
 from rtctrl.study._folder import REPORT_FILE, results_folder, write_resolved_case
 from rtctrl.study._recording import Recording, record_run
+from rtctrl.study._run_summary import summarise
 from rtctrl.study._setup import make_scenario
-from rtctrl.study._summary import SUMMARY_FILE, Summary, summarise, write_summary
+from rtctrl.study._summary import SUMMARY_FILE, Summary, write_summary
 
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """A finished study."""
+    """A finished study: its folder, and the content of the summary.json there."""
 
     folder: Path
     summary: dict[str, Any]
-    """The content of its summary.json."""
 
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r})"

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from rtctrl.sim._channels import CHANNELS
 from rtctrl.study import _plots, _wording
-from rtctrl.study._case import Case
-from rtctrl.study._folder import CASE_FILE
+from rtctrl.study._case import CASE_FILE, Case
 from rtctrl.study._html import Page
+from rtctrl.study._labels import metric_label
 from rtctrl.study._numbers import format_cell
 from rtctrl.study._recording import Recording
-from rtctrl.study._summary import Summary, metric_label
+from rtctrl.study._summary import Summary
 from rtctrl.study._traces import MOST_TURBINES, Traces
 
 _MOST_EVENTS = 200

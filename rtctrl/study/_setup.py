@@ -9,6 +9,7 @@ import numpy as np
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.design._parameters import controller_parameters
+from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._layout import check_clearance
@@ -119,7 +120,7 @@ def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryControlle
     if chosen.infile:
         infile = Path(chosen.infile)
     elif chosen.name != "rosco":
-        infile = library.with_name("DISCON.IN")
+        infile = library.with_name(PARAMETER_FILE)
         if not infile.is_file():
             raise InputError(
                 f"{case.name}: controller.infile: there is no DISCON.IN beside {library}. "

@@ -1,127 +1,29 @@
-"""`summary.json`: a run's figures, and the headline metrics that studies compare."""
+"""`summary.json`: what every kind starts with, and writing and reading it."""
 
 import json
-from collections.abc import Mapping
-from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from rtctrl._errors import InputError
-from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, STORM, TRIPPED
+from rtctrl._release import release
 from rtctrl.files._atomic import write_text
+from rtctrl.files._settings import check_version
 from rtctrl.files._text import MEGABYTE, read_text
-from rtctrl.files._yaml import check_version
-
-if TYPE_CHECKING:
-    from rtctrl.files._channels import Channels
-    from rtctrl.sim._scenario import Scenario
-    from rtctrl.study._case import Case
-    from rtctrl.study._recording import Recording
 
 SUMMARY_VERSION = 1
 SUMMARY_FILE = "summary.json"
 
 Summary = dict[str, Any]
 
-_PARTS = {"TwrBsMyt": "Tower", "RootMyb1": "Blade", "RotTorq": "Shaft"}
-_LABELS = {
-    "power": "Mean power, kW",
-    "energy": "Energy, MWh",
-    "speed_deviation": "Generator speed SD, rpm",
-    "pitch_travel": "Pitch travel, deg/s",
-    "tracking_error": "Tracking error, % RMS",
-    "added_turbulence": "Added turbulence, %",
-    "trips": "Trips",
-    "annual_energy": "Annual energy, GWh",
-    "deviation_ratio": "Deviation, times lower than conventional",
-    "loss_all_years": "Energy lost over all years, %",
-    "loss_balanced_years": "Energy lost over the balanced years, %",
-    "loss_last_year": "Energy lost in the last year, %",
-}
-
 
 def summary_heading(kind: str, name: str) -> Summary:
     """What every kind of summary starts with."""
     return {
         "version": SUMMARY_VERSION,
-        "rtctrl": metadata.version("rtctrl"),
+        "rtctrl": release(),
         "kind": kind,
         "name": name,
     }
-
-
-def summarise(case: "Case", scenario: "Scenario", recording: "Recording") -> Summary:
-    entries = [entry for tally in recording.tallies for entry in tally.turbines()]
-    summary = summary_heading("run", case.name)
-    summary |= {"engine": case.engine, "complete": recording.stopped_by is None}
-    if not entries:
-        warning = "The run ended within its transient, so it has no statistics."
-        return summary | {"warnings": [warning], "metrics": {}, "turbines": []}
-    start, end = recording.tallies[0].span
-    turbines = [
-        {"name": f"T{number}", "type": site.turbine.name, "x": site.x, "y": site.y, **entry}
-        for number, (site, entry) in enumerate(zip(scenario.sites, entries, strict=False), start=1)
-    ]
-    metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
-    warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
-    warnings += _supervisor_warnings(turbines)
-    summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
-    return summary | recording.tallies[0].conventions() | {"turbines": turbines}
-
-
-def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
-    stops = [
-        (event["time"], turbine["name"], event["mode"])
-        for turbine in turbines
-        for event in turbine.get("supervisor", [])
-        if MODE_NAMES.index(event["mode"]) in (STORM, TRIPPED, SENSOR_FAULT)
-    ]
-    if not stops:
-        return []
-    time, name, mode = min(stops)
-    more = f", the first of {len(stops)} such stops" if len(stops) > 1 else ""
-    return [f"The supervisor stopped {name} at {time:g} s ({mode}){more}."]
-
-
-def _metrics(turbines: list[Summary], seconds: float) -> dict[str, float]:
-    """Power and trips add up over the turbines; the others are means over them."""
-
-    def each(channel: str, statistic: str) -> list[float]:
-        return [turbine["channels"][channel][statistic] for turbine in turbines]
-
-    power = sum(each("GenPwr", "mean"))
-    metrics = {"power": power, "energy": power * seconds / 3.6e6}
-    for name in turbines[0]["del"]:
-        metrics[f"del_{name}"] = float(np.mean([turbine["del"][name] for turbine in turbines]))
-    metrics["speed_deviation"] = float(np.mean(each("GenSpeed", "std")))
-    metrics["pitch_travel"] = float(np.mean([turbine["pitch_travel"] for turbine in turbines]))
-    if len(turbines) > 1 and "AddedTI" in turbines[0]["channels"]:
-        metrics["added_turbulence"] = 100 * float(np.mean(each("AddedTI", "mean")))
-    if "trips" in turbines[0]:
-        metrics["trips"] = sum(turbine["trips"] for turbine in turbines)
-    return metrics
-
-
-def _tracking(dispatch: "Channels | None", start: float) -> dict[str, float]:
-    if dispatch is None:
-        return {}
-    counted = dispatch.time > start
-    target, delivered = dispatch["FarmTarget"][counted], dispatch["FarmPwr"][counted]
-    if not target.sum() > 0:
-        return {}
-    error = np.sqrt(np.mean((delivered - target) ** 2)) / target.mean()
-    return {"tracking_error": 100 * float(error)}
-
-
-def metric_label(key: str, summary: Mapping[str, Any]) -> str:
-    """A metric's name for people, with its unit, and for a DEL its slope."""
-    channel = key.removeprefix("del_")
-    if channel == key:
-        return _LABELS.get(key, key.replace("_", " ").capitalize())
-    slope, unit = summary["fatigue"]["slopes"][channel], summary["units"][channel]
-    return f"{_PARTS.get(channel, channel)} DEL (slope {slope:g}), {unit}"
 
 
 def write_summary(path: Path, summary: Summary) -> None:

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from rtctrl.study._labels import metric_label
 from rtctrl.study._numbers import format_cell, format_change
-from rtctrl.study._summary import Summary, metric_label
+from rtctrl.study._summary import Summary
 
 Estimate = Mapping[str, float | None]
 Table = tuple[list[str], list[list[object]]]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, TRIPPED
 from rtctrl.fatigue._damage import DamageCounter
 from rtctrl.files._names import match_name
@@ -51,7 +52,7 @@ class Tally:
         """The times of the first and the last sample counted, s."""
         return self._first_time, self._last_time
 
-    def add(self, time: NDArray[np.float64], values: Block) -> None:
+    def add(self, time: Array, values: Block) -> None:
         if self._supervised and len(time):
             self._follow_modes(time, values[:, :, self._names.index("CtrlMode")])
         first = int(np.searchsorted(time, self._start - 1e-9))
@@ -71,7 +72,7 @@ class Tally:
         seconds = self._last_time - self._first_time
         return [self._entry(index, seconds) for index in range(len(self._pitch)) if seconds > 0]
 
-    def _add_turbine(self, turbine: int, channels: NDArray[np.float64]) -> None:
+    def _add_turbine(self, turbine: int, channels: Array) -> None:
         for name, counters in self._counters.items():
             counters[turbine].add(channels[self._names.index(name)])
         pitch = channels[self._names.index("BldPitch1")]
@@ -83,7 +84,7 @@ class Tally:
         self._sum[turbine] += channels.sum(axis=1)
         self._squares[turbine] += np.einsum("ij,ij->i", channels, channels)
 
-    def _follow_modes(self, time: NDArray[np.float64], signal: Block) -> None:
+    def _follow_modes(self, time: Array, signal: Block) -> None:
         modes = np.rint(signal).astype(int)
         for turbine, row in np.argwhere(np.diff(modes, prepend=self._mode[:, None])):
             mode = modes[turbine, row]

@@ -4,15 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl.study._tally import Block
 
 MOST_POINTS = 16_000
 MOST_TURBINES = 4
 _SPECTRUM_ROWS = 1 << 16
-
-Array = NDArray[np.float64]
 
 
 class Traces:

@@ -9,11 +9,13 @@ from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
+from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath, require_file
-from rtctrl.files._yaml import apply_overrides, check_version, load_yaml, save_yaml, validate
+from rtctrl.files._yaml import apply_overrides, load_yaml, save_yaml
 from rtctrl.turbine._description import Turbine
 
 BUILT_IN = ("nrel5mw", "iea15mw")
+TURBINE_FILE = "turbine.yaml"
 DATA = Path(__file__).parent / "data"
 
 _HEADING = """An rtctrl turbine file. Units are SI: angles in rad, speeds and frequencies in rad/s.
@@ -30,6 +32,10 @@ def load_turbine(name_or_path: StrPath, overrides: Mapping[str, Any] | None = No
     if not overrides:
         return turbine
     return validate(Turbine, apply_overrides(turbine.model_dump(mode="json"), overrides), name)
+
+
+def as_turbine(turbine: Turbine | StrPath) -> Turbine:
+    return turbine if isinstance(turbine, Turbine) else load_turbine(turbine)
 
 
 def save_turbine(turbine: Turbine, path: StrPath) -> None:

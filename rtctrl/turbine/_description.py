@@ -12,18 +12,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rtctrl.files._yaml import Settings
+from rtctrl.core._parameters import MAX_PITCH_POINTS, MAX_TSR_POINTS
+from rtctrl.files._settings import NonNegative, Positive, Settings
 
-MAX_TIP_SPEED_RATIOS = 48
-MAX_PITCHES = 64
+TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
 
-Finite = Annotated[float, Field(allow_inf_nan=False)]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Fraction = Annotated[float, Field(gt=0, le=1)]
 Damping = Annotated[float, Field(ge=0, le=2)]
 Angle = Annotated[float, Field(ge=-math.pi, le=math.pi)]
-Table = tuple[tuple[Finite, ...], ...]
+Table = tuple[tuple[float, ...], ...]
 
 
 class Operation(Settings):
@@ -56,7 +53,7 @@ class Rotor(Settings):
     inertia: Positive  # kg m^2, hub and blades about the shaft
     cone: Angle = 0.0  # negative upwind
     tilt: Angle = 0.0  # negative with the upwind end of the shaft raised
-    overhang: Finite | None = None  # m from the tower axis to the apex, negative upwind
+    overhang: float | None = None  # m from the tower axis to the apex, negative upwind
     induction_lags: bool = True  # false: the wake is always in equilibrium
 
 
@@ -72,7 +69,7 @@ class Blade(Settings):
     flap_mass: Positive  # kg, integral of m f^2
     flap_coupling: Positive  # kg, integral of m f
     flap_moment: Positive  # kg m, integral of m f r
-    flap_shape: Annotated[tuple[Finite, ...], Field(min_length=2, max_length=101)]  # f, evenly in r
+    flap_shape: Annotated[tuple[float, ...], Field(min_length=2, max_length=101)]  # f, evenly in r
     edge_frequency: Positive
 
 
@@ -107,7 +104,7 @@ class Tower(Settings):
     top_mass: Positive  # kg, rotor and nacelle
     diameter: Positive | None = None  # m, where the blade tips pass
     gravity_moment: NonNegative = 0.0  # N m per m of x
-    static_moment: Finite = 0.0  # N m, from the overhanging weight of rotor and nacelle
+    static_moment: float = 0.0  # N m, from the overhanging weight of rotor and nacelle
     top_travel: Positive = 1.0  # travel of the tower top, where the accelerometer is, per x
     top_slope: NonNegative = 0.0  # rad of nacelle pitch per m of x
 
@@ -143,9 +140,9 @@ class RotorTables(Settings):
     """
 
     tip_speed_ratio: Annotated[
-        tuple[NonNegative, ...], Field(min_length=4, max_length=MAX_TIP_SPEED_RATIOS)
+        tuple[NonNegative, ...], Field(min_length=4, max_length=MAX_TSR_POINTS)
     ]
-    pitch: Annotated[tuple[Angle, ...], Field(min_length=4, max_length=MAX_PITCHES)]
+    pitch: Annotated[tuple[Angle, ...], Field(min_length=4, max_length=MAX_PITCH_POINTS)]
     torque: Table
     thrust: Table
     root_moment: Table

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.turbine._description import Turbine
-
-Array = NDArray[np.float64]
 
 _PITCH_STEP = np.radians(0.1)
 _CALM = 1e-3  # m/s; keeps the tip-speed ratio finite

@@ -17,7 +17,7 @@ from rtctrl.fatigue import (
 )
 from rtctrl.fatigue._rainflow import Rainflow
 
-quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=150)
 # Small whole numbers make plateaus and equal ranges common.
 histories = st.lists(st.integers(-4, 4), min_size=3, max_size=60).filter(lambda x: len(set(x)) > 1)
 

@@ -4,15 +4,8 @@ import pytest
 from pydantic import Field
 
 from rtctrl._errors import InputError
-from rtctrl.files._yaml import (
-    Settings,
-    apply_overrides,
-    check_version,
-    load_yaml,
-    parse_overrides,
-    save_yaml,
-    validate,
-)
+from rtctrl.files._settings import Settings, check_version, validate
+from rtctrl.files._yaml import apply_overrides, load_yaml, parse_overrides, save_yaml
 
 
 class Wind(Settings):

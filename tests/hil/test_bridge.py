@@ -15,7 +15,7 @@ from rtctrl.files._outb import read_output
 from rtctrl.hil._addresses import Address
 from rtctrl.hil._bridge import bridge_settings, build_bridge
 from rtctrl.hil._device import Device
-from rtctrl.study._hil_controller import ControllerChoice, replay_run
+from rtctrl.study.bench._controller import ControllerChoice, replay_run
 from rtctrl.turbine._catalogue import load_turbine
 
 

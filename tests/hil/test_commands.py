@@ -17,7 +17,7 @@ from rtctrl.hil._addresses import Peers
 from rtctrl.hil._channels import SAFE, Status
 from rtctrl.hil._recording import read_frames
 from rtctrl.hil._view import render
-from rtctrl.study._hil_controller import ControllerChoice, replay_run
+from rtctrl.study.bench._controller import ControllerChoice, replay_run
 
 SAMPLE = Path(__file__).parent / "samples" / "frames-v1.bin"
 

@@ -14,8 +14,8 @@ from rtctrl.hil._frames import DEMANDS, MEASUREMENTS
 from rtctrl.hil._recording import ANSWER, MEASUREMENT, read_frames
 from rtctrl.sim._engine import record
 from rtctrl.study._case_file import load_case
-from rtctrl.study._hil_controller import ControllerChoice, replay_run
 from rtctrl.study._setup import make_dispatcher, make_scenario
+from rtctrl.study.bench._controller import ControllerChoice, replay_run
 
 SAMPLE = Path(__file__).parent / "samples" / "frames-v1.bin"
 BAD_NETWORK = [

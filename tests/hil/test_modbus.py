@@ -14,7 +14,7 @@ import pytest
 import rtctrl
 from rtctrl.files._outb import read_output
 from rtctrl.hil._registers import Refusal, RegisterMap, from_registers, to_registers
-from rtctrl.study._hil_controller import ControllerChoice, replay_run
+from rtctrl.study.bench._controller import ControllerChoice, replay_run
 
 pytest.importorskip("pymodbus")
 

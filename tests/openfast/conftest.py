@@ -3,8 +3,7 @@ import sys
 
 import pytest
 
-from rtctrl.openfast._reference import find_deck, rosco_library, write_rosco_parameters
-from rtctrl.sim._scenario import LibraryController
+from rtctrl.openfast._reference import find_deck
 from rtctrl.turbine._catalogue import load_turbine
 
 
@@ -18,11 +17,6 @@ def own_deck(tmp_path):
     """A deck as a user keeps it, in a folder with a space and an accent."""
     source = find_deck("nrel5mw")
     return shutil.copytree(source.parent, tmp_path / "mes éoliennes") / source.name
-
-
-@pytest.fixture
-def rosco(tmp_path):
-    return LibraryController(rosco_library(), write_rosco_parameters("nrel5mw", tmp_path / "R.IN"))
 
 
 @pytest.fixture

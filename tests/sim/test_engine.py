@@ -10,19 +10,13 @@ from rtctrl.design._parameters import controller_parameters
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._settings import FarmSettings
-from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
 from rtctrl.sim._channels import CHANNELS
 from rtctrl.sim._engine import record, simulate
-from rtctrl.sim._scenario import CoreController, LibraryController, Scenario, Site
+from rtctrl.sim._scenario import CoreController, Scenario, Site
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 GRID = [(5 * x, 5 * y) for x in range(3) for y in range(3)]
-
-
-@pytest.fixture
-def rosco(tmp_path):
-    return LibraryController(rosco_library(), write_rosco_parameters("nrel5mw", tmp_path / "R.IN"))
 
 
 def dispatcher(case, **settings):

@@ -14,11 +14,6 @@ SAMPLES = Path(__file__).parent / "samples"
 TEXT = "name: Côte\nwind:\n  speed: 9.5\nfarm:\n  power: 5e6\ncontroller: pi\n"
 
 
-@pytest.fixture(autouse=True)
-def _in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def written(text, name="case.yaml"):
     path = Path(name)
     path.parent.mkdir(exist_ok=True)

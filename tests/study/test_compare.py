@@ -12,11 +12,6 @@ from rtctrl.study._variants import make_variants
 QUICK = {"duration": 60, "transient": 20, "output.report": False}
 
 
-@pytest.fixture(autouse=True)
-def _in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def names(results):
     return [variant["name"] for variant in results.summary["variants"]]
 

@@ -22,11 +22,6 @@ QUICK = {"duration": 40, "transient": 10, "output.report": False}
 HOSTILE = '<script>alert("$x^$")</script>'
 
 
-@pytest.fixture(autouse=True)
-def _in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture(scope="module")
 def farm(tmp_path_factory):
     settings = {"duration": 200, "transient": 50, "name": HOSTILE, "stops": [[170, 200]]}

@@ -9,7 +9,7 @@ from rtctrl.core._codes import FLAG_AVAILABLE
 from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME, Kind, Mode, encode
 from rtctrl.files._tables import read_table
 from rtctrl.study._case_file import load_case
-from rtctrl.study._demand_file import DemandFile
+from rtctrl.study.server._demand_file import DemandFile
 
 SAMPLES = Path(__file__).parent / "samples"
 ONE_TURBINE = {"layout.rows": 1, "farm.power": 3e6, "farm.period": 1, "farm.closed_loop": False}

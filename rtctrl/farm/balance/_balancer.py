@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtctrl.farm._farm import Array
+from rtctrl._arrays import Array
 from rtctrl.farm._wakes import WakeModel
 from rtctrl.farm.balance._exposure import ENERGY, POWER, steady_state
 from rtctrl.farm.balance._ledger import Ledger

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numba.extending import register_jitable
 
+from rtctrl._arrays import Array
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm import _frandsen as frandsen
-from rtctrl.farm._wakes import SOURCES, Array, Geometry, Tables, available_power, thrust_coefficient
+from rtctrl.farm._wakes import SOURCES, Geometry, Tables, available_power, thrust_coefficient
 
 # The rows of a state, which has one column per turbine.
 WIND, POWER, THRUST_COEFFICIENT, TURBULENCE = range(4)

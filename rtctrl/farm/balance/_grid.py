@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.farm._farm import Array
 
 _OFF_GRID = 0.02  # of a spacing
 

@@ -3,21 +3,18 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.farm._farm import Array, Farm
+from rtctrl.farm._farm import Farm
 from rtctrl.farm.balance._exposure import ENERGY, LOAD_CYCLES, LOAD_SLOPE, integrate
 from rtctrl.files._atomic import write_text
-from rtctrl.files._settings import Settings, check_version, validate
+from rtctrl.files._settings import NonNegative, Settings, check_version, validate
 from rtctrl.files._text import read_text
 
-YEAR = 365.25 * 86400.0
-
-NonNegative = Annotated[float, Field(ge=0)]
 _Row = tuple[NonNegative, ...]
 _SAME_PLACE = 1.0  # m
 

@@ -5,7 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from rtctrl.farm._farm import Array, Farm
+from rtctrl._arrays import Array
+from rtctrl.farm._farm import Farm
 from rtctrl.farm.balance._grid import Window, find_windows
 
 # Power along a line of Horns Rev turbines over that of the first (eqs. 4 to 10 and 15 to 21).

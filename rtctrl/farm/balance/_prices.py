@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numba.extending import register_jitable
 
+from rtctrl._arrays import Array
 from rtctrl.discon._jit import cached_njit
 from rtctrl.farm._wakes import (
     SOURCES,
-    Array,
     Geometry,
     Indices,
     Tables,

@@ -6,16 +6,19 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from rtctrl.farm._farm import Array, Farm
+from rtctrl._arrays import Array
+from rtctrl.farm._farm import Farm
+from rtctrl.farm._running_mean import RunningMean
 from rtctrl.farm._snapshot import SetPoints, Snapshot
-from rtctrl.farm._strategy import Demand, RunningMean, Strategy
+from rtctrl.farm._strategy import Demand, Strategy
 from rtctrl.farm.balance._balancer import Balancer, Inflow
 from rtctrl.farm.balance._exposure import WIND, effective_turbulence, integrate, steady_state
-from rtctrl.farm.balance._ledger import YEAR, Ledger, NonNegative
+from rtctrl.farm.balance._ledger import Ledger
 from rtctrl.farm.balance._paper import PaperController
+from rtctrl.fatigue._lifetime import SECONDS_PER_YEAR
+from rtctrl.files._settings import NonNegative, Positive
 
 Share = Annotated[float, Field(ge=0, le=1)]
-Positive = Annotated[float, Field(gt=0)]
 
 _WIND_AVERAGING = 60.0  # s
 _TYPICAL_MEAN_WIND = 9.6  # m/s, Zhao's site
@@ -40,11 +43,11 @@ class Balance(Strategy):
     ) -> None:
         super().__init__(farm)
         self.mode, self.file = mode, ledger
-        self.ledger = Ledger(farm, ratio, service_life * (1.0 + recovery) * YEAR)
+        self.ledger = Ledger(farm, ratio, service_life * (1.0 + recovery) * SECONDS_PER_YEAR)
         saved = self.resumed_from = ledger if ledger and ledger.exists() else start_from
         self.saved_study: dict[str, Any] | None = self.ledger.load(saved) if saved else None
         paper = PaperController(farm, threshold, deepest) if mode == "paper" else None
-        self.balancer = Balancer(self.ledger, budget, horizon * YEAR, deepest, paper)
+        self.balancer = Balancer(self.ledger, budget, horizon * SECONDS_PER_YEAR, deepest, paper)
         self._wind = RunningMean(farm, _WIND_AVERAGING)
 
     def share(self, snapshot: Snapshot, demand: Demand) -> SetPoints:

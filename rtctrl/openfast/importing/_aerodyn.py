@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast.importing._bem import ANGLES, AeroBlade
 from rtctrl.openfast.importing._columns import count, stations
 from rtctrl.openfast.importing._dynamic_stall import settled_polars
-from rtctrl.turbine._steady import Array
 
 _MAX_NODES = 200
 _MAX_POLAR_ROWS = 20_000

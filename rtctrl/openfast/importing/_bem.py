@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtctrl.turbine._steady import Array
+from rtctrl._arrays import Array
 
 # Polars are resampled evenly, so that a look-up is an index and not a search.
 ANGLES = np.linspace(-np.pi, np.pi, 3601)

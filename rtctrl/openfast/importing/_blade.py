@@ -9,12 +9,12 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.linalg import eigh
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast.importing._columns import at, count, mode_shape, require_positive, stations
 from rtctrl.openfast.importing._rotor_tables import Elasticity
-from rtctrl.turbine._steady import Array
 
 _EDGE, _FLAP = 3, 4  # rows of the bending moments in a section's 6 x 6 matrix
 _STATION_VALUES = 1 + 36 + 36  # BeamDyn: place, stiffness matrix, mass matrix

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.openfast._input_file import InputFile
-from rtctrl.turbine._steady import Array
 
 MAX_STATIONS = 1000
 

@@ -10,10 +10,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast.importing._bem import ANGLES
-from rtctrl.turbine._steady import Array
 
 _MINNEMA_PIERCE = 3
 _SUCTION_OFFSET = 0.2  # Gonzalez's, which lets the chordwise force go negative

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._text import read_text
 from rtctrl.openfast._deck import Deck
@@ -15,7 +16,7 @@ from rtctrl.openfast._input_file import InputFile, parse_number
 from rtctrl.openfast._paths import locate
 from rtctrl.openfast.importing._rotor_tables import rounded_tables
 from rtctrl.turbine._description import RotorTables, Turbine
-from rtctrl.turbine._steady import Array, SteadyRotor
+from rtctrl.turbine._steady import SteadyRotor
 
 # How far beyond a file's tables their difference from the computed ones fades away.
 _FADE_RATIO, _FADE_PITCH = 2.0, np.radians(10.0)

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from rtctrl._arrays import Array
 from rtctrl.openfast.importing._bem import AeroBlade, section_loads
-from rtctrl.turbine._description import Operation, Rotor, RotorTables
-from rtctrl.turbine._steady import Array
+from rtctrl.turbine._description import TABLE_SHEAR, Operation, Rotor, RotorTables
 
-SHEAR = 0.14
 TIP_SPEED_RATIOS = np.r_[0:2:0.5, 2:6:0.25, 6 : 11 : 1 / 3, 11:14:0.5, 14:18:1.0, 18, 21, 25]
 PITCHES = np.radians(np.r_[-5:-2:1.0, -2:6:0.5, 6:32:1.0, 32:50:2.0, 50:91:5.0])
 _AZIMUTHS = np.radians([0.0, 120.0, 240.0])  # three are exact for the first two harmonics
@@ -186,7 +185,7 @@ def _totals(
     """Torque, thrust and root moment of one blade at one azimuth."""
     offset = _from_shaft(rotor, shape)
     rise = np.linalg.norm(offset, axis=-1) * np.cos(azimuth) * np.cos(rotor.tilt)
-    local = wind * np.maximum(1 + rise / hub_height, 0.01) ** SHEAR
+    local = wind * np.maximum(1 + rise / hub_height, 0.01) ** TABLE_SHEAR
     across = local * np.sin(rotor.tilt) * np.sin(azimuth)
     force, _ = _air_loads(blade, rotor, shape, local * np.cos(rotor.tilt), across, speed)
     per_metre = [

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.openfast._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast._paths import locate
-from rtctrl.turbine._steady import Array
 
 _Slots = dict[int, NDArray[np.int64]]  # each joint's six rows in the frame's matrices
 

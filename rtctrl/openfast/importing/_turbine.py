@@ -11,18 +11,18 @@ import numpy as np
 from scipy.linalg import eigh
 
 from rtctrl._errors import InputError
-from rtctrl.files._yaml import apply_overrides, validate
+from rtctrl.files._settings import validate
+from rtctrl.files._yaml import apply_overrides
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast.importing import _aerodyn, _floater, _rosco, _subdyn
 from rtctrl.openfast.importing._blade import BladeStructure, read_blade
 from rtctrl.openfast.importing._columns import count, positive
+from rtctrl.openfast.importing._rating import assumed_values, rated_values
 from rtctrl.openfast.importing._rotor_tables import compute_tables
 from rtctrl.openfast.importing._tower import TowerModel
 from rtctrl.turbine._description import Operation, Rotor, Turbine
 from rtctrl.turbine._steady import SteadyRotor
-
-_REQUIRED = {"operation.rated_power": "--rated-power", "operation.rated_speed": "--rated-rpm"}
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def import_turbine(
     _check_kind(deck)
     parameters = _rosco.find_parameters(deck, rosco)
     notes = [] if parameters is None else [f"Rated values and limits are from {parameters.path}."]
-    values = _rated_values(deck, parameters, {k.lower(): v for k, v in (given or {}).items()})
-    values = _assumed_values(deck, values, notes) | values
+    values = rated_values(deck, parameters, {k.lower(): v for k, v in (given or {}).items()})
+    values = assumed_values(deck, values, notes) | values
     blade = read_blade(deck)
     data = apply_overrides(
         {"name": path.stem, "deck": str(path), "rotor": _rotor(deck, blade)}, values
@@ -73,85 +73,6 @@ def _check_kind(deck: Deck) -> None:
             raise InputError(f"{deck.main.where(switch)}: importing needs {module} switched on.")
     if deck.main.integer("MHK", 0):
         raise InputError(f"{deck.main.where('MHK')}: only wind turbines can be imported.")
-
-
-def _rated_values(
-    deck: Deck, parameters: InputFile | None, given: Mapping[str, Any]
-) -> dict[str, Any]:
-    values: dict[str, Any] = {"operation.air_density": _aerodyn.air_density(deck)}
-    if deck.uses("ServoDyn"):
-        values["drivetrain.generator_efficiency"] = (
-            positive(deck.module("ServoDyn"), "GenEff") / 100
-        )
-    if parameters is not None:
-        values |= _rosco.rated_values(parameters, positive(deck.module("ElastoDyn"), "GBRatio"))
-    if _REQUIRED.keys() & given.keys():
-        values.pop("drivetrain.max_generator_torque", None)  # it was for another rating
-    values |= given
-    missing = [flag for key, flag in _REQUIRED.items() if key not in values]
-    if missing:
-        raise InputError(
-            f"{deck.path}: a deck does not hold the turbine's rating. "
-            f"Give {' and '.join(missing)}, or name a ROSCO DISCON.IN with --rosco."
-        )
-    for key in (*_REQUIRED, "drivetrain.generator_efficiency"):
-        value = values.get(key, 1.0)
-        if not (isinstance(value, int | float) and 0 < value < np.inf):
-            raise InputError(f"{deck.path}: {key}: is {value!r}, but should be a number above 0.")
-    _check_scale(deck, *(values[key] for key in _REQUIRED))
-    return values
-
-
-def _check_scale(deck: Deck, power: float, speed: float) -> None:
-    """Catch kW for W, and the generator's speed or rpm for the rotor's rad/s."""
-    radius = positive(deck.module("ElastoDyn"), "TipRad")
-    if power < 20 * np.pi * radius**2:
-        raise InputError(
-            f"{deck.path}: a rated power of {power:g} is too low for a rotor of {2 * radius:g} m. "
-            "Give it in W, as in --rated-power 5e6."
-        )
-    if not 20 < speed * radius < 200:
-        raise InputError(
-            f"{deck.path}: the rated speed gives the blade tips {speed * radius:.3g} m/s. Give the "
-            "rotor's speed, as in --rated-rpm 12.1, and check that any ROSCO file is this deck's."
-        )
-
-
-def _assumed_values(deck: Deck, values: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
-    """Usual values for whatever nobody has stated."""
-    speed, efficiency = values["operation.rated_speed"], 0.95
-    shaft_power = values["operation.rated_power"] / values.get(
-        "drivetrain.generator_efficiency", efficiency
-    )
-    torque = shaft_power / (speed * positive(deck.module("ElastoDyn"), "GBRatio"))
-    usual = {
-        "operation.minimum_speed": (speed / 3, "rad/s"),
-        "operation.cut_in": (3.0, "m/s"),
-        "operation.cut_out": (25.0, "m/s"),
-        "drivetrain.generator_efficiency": (efficiency, ""),
-        "drivetrain.max_generator_torque": (1.1 * torque, "N m"),
-        "drivetrain.max_generator_torque_rate": (torque / 2, "N m/s"),
-        "pitch.max_rate": (np.radians(4.0), "rad/s"),
-    }
-    unstated = {key: value for key, value in usual.items() if key not in values}
-    notes += [
-        f"Assumed {key} = {v:.4g} {unit}".strip() + "." for key, (v, unit) in unstated.items()
-    ]
-    return {key: value for key, (value, _) in unstated.items()} | _pitch_actuator(deck)
-
-
-def _pitch_actuator(deck: Deck) -> dict[str, float]:
-    """Since OpenFAST 5 the pitch can be a freedom, driven through a spring and damper."""
-    structure = deck.module("ElastoDyn")
-    if not ("PitchDOF" in structure and structure.flag("PitchDOF") and deck.uses("ServoDyn")):
-        return {}
-    servo = deck.module("ServoDyn")
-    inertia = structure.number("PBrIner(1)") + structure.number("BlPIner(1)")
-    if inertia <= 0:
-        return {}
-    frequency = np.sqrt(positive(servo, "PitSpr(1)") / inertia)
-    damping = servo.number("PitDamp(1)") / (2 * inertia * frequency)
-    return {"pitch.actuator_frequency": frequency, "pitch.actuator_damping": damping}
 
 
 def _rotor(deck: Deck, blade: BladeStructure) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 from dateutil import parser
-from numpy.typing import NDArray
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 
 _DAY = 86400.0
@@ -27,7 +27,7 @@ _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 
 def parse_times(
     cells: Sequence[str], lines: Sequence[int], source: object, day_first: bool | None = None
-) -> NDArray[np.float64]:
+) -> Array:
     """Seconds since 1970. The whole column settles whether day or month comes first."""
     dates, clocks = zip(*map(_split, cells), strict=True)
     readings, unread = [], []

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rtctrl.farm._farm import Array
+from rtctrl._arrays import Array
 from rtctrl.study._case import Case
 from rtctrl.study._html import COLOURS, Page, new_figure
 

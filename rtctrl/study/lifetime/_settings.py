@@ -7,11 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rtctrl._errors import InputError
-from rtctrl.files._settings import Settings
+from rtctrl.files._settings import NonNegative, Settings
 from rtctrl.files._text import require_file
 
 Years = Annotated[int, Field(ge=0, le=100)]
-NonNegative = Annotated[float, Field(ge=0)]
 
 
 def _same_length(section: Settings, *names: str) -> None:

@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.farm._farm import Array
 from rtctrl.files._names import suggestion
 from rtctrl.files._numbers import decimal_marks, parse_number
 from rtctrl.files._tables import Table, read_table

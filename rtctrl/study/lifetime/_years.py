@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rtctrl.farm._farm import Array
+from rtctrl._arrays import Array
 from rtctrl.farm._wakes import WakeModel
 from rtctrl.farm.balance._balancer import Inflow
 from rtctrl.farm.balance._exposure import ENERGY, POWER, integrate, steady_state
-from rtctrl.farm.balance._ledger import YEAR, Ledger
+from rtctrl.farm.balance._ledger import Ledger
 from rtctrl.farm.balance._strategy import Balance
+from rtctrl.fatigue._lifetime import SECONDS_PER_YEAR
 from rtctrl.files._settings import Settings, validate
 from rtctrl.study.lifetime._settings import LifetimeSettings
 from rtctrl.study.lifetime._wind import Climate
@@ -45,8 +46,8 @@ class LifetimeStudy:
 
     def __init__(self, settings: LifetimeSettings, strategy: Balance, climate: Climate) -> None:
         self._settings, self._strategy, self._climate = settings, strategy, climate
-        self._steps = round(YEAR / settings.step)
-        self._step = YEAR / self._steps
+        self._steps = round(SECONDS_PER_YEAR / settings.step)
+        self._step = SECONDS_PER_YEAR / self._steps
         self.ledger = ledger = strategy.ledger
         farm = ledger.farm
         self._full = np.ones(len(farm))

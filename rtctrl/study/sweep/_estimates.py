@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtrit
 
+from rtctrl._arrays import Array, Mask
 from rtctrl.fatigue._lifetime import SECONDS_PER_YEAR, weibull_weights
 from rtctrl.study._case import CampaignSettings
 from rtctrl.study._summary import Summary
 from rtctrl.study.sweep._plan import Plan
 
-Array = NDArray[np.float64]
 Estimate = dict[str, float | None]
 
 _GIGAWATT_HOURS_PER_KILOWATT_YEAR = SECONDS_PER_YEAR / 3.6e9
@@ -84,7 +83,7 @@ def estimate(group: Group, baseline: Group | None, weights: list[float]) -> dict
     return estimates
 
 
-Statistic = Callable[[NDArray[np.bool_]], float]
+Statistic = Callable[[Mask], float]
 
 
 def jackknife(statistic: Statistic, count: int) -> tuple[float | None, float | None]:

@@ -4,10 +4,11 @@ import hashlib
 import json
 import tempfile
 from collections.abc import Iterator, Mapping
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from rtctrl._release import release
+from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.openfast._copy import DeckCopier
 from rtctrl.study._case import Case
 from rtctrl.turbine._catalogue import load_turbine
@@ -25,7 +26,7 @@ def file_digests(case: Case) -> dict[str, str]:
     files += [(code or "").rpartition(":")[0] for code in (controller.law, case.farm.strategy)]
     files += _texts(case.farm.options)
     if controller.is_library and not controller.infile:
-        files.append(str(Path(controller.name).with_name("DISCON.IN")))
+        files.append(str(Path(controller.name).with_name(PARAMETER_FILE)))
     digests |= {str(path): _digest(path.read_bytes()) for path in _existing(files)}
     if case.engine == "openfast" or controller.name == "rosco":
         decks = [case.openfast.deck, *(turbine.deck for turbine in turbines.values())]
@@ -38,7 +39,7 @@ def fingerprint(case: Case, files: dict[str, str]) -> str:
     text = json.dumps(case.model_dump(mode="json", exclude={"name", "description", "seed"}))
     for path in sorted(filter(lambda name: Path(name).is_absolute(), files), key=len, reverse=True):
         text = text.replace(json.dumps(path)[1:-1], files[path])
-    parts = [metadata.version("rtctrl"), text, *sorted(files.values())]
+    parts = [release(), text, *sorted(files.values())]
     return _digest("\n".join(parts).encode())[:10]
 
 

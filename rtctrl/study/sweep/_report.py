@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rtctrl.study import _tables
-from rtctrl.study._case import Case
-from rtctrl.study._folder import CASE_FILE
+from rtctrl.study._case import CASE_FILE, Case
 from rtctrl.study._html import Page, new_figure, plain
+from rtctrl.study._labels import metric_label
 from rtctrl.study._plots import legend_above
-from rtctrl.study._summary import Summary, metric_label
+from rtctrl.study._summary import Summary
 from rtctrl.study._wording import DEL_CONVENTION, describe_estimates
 
 _MOST_ROWS = 500

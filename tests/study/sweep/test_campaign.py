@@ -47,11 +47,6 @@ class Stalling(Strategy):
 """
 
 
-@pytest.fixture(autouse=True)
-def _in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not condition():

@@ -26,14 +26,12 @@ from rtctrl.hil._spooler import spooled
 from rtctrl.hil._timing import timing_summary
 from rtctrl.hil._wiring import Wiring
 from rtctrl.sim._scenario import Scenario
-from rtctrl.study._case import Case
-from rtctrl.study._folder import CASE_FILE, REPORT_FILE, results_folder, write_resolved_case
-from rtctrl.study._hil_setup import check_fit, load_bench, write_resolved_scenario
+from rtctrl.study._case import CASE_FILE, Case
+from rtctrl.study._folder import REPORT_FILE, results_folder, write_resolved_case
 from rtctrl.study._run import Results
 from rtctrl.study._setup import make_dispatcher, make_scenario
-from rtctrl.study._summary import SUMMARY_FILE, write_summary
-
-BENCH_SUMMARY_VERSION = 1
+from rtctrl.study._summary import SUMMARY_FILE, summary_heading, write_summary
+from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scenario
 
 
 def run_bench(
@@ -133,7 +131,7 @@ class _BenchRun:
             "order": wiring.word_order,
             "priority": self.pace.priority,
         }
-        answer = stack.enter_context(Helper("rtctrl.study._hil_controller", job)).ready()
+        answer = stack.enter_context(Helper("rtctrl.study.bench._controller", job)).ready()
         wiring.device = None if on_modbus else Address(*answer["address"])
         self._note("Controller", answer["notes"])
 
@@ -172,9 +170,9 @@ class _BenchRun:
             self._notes.append(f"{side}: {' '.join(notes)}")
             self.announce(self._notes[-1])
 
-    def _conclude(
-        self, folder: Path, scenario: Scenario, rig: Rig, ending: str | None, seconds: float
-    ) -> dict[str, Any]:
+    def _judge(
+        self, folder: Path, scenario: Scenario, rig: Rig, ending: str | None
+    ) -> list[Verdict]:
         verdicts = [
             Verdict("the run reaches its end", not ending, ending or f"{scenario.duration:g} s")
         ]
@@ -183,10 +181,13 @@ class _BenchRun:
             verdicts.append(Verdict("turbines report to the farm", rounds > 0, f"{rounds} rounds"))
         for criterion in self.bench.criteria or [WATCHDOG_NEVER_ACTS]:
             verdicts.append(judge(criterion, folder, len(scenario.sites)))
-        summary = {
-            "version": BENCH_SUMMARY_VERSION,
-            "kind": "bench",
-            "name": self.bench.name,
+        return verdicts
+
+    def _conclude(
+        self, folder: Path, scenario: Scenario, rig: Rig, ending: str | None, seconds: float
+    ) -> dict[str, Any]:
+        verdicts = self._judge(folder, scenario, rig, ending)
+        summary = summary_heading("bench", self.bench.name) | {
             "passed": all(verdict.passed for verdict in verdicts),
             "criteria": [verdict._asdict() for verdict in verdicts],
             "link": self.wiring.link,
@@ -206,7 +207,7 @@ class _BenchRun:
         write_summary(folder / SUMMARY_FILE, summary)
         write_junit(folder / JUNIT_FILE, self.bench.name, seconds, verdicts)
         if self.case.output.report:
-            from rtctrl.study._hil_report import bench_report
+            from rtctrl.study.bench._report import bench_report
 
             bench_report(folder, self.bench, summary).write(folder / REPORT_FILE)
         return summary

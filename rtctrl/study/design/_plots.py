@@ -4,11 +4,12 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from rtctrl._arrays import Complexes
 from rtctrl.design._assessment import Assessment
 from rtctrl.design._bounds import bounds
 from rtctrl.design._fatigue_target import sensitivity_per_decade
 from rtctrl.design._nichols import plot_nichols
-from rtctrl.design._response import Complexes, decibels
+from rtctrl.design._response import decibels
 from rtctrl.design._schedule import Pair
 from rtctrl.design._schedule_design import Design
 from rtctrl.design._turbine_loops import MOMENT, OMEGA, SPEED

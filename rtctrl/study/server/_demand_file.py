@@ -1,8 +1,9 @@
 """The file through which an operator changes a running server's demand."""
 
 from rtctrl._errors import InputError
-from rtctrl.files._yaml import check_version, load_yaml, save_yaml
-from rtctrl.study._serve import DEMAND_KEYS, FarmServer
+from rtctrl.files._settings import check_version
+from rtctrl.files._yaml import load_yaml, save_yaml
+from rtctrl.study.server._run import DEMAND_KEYS, FarmServer
 
 DEMAND_FILE = "demand.yaml"
 

@@ -19,8 +19,8 @@ from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.study._case_file import load_case
 from rtctrl.study._folder import RESULTS, reserve, slug, write_resolved_case
-from rtctrl.study._serve_log import ServerLog
 from rtctrl.study._setup import make_farm, make_scenario
+from rtctrl.study.server._log import ServerLog
 
 DEMAND_KEYS = ("power", "reserve", "limit", "ramp_up", "ramp_down", "frequency")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from rtctrl._errors import InputError
+from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.files._names import match_name
 from rtctrl.files._text import require_file
 from rtctrl.hil._addresses import LOOPBACK, Address, Peers, udp_socket
@@ -20,8 +21,8 @@ from rtctrl.hil._recording import RECORDING_FILE
 from rtctrl.hil._registers import DEFAULT_MODBUS_PORT, WordOrder, require_pymodbus
 from rtctrl.hil._replay import Replay, replay
 from rtctrl.sim._scenario import LibraryController
+from rtctrl.study._case import CASE_FILE
 from rtctrl.study._case_file import load_case
-from rtctrl.study._folder import CASE_FILE
 from rtctrl.study._setup import make_scenario
 
 
@@ -44,7 +45,7 @@ class ControllerChoice:
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rtctrl-")))
             if self.library:
-                infile = require_file(self.infile or self.library.with_name("DISCON.IN"))
+                infile = require_file(self.infile or self.library.with_name(PARAMETER_FILE))
                 chosen = LibraryController(self.library, infile.absolute(), self.procedure)
                 hosts, turbines, step = library_hosts(chosen, scratch), 1, 0.01
             else:

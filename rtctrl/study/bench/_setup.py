@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath
-from rtctrl.files._yaml import check_version, load_yaml, save_yaml, validate
+from rtctrl.files._yaml import load_yaml, save_yaml
 from rtctrl.hil._scenario import SCENARIO_VERSION, BenchScenario
 from rtctrl.hil._timeline import frequency_trace
 from rtctrl.sim._scenario import Scenario
-from rtctrl.study._case import Case, flatten
+from rtctrl.study._case import CASE_FILE, Case, flatten
 from rtctrl.study._case_file import bundled_cases, change_case, load_case
-from rtctrl.study._folder import CASE_FILE
 
 SCENARIO_FILE = "scenario.yaml"
 MOST_STEPS = 10_000_000

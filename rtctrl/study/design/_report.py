@@ -2,10 +2,10 @@
 
 from rtctrl.design._schedule_design import Design
 from rtctrl.files._yaml import dump_yaml
-from rtctrl.study import _design_plots as plots
-from rtctrl.study._design_table import COLUMNS, point_rows, verdict_lines
 from rtctrl.study._html import Page
 from rtctrl.study._summary import Summary
+from rtctrl.study.design import _plots as plots
+from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
 
 _MARGINS = ("Speed loop GM, dB", "Speed loop PM, deg", "Damper GM, dB", "Damper PM, deg")
 

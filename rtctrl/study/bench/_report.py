@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from rtctrl.files._outb import read_output
 from rtctrl.hil._log import BENCH_FILE
 from rtctrl.hil._scenario import BenchScenario
-from rtctrl.study._hil_setup import SCENARIO_FILE
 from rtctrl.study._html import COLOURS, Page, new_figure
+from rtctrl.study.bench._setup import SCENARIO_FILE
 
 Summary = Mapping[str, Any]
 

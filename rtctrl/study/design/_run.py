@@ -7,20 +7,19 @@ from typing import Any
 
 from rtctrl._progress import Progress, no_progress
 from rtctrl.design._assessment import Assessment
-from rtctrl.design._controller_file import save_controller
+from rtctrl.design._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.design._schedule import find_schedule
 from rtctrl.design._schedule_design import Design, check_schedule, design_schedule
 from rtctrl.design._settings import DesignSettings
 from rtctrl.files._atomic import check_output_folder
+from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
-from rtctrl.files._yaml import apply_overrides, validate
-from rtctrl.study._design_report import design_page
+from rtctrl.files._yaml import apply_overrides
 from rtctrl.study._folder import REPORT_FILE, results_folder
 from rtctrl.study._run import Results
 from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
+from rtctrl.study.design._report import design_page
 from rtctrl.turbine._catalogue import load_turbine
-
-CONTROLLER_FILE = "controller.yaml"
 
 
 def design_controller(

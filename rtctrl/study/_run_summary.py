@@ -1,0 +1,73 @@
+"""A run's figures, and the headline metrics that studies compare."""
+
+import numpy as np
+
+from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, STORM, TRIPPED
+from rtctrl.files._channels import Channels
+from rtctrl.sim._scenario import Scenario
+from rtctrl.study._case import Case
+from rtctrl.study._recording import Recording
+from rtctrl.study._summary import Summary, summary_heading
+
+
+def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
+    entries = [entry for tally in recording.tallies for entry in tally.turbines()]
+    summary = summary_heading("run", case.name)
+    summary |= {"engine": case.engine, "complete": recording.stopped_by is None}
+    if not entries:
+        warning = "The run ended within its transient, so it has no statistics."
+        return summary | {"warnings": [warning], "metrics": {}, "turbines": []}
+    start, end = recording.tallies[0].span
+    turbines = [
+        {"name": f"T{number}", "type": site.turbine.name, "x": site.x, "y": site.y, **entry}
+        for number, (site, entry) in enumerate(zip(scenario.sites, entries, strict=False), start=1)
+    ]
+    metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
+    warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
+    warnings += _supervisor_warnings(turbines)
+    summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
+    return summary | recording.tallies[0].conventions() | {"turbines": turbines}
+
+
+def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
+    stops = [
+        (event["time"], turbine["name"], event["mode"])
+        for turbine in turbines
+        for event in turbine.get("supervisor", [])
+        if MODE_NAMES.index(event["mode"]) in (STORM, TRIPPED, SENSOR_FAULT)
+    ]
+    if not stops:
+        return []
+    time, name, mode = min(stops)
+    more = f", the first of {len(stops)} such stops" if len(stops) > 1 else ""
+    return [f"The supervisor stopped {name} at {time:g} s ({mode}){more}."]
+
+
+def _metrics(turbines: list[Summary], seconds: float) -> dict[str, float]:
+    """Power and trips add up over the turbines; the others are means over them."""
+
+    def each(channel: str, statistic: str) -> list[float]:
+        return [turbine["channels"][channel][statistic] for turbine in turbines]
+
+    power = sum(each("GenPwr", "mean"))
+    metrics = {"power": power, "energy": power * seconds / 3.6e6}
+    for name in turbines[0]["del"]:
+        metrics[f"del_{name}"] = float(np.mean([turbine["del"][name] for turbine in turbines]))
+    metrics["speed_deviation"] = float(np.mean(each("GenSpeed", "std")))
+    metrics["pitch_travel"] = float(np.mean([turbine["pitch_travel"] for turbine in turbines]))
+    if len(turbines) > 1 and "AddedTI" in turbines[0]["channels"]:
+        metrics["added_turbulence"] = 100 * float(np.mean(each("AddedTI", "mean")))
+    if "trips" in turbines[0]:
+        metrics["trips"] = sum(turbine["trips"] for turbine in turbines)
+    return metrics
+
+
+def _tracking(dispatch: Channels | None, start: float) -> dict[str, float]:
+    if dispatch is None:
+        return {}
+    counted = dispatch.time > start
+    target, delivered = dispatch["FarmTarget"][counted], dispatch["FarmPwr"][counted]
+    if not target.sum() > 0:
+        return {}
+    error = np.sqrt(np.mean((delivered - target) ** 2)) / target.mean()
+    return {"tracking_error": 100 * float(error)}

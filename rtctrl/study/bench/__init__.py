@@ -1,0 +1,1 @@
+"""Runs on the hardware-in-the-loop bench, as results folders."""

@@ -1,0 +1,1 @@
+"""A controller design as a results folder with its report."""

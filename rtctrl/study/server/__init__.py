@@ -1,0 +1,1 @@
+"""The farm server for one case, with its logs and its demand file."""
