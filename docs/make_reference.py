@@ -1,13 +1,17 @@
 """Writes docs/reference.md from the declarations in the code: python docs/make_reference.py"""
 
+import importlib
+import inspect
 import math
 import typing
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
 import typer
 
+import rtctrl
 from rtctrl.cli._main import app
 from rtctrl.core._declare import fields
 from rtctrl.core._records import Demands, Measurements, Parameters
@@ -27,7 +31,7 @@ Generated from the code by `python docs/make_reference.py`; a test keeps it curr
 
 [Commands](#commands) · [Case settings](#case-settings) ·
 [Controller settings](#controller-settings) · [Library settings](#library-settings) ·
-[Signals](#signals) · [Channels](#channels)
+[Signals](#signals) · [Channels](#channels) · [Python](#python)
 """
 
 SECTIONS = {
@@ -42,7 +46,10 @@ SECTIONS = {
     "Signals": "What the core takes and gives at each step. A law of your own sees them by these "
     "names.",
     "Channels": "OpenFAST and FAST.Farm add the channels of the deck to those of `T<n>.outb`.",
+    "Python": "These names are the whole public interface. Units are SI unless a name or its "
+    "description says otherwise.",
 }
+PACKAGES = ("rtctrl", "rtctrl.fatigue", "rtctrl.design", "rtctrl.farm")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -139,6 +146,37 @@ def channels() -> Iterator[str]:
     yield f"### `Farm.outb`\n\nOne row for each dispatch: {listed}.\n"
 
 
+def python_names() -> Iterator[str]:
+    for package in map(importlib.import_module, PACKAGES):
+        yield f"### {package.__name__}\n"
+        for name in sorted(package.__all__, key=lambda name: (name[0].isupper(), name)):
+            item = getattr(package, name)
+            yield f"**`{name}`**{_arguments(item)}\n\n{inspect.getdoc(item)}\n"
+            if inspect.isclass(item) and (listed := "".join(_members(item))):
+                yield listed
+
+
+def _members(kind: type) -> Iterator[str]:
+    for name, member in vars(kind).items():
+        method = inspect.isroutine(member) and not isinstance(member, cached_property)
+        private = name[0] == "_" or (member.__doc__ or "").startswith("Private:")
+        if not private and (method or isinstance(member, property | cached_property)):
+            arguments = _arguments(getattr(kind, name)) if method else ""
+            yield f"- **`{name}`**{arguments}: {' '.join((member.__doc__ or '').split())}\n"
+
+
+def _arguments(item) -> str:
+    """Nothing for a class that only rtctrl itself makes or raises."""
+    if inspect.isclass(item) and (issubclass(item, Exception) or item is rtctrl.FarmServer):
+        return ""
+    shown = [
+        argument.replace(annotation=argument.empty)
+        for argument in inspect.signature(item).parameters.values()
+        if argument.name != "self" and argument.name[0] != "_"
+    ]
+    return f" `{inspect.Signature(shown)}`"
+
+
 def reference() -> str:
     bodies = (
         commands(typer.main.get_command(app)),
@@ -147,6 +185,7 @@ def reference() -> str:
         [record_settings(fields(ShellSettings), "")],
         signals(),
         channels(),
+        python_names(),
     )
     parts = [INTRODUCTION]
     for (title, lead), body in zip(SECTIONS.items(), bodies, strict=True):
