@@ -13,7 +13,9 @@ from rtctrl.discon._host import ffi, new_swap
 from rtctrl.discon._log import read_log
 from rtctrl.discon._settings import ShellSettings
 from rtctrl.discon._toolchain import this_platform
+from rtctrl.farm._server import Server
 from tests.core.driving import changed
+from tests.discon.farming import make_dispatcher
 from tests.discon.hosting import openfast_trace, replay
 
 fmpy = pytest.importorskip("fmpy")
@@ -106,6 +108,19 @@ def test_the_log_takes_the_instances_name(tuned, inputs, expected, tmp_path, mon
     logging = build_fmu(tmp_path, tuned, ShellSettings(log_interval=STEP), target="linux-x86_64")
     calls = len(simulate(logging, inputs))
     np.testing.assert_allclose(read_log("rtctrl")["torque"], expected[:calls, 1], rtol=1e-7)
+
+
+def test_the_unit_joins_a_farm_and_follows_its_set_points(linked, inputs, tmp_path):
+    dispatcher, rounds = make_dispatcher(1, power=2e6), []
+    dispatcher.observers.append(rounds.append)
+    with Server(dispatcher) as server:
+        settings = ShellSettings(link_mode="lockstep", link_port=server.port, link_turbine=1)
+        joined = build_fmu(tmp_path, linked, settings, target="linux-x86_64")
+        demands = simulate(joined, inputs)
+        assert server.wait(10), "the unit says goodbye when it ends"
+    assert [one.snapshot.time for one in rounds] == pytest.approx(range(1, 10))
+    free = replay(InterpretedHost(new_swap(STEP), linked), TRACE.rows(0, len(demands)))
+    assert demands[-1, 1] < 0.7 * free[-1, 1]
 
 
 def test_fmi_has_no_arm_platform(tuned, tmp_path):
