@@ -71,13 +71,14 @@ def cached_case(case: str, settings: dict, runs: Path) -> Path:
     """The results folder of a bundled case. Delete it to see the effect of changed code."""
     from rtctrl.study._case_file import load_case
     from rtctrl.study._run import run
+    from rtctrl.study._summary import read_summary
 
     loaded = load_case(case, settings)
     folder = runs / loaded.engine / f"{case}-{loaded.farm.strategy}-{_key(loaded)}"
     with _lock(folder):
         if not folder.exists():
             run(case, folder, settings=settings)
-    if not json.loads((folder / "summary.json").read_text())["complete"]:
+    if not read_summary(folder / "summary.json")["complete"]:
         raise SystemExit(f"{folder} holds a run that was cut short. Delete it.")
     return folder
 

@@ -1,5 +1,6 @@
 """The `rtctrl` command: gathers the subcommands and turns errors into exit statuses."""
 
+import gc
 import signal
 import sys
 from typing import Annotated, Any, NoReturn
@@ -70,6 +71,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit 2 for a user's mistake, 1 for a failed job and 130 after Ctrl-C, with no traceback."""
     # A batch system's request to end gets the same clean-up as Ctrl-C.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports make many objects and little garbage; the default looks for some every 700.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(20_000)
     try:
         app(args=arguments, prog_name="rtctrl")
     except InputError as error:
@@ -82,6 +86,7 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         _fail("out of memory; shorten the run or use fewer turbines", 1)
     finally:
+        gc.set_threshold(*thresholds)
         signal.signal(signal.SIGTERM, previous)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl.farm._curves import Curves, turbine_curves
-from rtctrl.farm._frandsen import DEFAULT_EXPANSION
 from rtctrl.farm._load_table import LoadTable
+from rtctrl.farm._settings import DEFAULT_EXPANSION
 from rtctrl.farm._wakes import WakeModel
 from rtctrl.turbine._description import Turbine
 

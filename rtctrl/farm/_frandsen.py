@@ -9,8 +9,6 @@ import math
 
 from numba.extending import register_jitable
 
-DEFAULT_EXPANSION = 0.5  # alpha of StrathFarm and SimWindFarm
-
 # Momentum theory fails beyond an axial induction of 0.4, and the wake's width has a pole at Ct = 1.
 MAX_THRUST_COEFFICIENT = 0.96
 

@@ -7,9 +7,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from rtctrl._errors import InputError
 from rtctrl.farm._catalogue import anchor_options, anchor_strategy
-from rtctrl.farm._frandsen import DEFAULT_EXPANSION
 from rtctrl.farm._schedule import Scheduled, check_schedule, read_schedule
 from rtctrl.files._settings import NonNegative, Positive, Settings, validate
+
+DEFAULT_EXPANSION = 0.5  # Frandsen's alpha in StrathFarm and SimWindFarm
 
 
 def _within(lowest: float, highest: float, hint: str) -> AfterValidator:

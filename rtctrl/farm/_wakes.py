@@ -14,6 +14,7 @@ from rtctrl.discon._jit import cached_njit
 from rtctrl.farm import _frandsen as frandsen
 from rtctrl.farm._curves import OUTPUTS, WINDS, Curves
 from rtctrl.farm._layout import wind_frame
+from rtctrl.farm._settings import DEFAULT_EXPANSION
 
 Indices = NDArray[np.int64]
 
@@ -61,7 +62,7 @@ class WakeModel:
         positions: Array,
         curves: Sequence[Curves],
         direction: float,
-        expansion: float = frandsen.DEFAULT_EXPANSION,
+        expansion: float = DEFAULT_EXPANSION,
     ) -> None:
         kinds = list(dict.fromkeys(curves))
         self.tables = Tables(

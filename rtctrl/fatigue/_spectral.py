@@ -29,14 +29,19 @@ def welch_spectrum(
     The mean is removed from the whole history and not from each window, which would lose the slow
     swings that make the largest cycles.
     """
-    from scipy.signal import welch
+    # The same estimate as scipy.signal.welch, whose import takes half a second of every run.
+    from matplotlib.mlab import psd
 
     require_positive(step=step, segment=segment)
     values = np.asarray(samples, dtype=np.float64)
     length = min(values.size, round(segment / step))
     if values.ndim != 1 or length < 8 or not np.isfinite(values).all():
         raise InputError("samples: a spectrum needs one channel of eight or more finite values.")
-    return welch(values - values.mean(), fs=1 / step, nperseg=length, detrend=False)
+    window = np.hanning(length + 1)[:-1]  # periodic
+    density, frequencies = psd(
+        values - values.mean(), NFFT=length, Fs=1 / step, window=window, noverlap=length // 2
+    )
+    return frequencies, density
 
 
 def spectral_load(

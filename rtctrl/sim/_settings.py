@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from rtctrl._arrays import Array
+from rtctrl.farm._settings import DEFAULT_EXPANSION
 from rtctrl.files._settings import Settings
 
 MAX_WIND_SPEED = 70.0
@@ -96,7 +97,10 @@ class WakeSettings(Settings):
 
     enabled: bool = Field(default=True, description="Off, every turbine stands in free wind.")
     expansion: float = Field(
-        default=0.5, ge=0.01, le=2, description="Frandsen's alpha; larger is wider and shallower."
+        default=DEFAULT_EXPANSION,
+        ge=0.01,
+        le=2,
+        description="Frandsen's alpha; larger is wider and shallower.",
     )
     meandering: bool = Field(default=True, description="Wakes drift with the lateral wind.")
     added_turbulence: bool = Field(

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from rtctrl._errors import InputError
 from rtctrl.fatigue import (
@@ -43,6 +44,15 @@ def test_dirlik_meets_the_narrow_band_at_a_single_frequency():
         narrow = spectral_load(GRID, line, 4, method="narrow-band")
         assert spectral_load(GRID, line, 4) == pytest.approx(narrow, rel=1e-3)
     assert spectral_load(GRID, 0 * GRID, 4) == 0
+
+
+@pytest.mark.parametrize(("count", "length"), [(8, 8), (9, 9), (1000, 128), (1000, 333)])
+def test_the_welch_spectrum_equals_scipys(count, length):
+    history = 3 + np.random.default_rng(2).normal(size=count).cumsum()
+    grid, density = welch_spectrum(history, 0.05, segment=0.05 * length)
+    expected = signal.welch(history - history.mean(), fs=20, nperseg=length, detrend=False)
+    np.testing.assert_allclose(grid, expected[0], rtol=1e-12)
+    np.testing.assert_allclose(density, expected[1], rtol=1e-9)
 
 
 def test_dirlik_on_a_welch_spectrum_is_close_to_counting():
