@@ -7,7 +7,7 @@ run: $(VENV)/.run
 	$(VENV)/bin/rtctrl run nrel5mw
 
 test: $(VENV)/.test
-	$(VENV)/bin/python -m pytest $(PYTEST_FLAGS)
+	$(VENV)/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
 
 lint: $(VENV)/.lint
 	PATH="$(abspath $(VENV))/bin:$$PATH" ci/lint
