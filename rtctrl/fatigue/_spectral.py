@@ -41,7 +41,7 @@ def welch_spectrum(
     density, frequencies = psd(
         values - values.mean(), NFFT=length, Fs=1 / step, window=window, noverlap=length // 2
     )
-    return frequencies, density
+    return np.asarray(frequencies), np.asarray(density)
 
 
 def spectral_load(
