@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,10 @@ from rtctrl.fatigue._damage import equivalent_load
 from rtctrl.files._atomic import atomic_folder
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._engine import run_openfast
-from rtctrl.openfast._reference import REFERENCE_DECKS, rosco_library, write_rosco_parameters
+from rtctrl.openfast._reference import REFERENCE_DECKS, rosco_library
+from rtctrl.openfast._rosco_file import write_rosco_parameters
 from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast._turbine_data import ACTUATOR_DATA, DECK_LABELS
 from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario, Site
 from rtctrl.sim._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
@@ -118,7 +121,8 @@ def _key(identity: object) -> str:
 def _describe(item: object) -> object:
     """What decides a run's outcome: content rather than names."""
     if isinstance(item, Turbine):
-        return item.deck  # the rest only sets the start, which the metrics leave out
+        # The rest only sets the start, which the metrics leave out.
+        return [item.deck, *attrgetter(*ACTUATOR_DATA, *DECK_LABELS)(item)]
     if isinstance(item, Path):
         return _digest(item.read_bytes())
     if isinstance(item, CoreController):

@@ -16,12 +16,15 @@ PUBLISHED = {
         # As ROSCO's tuning file states it. Its schedule would give 0.76 on our tables, but it
         # flies that schedule on a wind estimate that reads low.
         "operation.peak_shaving": 0.8,
+        "pitch.actuator_frequency": 6.2832,
     },
     "iea15mw": {
         "source": "IEA 15 MW reference turbine on its monopile: Gaertner et al. (2020). "
         "Computed from its OpenFAST deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).",
         "operation.cut_in": 3.0,
         "operation.cut_out": 25.0,
+        # As ROSCO's tuning for this turbine on its floater states it.
+        "pitch.actuator_frequency": 1.5708,
     },
 }
 

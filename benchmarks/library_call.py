@@ -21,7 +21,8 @@ from rtctrl.discon._build import build_library
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import SIGNATURE, Host, LibraryHost, new_swap
 from rtctrl.discon._toolchain import link
-from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
+from rtctrl.openfast._reference import rosco_library
+from rtctrl.openfast._rosco_file import write_rosco_parameters
 from rtctrl.sim._plant import Plant
 from rtctrl.sim._scenario import CoreController, Scenario, Site
 from rtctrl.sim._settings import WindSettings

@@ -4,7 +4,8 @@ import signal
 import pytest
 from hypothesis import settings
 
-from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
+from rtctrl.openfast._reference import rosco_library
+from rtctrl.openfast._rosco_file import write_rosco_parameters
 from rtctrl.sim._scenario import LibraryController
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)

@@ -21,6 +21,7 @@ _FLAGS = {
     "peak_shaving": ("operation.peak_shaving", 1.0),
     "fine_pitch": ("pitch.minimum", math.pi / 180),
     "pitch_rate": ("pitch.max_rate", math.pi / 180),
+    "actuator_hz": ("pitch.actuator_frequency", math.tau),
     "tower_hz": ("tower.frequency", math.tau),
 }
 
@@ -41,6 +42,9 @@ def command(
     peak_shaving: Annotated[float | None, option("SHARE", "Of peak thrust allowed.")] = None,
     fine_pitch: Annotated[float | None, option("DEG", "The least pitch.")] = None,
     pitch_rate: Annotated[float | None, option("DEG/S", "The greatest pitch rate.")] = None,
+    actuator_hz: Annotated[
+        float | None, option("HZ", "Natural frequency of the pitch actuator.")
+    ] = None,
     tower_hz: Annotated[float | None, option("HZ", "First fore-aft mode, if known.")] = None,
     platform_period: Annotated[float | None, option("S", "A floater's pitch period.")] = None,
     set_: Set = None,

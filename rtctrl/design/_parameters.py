@@ -19,7 +19,7 @@ from rtctrl.design._tuning import tune_pi, tune_settings
 from rtctrl.discon._parameter_file import shape_text
 from rtctrl.files._names import suggestion
 from rtctrl.files._text import StrPath
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import differences, load_turbine
 from rtctrl.turbine._description import Turbine
 
 CONTROLLER_NAMES = ("default", "pi", "paper")
@@ -30,7 +30,8 @@ _SHIPPED = Path(__file__).parent / "data"
 def _default_controller(turbine: Turbine) -> Controller:
     # A design holds only for the structure it was made for, so an edited copy gets the PI.
     for path in _SHIPPED.glob("*.yaml"):
-        if path.stem == turbine.name and load_turbine(path.stem) == turbine:
+        changed = set(differences(load_turbine(path.stem), turbine))
+        if not changed - {"pitch.actuator_frequency"}:
             return load_controller(path)
     return tune_pi(turbine)
 

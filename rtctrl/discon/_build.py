@@ -9,12 +9,13 @@ from rtctrl._errors import InputError
 from rtctrl.core._records import Parameters
 from rtctrl.discon._digest import digest_of, exclusive, version_folder
 from rtctrl.discon._embedding import embedding_flags, embedding_sources
-from rtctrl.discon._header import generated_sources
+from rtctrl.discon._header import generated_sources, swap_header
 from rtctrl.discon._law import absolute_law, load_law
 from rtctrl.discon._native import core_digest, core_object
 from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
 from rtctrl.discon._settings import ShellSettings
 from rtctrl.discon._toolchain import (
+    Target,
     bindings_folder,
     compiler_command,
     find_target,
@@ -60,18 +61,34 @@ def link_with_core(
         flags = [*flags, *embedding_flags()]
         generated |= embedding_sources()
     stems = (*_SHELL, "form_python" if python else "form_native")
-    sources = [*front, *(bindings_folder() / f"{stem}.c" for stem in stems)]
+    sources = [*front, *_sources(*stems)]
+    return _cached_link(name, sources, generated, chosen, shared, flags, core=not python)
+
+
+def _sources(*stems: str) -> list[Path]:
+    return [bindings_folder() / f"{stem}.c" for stem in stems]
+
+
+def _cached_link(
+    name: str,
+    sources: list[Path],
+    generated: Mapping[str, str],
+    chosen: Target,
+    shared: bool,
+    flags: Sequence[str],
+    core: bool,
+) -> Path:
     headers = sorted(bindings_folder().glob("*.h"))
     digest = digest_of(
         *(path.read_bytes() for path in (*sources, *headers, Path(link.__code__.co_filename))),
         *(*generated.values(), *flags, *compiler_command(chosen), chosen.name),
-        "" if python else core_digest(),
+        core_digest() if core else "",
     )
     output = version_folder("linked", digest) / name
     with exclusive(output.parent):
         if not output.exists():
-            sources += [] if python else [core_object(chosen)]
-            _link_into(output, sources, generated, chosen.name, shared, flags)
+            objects = [core_object(chosen)] if core else []
+            _link_into(output, sources + objects, generated, chosen.name, shared, flags)
     return output
 
 
@@ -95,9 +112,19 @@ def _link_into(
 
 def library_path(python: bool = False, target: str | None = None) -> Path:
     """The DISCON library in the cache, built first if its sources have changed."""
-    front = [bindings_folder() / "discon.c", bindings_folder() / "instances.c"]
     name = f"libdiscon{find_target(target).suffix}"
-    return link_with_core(name, front, python=python, target=target)
+    return link_with_core(name, _sources("discon", "instances"), python=python, target=target)
+
+
+def actuator_library() -> Path:
+    """The plant's actuators as a DISCON library that calls another. It holds no controller."""
+    target = find_target()
+    sources = _sources("actuator", "actuator_settings", "instances", "message", "platform", "text")
+    flags = ["-ldl"] if target.suffix == ".so" else []
+    generated = {"swap.h": swap_header()}
+    return _cached_link(
+        f"libactuator{target.suffix}", sources, generated, target, True, flags, False
+    )
 
 
 def check_link(parameters: Parameters, settings: ShellSettings) -> None:

@@ -15,7 +15,9 @@ from rtctrl.discon._log import read_log
 from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
 from rtctrl.discon._settings import MAX_STOPS, ShellSettings
 from rtctrl.openfast._deck import Deck
+from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast._results import Signals
+from rtctrl.openfast._rosco_file import copy_rosco_parameters, is_rosco_file
 from rtctrl.openfast._turbine_deck import controller_step
 from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario
 
@@ -68,6 +70,8 @@ def install_controller(
             # original, and with it any dependencies that lie beside it.
             library = Path(shutil.copy(library, folder / f"T{number}-{library.name}"))
         infile, procedure = str(controller.infile.resolve()), controller.procedure
+        if is_rosco_file(controller.infile):  # it may be a temporary copy
+            infile = copy_rosco_parameters(InputFile(controller.infile), folder / "ROSCO.IN").name
     else:
         library = _shared_library(controller, folder if len(scenario.sites) == 1 else folder.parent)
         _write_parameters(deck, controller, scenario, number, link)

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
+from rtctrl.discon._build import actuator_library
 from rtctrl.discon._frames import Mode
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._server import Server
 from rtctrl.files._atomic import writing
+from rtctrl.openfast._actuator import install_actuator
 from rtctrl.openfast._controller import Link, check_controller, install_controller, read_signals
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._farm_case import FARM_FILE, adopt_farm, is_farm_file, write_farm
@@ -21,6 +23,7 @@ from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program
 from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast._turbine_data import check_changes, set_turbine_data
 from rtctrl.openfast._turbine_deck import (
     check_same_turbine,
     copy_deck,
@@ -39,8 +42,13 @@ def run_openfast(
     settings: OpenFastSettings | None = None,
     dispatcher: Dispatcher | None = None,
     progress: Progress | None = None,
+    warnings: list[str] | None = None,
 ) -> list[Path]:
-    """Write `T1.outb`, `T2.outb`, ... into `folder`, and the inputs and logs beneath it."""
+    """Write `T1.outb`, `T2.outb`, ... into `folder`, and the inputs and logs beneath it.
+
+    What the user should know of the run is added to `warnings`.
+    """
+    warnings = [] if warnings is None else warnings
     settings = settings or OpenFastSettings()
     work = folder.resolve() / WORK_FOLDER
     own_farm = find_deck(settings.deck) if settings.deck and is_farm_file(settings.deck) else None
@@ -52,8 +60,9 @@ def run_openfast(
         raise InputError("farm.strategy: only our own controller takes set points. Set it to none.")
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
-        decks = _copy_decks(sources, work, scenario, settings, program)
+        decks = _copy_decks(sources, work, scenario, settings, program, warnings)
         version = _matching_version(program, decks, sources)
+        actuator_library()  # fails now, if it must, and not after minutes of TurbSim
         period = dispatcher.period if dispatcher else None
         if own_farm:
             adopt_farm(own_farm, work, scenario, decks, settings, period)
@@ -68,6 +77,7 @@ def run_openfast(
             for number, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True), start=1):
                 install_controller(deck, site.controller, scenario, number, link)
                 apply_user_changes(deck, settings)
+                install_actuator(deck, site.turbine, work)
                 deck.save()
             program.run(main, progress)
         return _collect(main, folder, scenario)
@@ -105,11 +115,16 @@ def _copy_decks(
     scenario: Scenario,
     settings: OpenFastSettings,
     program: Program,
+    warnings: list[str],
 ) -> list[Deck]:
     decks = []
     for number, (source, site) in enumerate(zip(sources, scenario.sites, strict=True), start=1):
+        check_changes(site.changed)
         deck = copy_deck(source, work / f"T{number}" if program is FAST_FARM else work, settings)
         check_same_turbine(deck, site.turbine, source)
+        own = source == site.turbine.deck
+        told = set_turbine_data(deck, site.turbine, site.changed, own)
+        warnings += [line for line in told if line not in warnings]
         set_run(deck, scenario)
         check_controller(site.controller, deck, scenario)
         decks.append(deck)

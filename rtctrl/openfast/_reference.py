@@ -6,9 +6,6 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
-from rtctrl.files._text import read_text
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
 
 
 @dataclass(frozen=True)
@@ -49,21 +46,6 @@ def rosco_library() -> Path:
     if library is None:
         raise InputError(f"{folder} holds no ROSCO library: install the rosco wheel again.")
     return library
-
-
-def write_rosco_parameters(deck: str | Path, path: Path) -> Path:
-    """Write the deck's own ROSCO parameter file to `path` with logging off, and its tables."""
-    parameters = InputFile(Deck(find_deck(deck)).module("ServoDyn").file("DLL_InFile"))
-    if "PerfFileName" not in parameters:
-        raise InputError(f"{parameters.path}, the deck's DLL_InFile, is not a ROSCO file.")
-    # ROSCO cannot read a name with a space, which the original's folder may have.
-    table = path.with_name("_".join(path.stem.split()) + "-rotor.txt")
-    table.write_text(read_text(parameters.file("PerfFileName")), encoding="utf-8")
-    parameters.set(LoggingLevel=0, PerfFileName=table.name)
-    if parameters.integer("Flp_Mode", 0) == 2 and not parameters.integer("F_GenSpdNotch_N", 0):
-        parameters.set(Flp_Mode=0)  # ROSCO 2.10 crashes: this mode reads a notch that is not there
-    parameters.save(path)
-    return path
 
 
 def _rosco_folder() -> Path:

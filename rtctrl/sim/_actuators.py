@@ -1,4 +1,7 @@
-"""The pitch system and the generator, stepped exactly for a demand that is held."""
+"""The pitch system and the generator, stepped exactly for a demand that is held.
+
+`bindings/actuator.c` is the same model for OpenFAST, and a test holds the two equal.
+"""
 
 import math
 from typing import Any
@@ -16,10 +19,12 @@ _LIFT_LAG_CHORDS = (0.3 / 0.14 + 0.7 / 0.53) / 2
 ACTUATORS = np.dtype(
     [
         ("pitch_transition", "f8", (2, 2)),  # of pitch error and rate over one step
+        ("pitch_retained", "f8"),  # share of the first-order lag's error that one step leaves
+        ("pitch_lead", "f8"),  # steps of the demand's change that are fed forward
         ("pitch_rate_limit", "f8"),
         ("lowest_pitch", "f8"),
         ("highest_pitch", "f8"),
-        ("torque_retained", "f8"),  # share of the torque error that is left after one step
+        ("torque_retained", "f8"),  # likewise, of the torque error
         ("unfelt_retained", "f8"),  # likewise, of the pitch that the lift has yet to follow
     ],
     align=True,
@@ -29,17 +34,25 @@ ACTUATORS = np.dtype(
 def describe_actuators(steady: SteadyRotor, step: float) -> NDArray[np.void]:
     """One ACTUATORS record. An actuator without a lag reaches its demand in one step."""
     turbine = steady.turbine
-    pitch, lag = turbine.pitch, turbine.drivetrain.generator_time_constant
-    transition = np.zeros((2, 2))
+    pitch, transition = turbine.pitch, np.zeros((2, 2))
     if (frequency := pitch.actuator_frequency) is not None:
         system = [[0.0, 1.0], [-(frequency**2), -2 * pitch.actuator_damping * frequency]]
         transition = expm(step * np.array(system))
-    # Another controller's fine pitch may lie below ours, so the end stop is the tables' edge.
-    lowest = min(pitch.minimum, turbine.tables.pitch[0])
-    retained = math.exp(-step / lag) if lag > 0 else 0.0
-    unfelt = 1 / (1 + step / lift_lag(steady))  # this form has the exact mean delay
-    record = (transition, pitch.max_rate, lowest, pitch.maximum, retained, unfelt)
+    record = (
+        transition,
+        _retained(pitch.actuator_time_constant, step),
+        pitch.actuator_lead / step,
+        pitch.max_rate,
+        turbine.lowest_pitch,
+        pitch.maximum,
+        _retained(turbine.drivetrain.generator_time_constant, step),
+        1 / (1 + step / lift_lag(steady)),  # this form has the exact mean delay
+    )
     return np.array(record, ACTUATORS)
+
+
+def _retained(time_constant: float | None, step: float) -> float:
+    return math.exp(-step / time_constant) if time_constant else 0.0
 
 
 def lift_lag(steady: SteadyRotor) -> float:
@@ -54,6 +67,9 @@ def lift_lag(steady: SteadyRotor) -> float:
 def actuate(actuators: Any, unit: Any, pitch: float, torque: float, step: float) -> None:
     """Move the pitch and the generator torque of `unit` one step towards their demands."""
     rotor, transition = unit.rotor, actuators.pitch_transition
+    before = unit.filtered_pitch
+    unit.filtered_pitch = pitch + actuators.pitch_retained * (before - pitch)
+    pitch = unit.filtered_pitch + actuators.pitch_lead * (unit.filtered_pitch - before)
     error, limit = rotor.pitch - pitch, actuators.pitch_rate_limit
     reached = pitch + transition[0, 0] * error + transition[0, 1] * unit.pitch_rate
     rate = transition[1, 0] * error + transition[1, 1] * unit.pitch_rate

@@ -47,7 +47,8 @@ Controller = CoreController | LibraryController
 class Site:
     """One turbine in its place: `x` east and `y` north, in m.
 
-    `deck` is for OpenFAST alone: a reference deck's name or the path of a .fst file.
+    `deck` is for OpenFAST alone: a reference deck's name or the path of a .fst file. `changed`
+    holds the keys of the turbine's data that the case has changed.
     """
 
     turbine: Turbine
@@ -55,6 +56,7 @@ class Site:
     x: float = 0.0
     y: float = 0.0
     deck: str | None = None
+    changed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,7 @@ UNIT = np.dtype(
         ("wake", wakes.WAKE),
         ("coming_wake", wakes.WAKE),  # reached at the next tick
         ("pitch_rate", "f8"),
+        ("filtered_pitch", "f8"),  # the demand behind the actuator's first-order lag
         ("gust", "f8"),  # m/s that the caller adds to the wind
         ("hub_wind", "f8"),
         ("rotor_wind", "f8"),
@@ -181,6 +182,7 @@ def _settle(world: World, scenario: Scenario, described: list[Described]) -> Non
         alike = sites["kind"] == kind
         speed, pitch, torque, _ = (np.interp(wind[alike], winds, row) for row in curves[kind])
         rotors["pitch"][alike], rotors["generator_torque"][alike] = pitch, torque
+        units["filtered_pitch"][alike] = pitch
         rotors["state"][alike] = resting_state(model, steady, wind[alike], speed, pitch, torque)
 
 

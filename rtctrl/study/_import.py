@@ -106,6 +106,10 @@ def _figures(turbine: Turbine) -> dict[str, float]:
         "Tower fore-aft mode, Hz": turbine.tower.frequency / math.tau,
         "Blade flap mode, Hz": turbine.blade.flap_frequency / math.tau,
     }
+    if turbine.pitch.actuator_frequency:
+        figures["Pitch actuator, Hz"] = turbine.pitch.actuator_frequency / math.tau
+    if turbine.pitch.actuator_time_constant:
+        figures["Pitch actuator's time constant, s"] = turbine.pitch.actuator_time_constant
     if turbine.drivetrain.frequency:
         figures["Drivetrain mode, Hz"] = turbine.drivetrain.frequency / math.tau
     if turbine.platform:

@@ -33,6 +33,7 @@ class Recording:
     tallies: list[Tally] = field(default_factory=list)
     traces: Traces | None = None
     dispatch: Channels | None = None
+    warnings: list[str] = field(default_factory=list)
     stopped_by: KeyboardInterrupt | RunError | None = None
 
 
@@ -105,7 +106,7 @@ def _run_openfast(
 ) -> None:
     from rtctrl.openfast._engine import run_openfast
 
-    files = run_openfast(scenario, folder, case.openfast, dispatcher, progress)
+    files = run_openfast(scenario, folder, case.openfast, dispatcher, progress, recording.warnings)
     shown: list[Channels] = []
     total: Any = 0.0
     for file in files:

@@ -24,7 +24,7 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     ]
     metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
     warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
-    warnings += _supervisor_warnings(turbines)
+    warnings += recording.warnings + _supervisor_warnings(turbines)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
     return summary | recording.tallies[0].conventions() | {"turbines": turbines}
 

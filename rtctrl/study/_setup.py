@@ -13,12 +13,14 @@ from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._layout import check_clearance
-from rtctrl.openfast._reference import rosco_library, write_rosco_parameters
+from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast._reference import rosco_library
+from rtctrl.openfast._rosco_file import copy_rosco_parameters, is_rosco_file, write_rosco_parameters
 from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario, Site
 from rtctrl.study._case import Case, is_farm_deck
 from rtctrl.study._load_tables import load_tables
-from rtctrl.turbine._catalogue import load_turbine
-from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._catalogue import differences, load_turbine
+from rtctrl.turbine._description import CONTROLLER_DATA, Turbine
 
 
 def make_scenario(case: Case, scratch: Path) -> Scenario:
@@ -32,7 +34,9 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
             turbine.deck if is_farm_deck(case.openfast.deck) else case.openfast.deck or turbine.deck
         )
         rosco_file = scratch / f"ROSCO-{len(kinds) + 1}.IN"
-        kinds[name] = Site(turbine, _controller(case, turbine, deck, rosco_file), deck=deck)
+        changed = tuple(differences(load_turbine(name), turbine)) if turbine is main else ()
+        controller = _controller(case, turbine, deck, rosco_file)
+        kinds[name] = Site(turbine, controller, deck=deck, changed=changed)
     sites = tuple(
         replace(kinds[name], x=x, y=y)
         for name, (x, y) in zip(names, positions.tolist(), strict=True)
@@ -106,6 +110,7 @@ def _controller(case: Case, turbine: Turbine, deck: str | None, rosco_file: Path
 def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryController:
     chosen = case.controller
     ours = [*chosen.settings, *(f"controller.{k}" for k in ("python", "law") if getattr(chosen, k))]
+    ours += [f"turbine.{key}" for key in case.turbine_settings if key in CONTROLLER_DATA]
     if ours:
         raise InputError(
             f"{case.name}: {ours[0]}: does not reach the library {chosen.name}. "
@@ -133,4 +138,6 @@ def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryControlle
         )
     else:
         infile = write_rosco_parameters(deck, rosco_file)
+    if is_rosco_file(infile) and (parameters := InputFile(infile)).integer("PA_Mode", 0):
+        infile = copy_rosco_parameters(parameters, rosco_file)
     return LibraryController(library, infile, chosen.procedure)

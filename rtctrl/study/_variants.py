@@ -13,6 +13,7 @@ from rtctrl.farm._catalogue import load_strategy
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import change_case
 from rtctrl.study._setup import make_scenario
+from rtctrl.turbine._description import CONTROLLER_DATA
 
 MAX_VARIANTS = 1000
 
@@ -71,7 +72,9 @@ def _varied(case: Case, settings: Mapping[str, Any]) -> Case:
         return varied
     # The case's controller settings are meant for our controllers among the variants.
     ours: dict[str, Any] = {"settings": {}, "python": False, "law": None}
-    return varied.model_copy(update={"controller": varied.controller.model_copy(update=ours)})
+    plant = {k: v for k, v in varied.turbine_settings.items() if k not in CONTROLLER_DATA}
+    controller = varied.controller.model_copy(update=ours)
+    return varied.model_copy(update={"controller": controller, "turbine_settings": plant})
 
 
 def _word(key: str, value: Any, values: Sequence[Any]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
-from rtctrl.files._settings import check_version, validate
+from rtctrl.files._settings import Settings, check_version, validate
 from rtctrl.files._text import StrPath, require_file
 from rtctrl.files._yaml import apply_overrides, load_yaml, save_yaml
 from rtctrl.turbine._description import Turbine
@@ -43,6 +43,20 @@ def save_turbine(turbine: Turbine, path: StrPath) -> None:
     save_yaml(path, turbine.model_dump(mode="json"), _HEADING)
 
 
+def differences(first: Turbine, second: Turbine) -> list[str]:
+    """The dotted keys in which two turbines differ."""
+    ours, theirs = _by_key(first), _by_key(second)
+    return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
+
+
+def _by_key(turbine: Turbine) -> dict[str, Any]:
+    values = {}
+    for name, part in turbine:
+        inner = part if isinstance(part, Settings) else [("", part)]
+        values |= {f"{name}.{key}".rstrip("."): value for key, value in inner}
+    return values
+
+
 @cache
 def _built_in(name: str) -> Turbine:
     return _read(DATA / f"{name}.yaml")
@@ -61,8 +75,9 @@ def _existing(path: Path) -> Path:
 
 def _read(path: Path) -> Turbine:
     data = load_yaml(path)
-    check_version(data, 1, path)
-    turbine = validate(Turbine, data, path)
+    check_version(data, 2, path)
+    # Version 2 only adds keys.
+    turbine = validate(Turbine, data, path).model_copy(update={"version": 2})
     if turbine.deck is not None and turbine.deck.casefold().endswith(".fst"):
         # A relative path starts from the turbine file, wherever the command is run.
         return turbine.model_copy(update={"deck": str(path.resolve().parent / turbine.deck)})

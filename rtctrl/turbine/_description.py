@@ -17,6 +17,20 @@ from rtctrl.files._settings import NonNegative, Positive, Settings
 
 TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
 
+# These tune our controller and are no part of the plant, so they do not reach any other library.
+CONTROLLER_DATA = (
+    "operation.rated_power",
+    "operation.rated_speed",
+    "operation.minimum_speed",
+    "operation.cut_in",
+    "operation.cut_out",
+    "operation.above_rated",
+    "operation.peak_shaving",
+    "drivetrain.max_generator_torque",
+    "drivetrain.max_generator_torque_rate",
+    "pitch.minimum",
+)
+
 Fraction = Annotated[float, Field(gt=0, le=1)]
 Damping = Annotated[float, Field(ge=0, le=2)]
 Angle = Annotated[float, Field(ge=-math.pi, le=math.pi)]
@@ -117,6 +131,16 @@ class Pitch(Settings):
     max_rate: Positive  # rad/s
     actuator_frequency: Positive | None = None  # second-order lag; none follows at once
     actuator_damping: Damping = 0.7
+    # Where these two are none there is no such part, but an OpenFAST deck keeps its own.
+    actuator_feedforward: bool | None = None  # the second-order lag also gets the demanded rate
+    actuator_time_constant: NonNegative | None = None  # s, of a first-order lag ahead of it
+
+    @property
+    def actuator_lead(self) -> float:
+        """With feed-forward, the actuator aims at the demand plus this time by its rate, s."""
+        if not (self.actuator_feedforward and self.actuator_frequency):
+            return 0.0
+        return 2 * self.actuator_damping / self.actuator_frequency
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -165,7 +189,7 @@ class RotorTables(Settings):
 class Turbine(Settings):
     """A turbine file."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     name: Annotated[str, Field(min_length=1, max_length=200)]
     source: str = ""  # whom the data are owed to
     deck: str | None = None  # name of a reference deck, or path of the .fst file
@@ -200,6 +224,11 @@ class Turbine(Settings):
     def diameter(self) -> float:
         """Rotor diameter, m."""
         return 2 * self.rotor.radius
+
+    @property
+    def lowest_pitch(self) -> float:
+        """The end stop, rad: the tables' edge, as another controller's fine pitch may be lower."""
+        return min(self.pitch.minimum, self.tables.pitch[0])
 
     @property
     def efficiency(self) -> float:

@@ -76,18 +76,4 @@ def assumed_values(deck: Deck, values: Mapping[str, Any], notes: list[str]) -> d
     notes += [
         f"Assumed {key} = {v:.4g} {unit}".strip() + "." for key, (v, unit) in unstated.items()
     ]
-    return {key: value for key, (value, _) in unstated.items()} | _pitch_actuator(deck)
-
-
-def _pitch_actuator(deck: Deck) -> dict[str, float]:
-    """Since OpenFAST 5 the pitch can be a freedom, driven through a spring and damper."""
-    structure = deck.module("ElastoDyn")
-    if not ("PitchDOF" in structure and structure.flag("PitchDOF") and deck.uses("ServoDyn")):
-        return {}
-    servo = deck.module("ServoDyn")
-    inertia = structure.number("PBrIner(1)") + structure.number("BlPIner(1)")
-    if inertia <= 0:
-        return {}
-    frequency = np.sqrt(positive(servo, "PitSpr(1)") / inertia)
-    damping = servo.number("PitDamp(1)") / (2 * inertia * frequency)
-    return {"pitch.actuator_frequency": frequency, "pitch.actuator_damping": damping}
+    return {key: value for key, (value, _) in unstated.items()}

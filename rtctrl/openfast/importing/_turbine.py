@@ -16,6 +16,7 @@ from rtctrl.files._yaml import apply_overrides
 from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast.importing import _aerodyn, _floater, _rosco, _subdyn
+from rtctrl.openfast.importing._actuator import actuator_values
 from rtctrl.openfast.importing._blade import BladeStructure, read_blade
 from rtctrl.openfast.importing._columns import count, positive
 from rtctrl.openfast.importing._rating import assumed_values, rated_values
@@ -46,6 +47,7 @@ def import_turbine(
     notes = [] if parameters is None else [f"Rated values and limits are from {parameters.path}."]
     values = rated_values(deck, parameters, {k.lower(): v for k, v in (given or {}).items()})
     values = assumed_values(deck, values, notes) | values
+    values = actuator_values(deck, parameters, values, notes) | values
     blade = read_blade(deck)
     data = apply_overrides(
         {"name": path.stem, "deck": str(path), "rotor": _rotor(deck, blade)}, values

@@ -1,6 +1,6 @@
 # An rtctrl turbine file. Units are SI: angles in rad, speeds and frequencies in rad/s.
 # Speeds belong to the rotor shaft. Table rows follow tip_speed_ratio, and columns follow pitch.
-version: 1
+version: 2
 name: iea15mw
 source: 'IEA 15 MW reference turbine on its monopile: Gaertner et al. (2020). Computed from its OpenFAST
   deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).'
@@ -64,8 +64,10 @@ pitch:
   minimum: 0.0
   maximum: 1.57
   max_rate: 0.0349
-  actuator_frequency: null
-  actuator_damping: 0.7
+  actuator_frequency: 1.5708
+  actuator_damping: 0.707
+  actuator_feedforward: false
+  actuator_time_constant: 0.0
 platform: null
 tables:
   tip_speed_ratio: [0.0, 0.5, 1.0, 1.5, 2.0, 2.25, 2.5, 2.75, 3.0, 3.25, 3.5, 3.75, 4.0, 4.25, 4.5, 4.75,
