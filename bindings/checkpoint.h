@@ -17,16 +17,21 @@ typedef struct {
     LawState law;
     Progress progress;
     int64_t log_size;
+    int64_t fmu_calls;
     char infile[LONGEST_PATH];
 } Saved;
 
+/* A checkpoint is a header, and then a label and a value for each field. A field that it lacks
+ * takes its declared default, so a new field needs no new version. The numbers of `FieldKind` are
+ * part of the format. */
 typedef struct {
-    char magic[8];
-    uint64_t version, layout, checksum;
-    Saved saved;
-} Checkpoint;
+    char name[56];
+    uint32_t kind, size;
+} Label;
 
-void pack_checkpoint(const Saved *saved, Checkpoint *checkpoint);
+size_t checkpoint_size(void);
+/* Fills `checkpoint_size()` bytes. */
+void pack_checkpoint(const Saved *saved, void *bytes);
 bool unpack_checkpoint(const char *path, const void *bytes, size_t size, Saved *saved,
                        Message *message);
 /* The file appears whole or not at all. */

@@ -50,6 +50,14 @@ static const char *for_rotor(char own[LONGEST_PATH], const char *name, int rotor
     return own;
 }
 
+static Controller *open_resumed(Controller *controller, bool is_loaded, Message *message) {
+    controller = open_form(controller, is_loaded, message);
+    if (!controller || check_rules(controller, controller->saved.state.clock_step, message))
+        return controller;
+    controller_close(controller, message);
+    return NULL;
+}
+
 Controller *controller_restore(const char *path, int rotor, Message *message) {
     Controller *controller = new_controller(message);
     if (!controller) return NULL;
@@ -57,11 +65,14 @@ Controller *controller_restore(const char *path, int rotor, Message *message) {
     char own[LONGEST_PATH];
     FILE *file = open_to_read(for_rotor(own, path, rotor));
     if (file) fclose(file), path = for_rotor(own, path, rotor);
-    controller = open_form(controller, read_checkpoint(path, &controller->saved, message), message);
-    if (!controller || check_rules(controller, controller->saved.state.clock_step, message))
-        return controller;
-    controller_close(controller, message);
-    return NULL;
+    return open_resumed(controller, read_checkpoint(path, &controller->saved, message), message);
+}
+
+Controller *controller_resume(const Saved *saved, Message *message) {
+    Controller *controller = new_controller(message);
+    if (!controller) return NULL;
+    controller->saved = *saved;
+    return open_resumed(controller, true, message);
 }
 
 static double time_of_call(const State *state, int64_t calls) {

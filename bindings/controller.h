@@ -21,6 +21,8 @@ typedef struct {
 Controller *controller_open(const char *infile, Message *message);
 /* A new controller from a checkpoint, or NULL. It needs no `controller_start`. */
 Controller *controller_restore(const char *path, int rotor, Message *message);
+/* The same from memory. */
+Controller *controller_resume(const Saved *saved, Message *message);
 /* Checks the settings against the host's step, and makes the first demands. */
 bool controller_start(Controller *controller, float *swap, Message *message);
 /* Opens the log and the link, if the settings ask for them. `root` is the host's output name. */

@@ -187,6 +187,58 @@ EXPORT FmiStatus fmi2SetInteger(Unit *unit, const unsigned *references, size_t c
     return report(unit);
 }
 
+/* The unit's state is what a checkpoint holds, and its serial form is a checkpoint. */
+EXPORT FmiStatus fmi2GetFMUstate(Unit *unit, Saved **state) {
+    if (!unit->initialised) return REFUSE(unit, "only an initialised unit has a state to save.");
+    if (!*state && !(*state = malloc(sizeof **state))) return REFUSE(unit, "out of memory.");
+    **state = unit->controller->saved;
+    (*state)->measurements = unit->inputs;
+    (*state)->log_size = log_size(&unit->controller->log);
+    (*state)->fmu_calls = unit->calls;
+    return FMI_OK;
+}
+
+EXPORT FmiStatus fmi2SetFMUstate(Unit *unit, const Saved *state) {
+    if (!state) return REFUSE(unit, "fmi2SetFMUstate: there is no state.");
+    if (unit->controller->link.mode)
+        return REFUSE(unit, "a unit that has joined a farm cannot go back to a saved state.");
+    Controller *resumed = controller_resume(state, &unit->message);
+    if (!resumed) return report(unit);
+    controller_close(unit->controller, &unit->message);
+    unit->controller = resumed;
+    unit->inputs = state->measurements;
+    unit->calls = state->fmu_calls;
+    unit->initialised = !unit->calls || controller_attach(resumed, unit->name, &unit->message);
+    return report(unit);
+}
+
+EXPORT FmiStatus fmi2FreeFMUstate(Unit *unit, Saved **state) {
+    if (state) free(*state), *state = NULL;
+    return FMI_OK;
+}
+
+EXPORT FmiStatus fmi2SerializedFMUstateSize(Unit *unit, const Saved *state, size_t *size) {
+    *size = checkpoint_size();
+    return FMI_OK;
+}
+
+EXPORT FmiStatus fmi2SerializeFMUstate(Unit *unit, const Saved *state, char *bytes, size_t size) {
+    if (!state || size < checkpoint_size())
+        return REFUSE(unit, "fmi2SerializeFMUstate: give a state and %lu bytes for it.",
+                      (unsigned long)checkpoint_size());
+    pack_checkpoint(state, bytes);
+    return FMI_OK;
+}
+
+EXPORT FmiStatus fmi2DeSerializeFMUstate(Unit *unit, const char *bytes, size_t size,
+                                         Saved **state) {
+    Saved *saved = malloc(sizeof *saved);
+    if (!saved) return REFUSE(unit, "out of memory.");
+    if (unpack_checkpoint("the saved state", bytes, size, saved, &unit->message)) *state = saved;
+    else free(saved);
+    return report(unit);
+}
+
 EXPORT const char *fmi2GetTypesPlatform(void) { return "default"; }
 EXPORT const char *fmi2GetVersion(void) { return "2.0"; }
 
@@ -215,12 +267,6 @@ NO_STATUS(fmi2GetIntegerStatus)
 NO_STATUS(fmi2GetBooleanStatus)
 NO_STATUS(fmi2GetStringStatus)
 UNSUPPORTED(fmi2CancelStep)
-UNSUPPORTED(fmi2GetFMUstate)
-UNSUPPORTED(fmi2SetFMUstate)
-UNSUPPORTED(fmi2FreeFMUstate)
-UNSUPPORTED(fmi2SerializedFMUstateSize)
-UNSUPPORTED(fmi2SerializeFMUstate)
-UNSUPPORTED(fmi2DeSerializeFMUstate)
 UNSUPPORTED(fmi2GetDirectionalDerivative)
 UNSUPPORTED(fmi2SetRealInputDerivatives)
 UNSUPPORTED(fmi2GetRealOutputDerivatives)

@@ -179,13 +179,6 @@ static bool take_line(Reader *reader, char *line, bool is_rosco) {
     return take_numbers(reader, line);
 }
 
-static void take_default(const Field *field, Settings *settings) {
-    void *place = field_place(field, settings);
-    if (field->kind == TEXT) strcpy(place, field->initial_text);
-    if (field->kind == WHOLE) *(int64_t *)place = (int64_t)field->initial;
-    if (field->kind == REAL) *(double *)place = field->initial;
-}
-
 static bool check_keys(Reader *reader) {
     for (int index = 0; index < SETTING_COUNT; index++) {
         const Field *field = &SETTING_FIELDS[index];

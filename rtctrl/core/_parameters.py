@@ -83,6 +83,9 @@ class Parameters(Record):
 
     tower_gain: float = real("-", "Factor on the tower damper; 0 is off", 0, 10, 1.0)
     tower_limit: float = real("rad", "Largest pitch that the tower damper adds", 0, 0.5, 0.07)
+    tower_offset_time: float = real(
+        "s", "Time constant of the high-pass that removes the accelerometer's offset", 1, 1e6, 20.0
+    )
     tower_fade_torque: float = real(
         "-", "Torque over rated where tower and platform feedback begin to fade in", 0, 0.9, 0.6
     )
@@ -97,6 +100,9 @@ class Parameters(Record):
     )
 
     floating_limit: float = real("rad", "Largest pitch that platform feedback adds", 0, 0.5, 0.2)
+    floating_offset_time: float = real(
+        "s", "Time constant of the high-pass on the nodding acceleration", 1, 1e6, 100.0
+    )
     floating_sections: int = whole(
         "Sections of the platform feedback; 0 is off", 0, MAX_SECTIONS, 0
     )

@@ -71,7 +71,11 @@ class Demands(Record):
 
 
 class State(Record):
-    """All memory of one turbine's controller; a copy of it is a complete checkpoint."""
+    """All memory of one turbine's controller; a copy of it is a complete checkpoint.
+
+    A field that an older checkpoint lacks takes its default, or zero, in the middle of a run. The
+    laws must be able to go on from that value.
+    """
 
     clock_step: float = real("s", "Time between calls")
     clock_start: float = real("s", "Time of the first call")
@@ -82,8 +86,10 @@ class State(Record):
 
     sensed_speed: float = real("rad/s", "Last plausible generator speed")
     sensed_pitch: float = real("rad", "Last plausible pitch")
-    sensed_tower: float = real("m/s^2", "Tower acceleration, or 0 while implausible")
-    sensed_nacelle: float = real("rad/s^2", "Nodding acceleration, or 0 while implausible")
+    sensed_tower: float = real("m/s^2", "Tower acceleration less offset, or 0 if implausible")
+    sensed_nacelle: float = real("rad/s^2", "The same for the nodding acceleration")
+    sensed_tower_offset: list[float] = array("-", "Tracked offset, and its count of samples", 2)
+    sensed_nacelle_offset: list[float] = array("-", "The same for the nodding acceleration", 2)
     sensed_bad: int = whole("Bits of the sensors that are implausible now")
     sensed_bad_time: float = real("s", "Leaky total of time without speed or pitch")
 

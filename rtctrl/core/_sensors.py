@@ -8,6 +8,7 @@ _MAX_TOWER_ACCELERATION = 30.0  # m/s^2
 _MAX_NACELLE_ACCELERATION = 5.0  # rad/s^2
 # Good time pays off bad time at this rate, so a sensor that mostly fails is a fault too.
 _FORGIVENESS = 0.25
+_OFFSET, _SAMPLES = 0, 1
 
 
 def _speed_is_plausible(p: Parameters, m: Measurements) -> bool:
@@ -19,6 +20,35 @@ def _speed_is_plausible(p: Parameters, m: Measurements) -> bool:
     if not 0.0 < geared <= 3.0 * rated:
         return True
     return abs(geared - m.generator_speed) <= p.supervisor_speed_mismatch * rated
+
+
+def _less_offset(tracked: list[float], signal: float, time_constant: float, step: float) -> float:
+    """The high-pass sT / (1 + sT), after a start in which the offset is the mean of all samples.
+
+    With that start a constant offset has no effect at all, from the first call on.
+    """
+    tracked[_SAMPLES] += 1.0
+    weight = max(1.0 / tracked[_SAMPLES], step / (time_constant + step))
+    tracked[_OFFSET] += (signal - tracked[_OFFSET]) * weight
+    return signal - tracked[_OFFSET]
+
+
+def _read_accelerations(p: Parameters, s: State, m: Measurements) -> int:
+    bad, step = 0, s.clock_step
+    s.sensed_tower = s.sensed_nacelle = 0.0
+    if abs(m.tower_acceleration) <= _MAX_TOWER_ACCELERATION:
+        s.sensed_tower = _less_offset(
+            s.sensed_tower_offset, m.tower_acceleration, p.tower_offset_time, step
+        )
+    else:
+        bad = BAD_ACCELERATION
+    if abs(m.nacelle_acceleration) <= _MAX_NACELLE_ACCELERATION:
+        s.sensed_nacelle = _less_offset(
+            s.sensed_nacelle_offset, m.nacelle_acceleration, p.floating_offset_time, step
+        )
+    else:
+        bad = BAD_ACCELERATION
+    return bad
 
 
 def read_sensors(p: Parameters, s: State, m: Measurements) -> None:
@@ -36,18 +66,12 @@ def read_sensors(p: Parameters, s: State, m: Measurements) -> None:
         s.sensed_bad_time = min(s.sensed_bad_time, p.supervisor_hold_time) + s.clock_step
     else:
         s.sensed_bad_time = max(s.sensed_bad_time - _FORGIVENESS * s.clock_step, 0.0)
-
-    s.sensed_tower, s.sensed_nacelle = m.tower_acceleration, m.nacelle_acceleration
-    if not abs(s.sensed_tower) <= _MAX_TOWER_ACCELERATION:
-        s.sensed_tower = 0.0
-        bad |= BAD_ACCELERATION
-    if not abs(s.sensed_nacelle) <= _MAX_NACELLE_ACCELERATION:
-        s.sensed_nacelle = 0.0
-        bad |= BAD_ACCELERATION
-    s.sensed_bad = bad
+    s.sensed_bad = bad | _read_accelerations(p, s, m)
 
 
 def start_sensors(p: Parameters, s: State, m: Measurements) -> None:
     """With no good value to hold yet, assume a feathered rotor at rest."""
     s.sensed_speed, s.sensed_pitch, s.sensed_bad_time = 0.0, p.pitch_max, 0.0
+    for entry in (_OFFSET, _SAMPLES):
+        s.sensed_tower_offset[entry] = s.sensed_nacelle_offset[entry] = 0.0
     read_sensors(p, s, m)

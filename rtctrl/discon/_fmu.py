@@ -129,7 +129,12 @@ def _description(parameters: Parameters, title: str) -> bytes:
         generationTool=f"rtctrl {release()}",
         variableNamingConvention="flat",
     )
-    abilities = ("canHandleVariableCommunicationStepSize", "canNotUseMemoryManagementFunctions")
+    abilities = (
+        "canHandleVariableCommunicationStepSize",
+        "canNotUseMemoryManagementFunctions",
+        "canGetAndSetFMUstate",
+        "canSerializeFMUstate",
+    )
     SubElement(root, "CoSimulation", dict.fromkeys(abilities, "true"), modelIdentifier=MODEL)
     units = SubElement(root, "UnitDefinitions")
     for unit in sorted({field.unit for _, field, _, _ in variables if field.kind == "real"}):

@@ -10,10 +10,10 @@ from rtctrl._release import release
 from rtctrl.core import _codes
 from rtctrl.core._checks import PROBLEMS
 from rtctrl.core._declare import Field, fields
-from rtctrl.core._records import Demands, Measurements, Parameters
+from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.discon import _frames, _parameter_file, _swap
-from rtctrl.discon._layout import c_declarations, layout_fingerprint
-from rtctrl.discon._settings import ShellSettings, Text
+from rtctrl.discon._layout import c_declarations
+from rtctrl.discon._settings import LawState, ShellSettings, Text
 
 LOG_VERSION = 1
 LOG_SUFFIX = ".rtctrl.out"
@@ -62,13 +62,17 @@ def running_measurements() -> list[Field]:
 
 
 def _tables() -> dict[str, list[str]]:
+    clock = [field for field in fields(Measurements) if field not in running_measurements()]
     return {
         "SETTING": [
             *(_field(field, "Settings", "shell.") for field in fields(ShellSettings)),
             *(_field(field, "Settings", "parameters.") for field in fields(Parameters)),
         ],
         "MEASUREMENT": [_field(field, "Measurements") for field in running_measurements()],
+        "CLOCK": [_field(field, "Measurements") for field in clock],
         "DEMAND": [_field(field, "Demands") for field in fields(Demands)],
+        "STATE": [_field(field, "State") for field in fields(State)],
+        "LAW": [_field(field, "LawState") for field in fields(LawState)],
     }
 
 
@@ -105,7 +109,6 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
     yield from _frame_struct("TurbineFrame", _frames.TURBINE_FRAME)
     yield from _frame_struct("ServerFrame", _frames.SERVER_FRAME)
     yield f"#define RELEASE {c_string(release())}"
-    yield f"#define LAYOUT_FINGERPRINT {layout_fingerprint()}u"
     yield f"#define FORMAT_KEY {c_string(_parameter_file.FORMAT_KEY)}"
     yield f"#define FRAME_MAGIC {c_string(_frames.MAGIC.decode())}"
     yield f"#define LOG_SUFFIX {c_string(LOG_SUFFIX)}"

@@ -2,8 +2,13 @@
 
 from itertools import groupby
 
+import numpy as np
+
 from rtctrl.design._parameters import controller_parameters
+from rtctrl.discon._forms import CompiledHost
+from rtctrl.sim._channels import CHANNELS
 from rtctrl.sim._engine import record
+from rtctrl.sim._plant import Plant
 from rtctrl.sim._scenario import CoreController, Scenario, Site
 from rtctrl.sim._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
@@ -19,3 +24,19 @@ def fly(name, speed, settings=None, duration=660, start="steady", stops=(), law=
 
 def modes(run):
     return [int(mode) for mode, _ in groupby(run["CtrlMode"])]
+
+
+def fly_with_errors(turbine, parameters, speed, errors, duration=300):
+    """`errors` maps a swap record to what its sensor adds: a constant, or one value a call."""
+    site = Site(turbine, CoreController(parameters))
+    scenario = Scenario((site,), WindSettings(speed=speed), duration=duration, seed=7)
+    plant, calls = Plant(scenario), scenario.step_count
+    added = np.column_stack([np.broadcast_to(error, calls) for error in errors.values()])
+    rows = np.empty((calls, len(CHANNELS)))
+    with CompiledHost(plant.swap[0], parameters) as host:
+        for call in range(calls):
+            host.swap[list(errors)] += added[call]
+            host.call()
+            plant.advance()
+            rows[call] = plant.outputs[0]
+    return {channel.name: values for channel, values in zip(CHANNELS, rows.T, strict=True)}

@@ -84,7 +84,6 @@ static Input damaged(const void *good, size_t size) {
 
 static Controller controller;
 static Saved good;
-static Checkpoint checkpoint;
 
 /* Whatever is accepted must be safe to fly with. */
 static void fly(Message *message) {
@@ -114,9 +113,10 @@ static bool try_checkpoint(Input text, Message *message) {
     for (size_t edits = sealed ? 1 + below(4) : 0; edits--;)
         ((unsigned char *)saved)[below(below(2) ? sizeof *saved : 4000)] =
             (unsigned char)below(256);
-    pack_checkpoint(saved, &checkpoint);
-    Input input = sealed ? spliced((Input){malloc(1), 0}, 0, 0, &checkpoint, sizeof checkpoint)
-                         : damaged(&checkpoint, sizeof checkpoint);
+    Input whole = {malloc(checkpoint_size()), checkpoint_size()};
+    pack_checkpoint(saved, whole.bytes);
+    Input input = sealed ? whole : damaged(whole.bytes, whole.size);
+    if (!sealed) free(whole.bytes);
     bool taken = unpack_checkpoint("CP", input.bytes, input.size, saved, message);
     assert(sealed || !taken || !memcmp(saved, &good, sizeof good));
     if (taken) fly(message);

@@ -1,3 +1,4 @@
+import shutil
 import zipfile
 
 import numpy as np
@@ -121,6 +122,56 @@ def test_the_unit_joins_a_farm_and_follows_its_set_points(linked, inputs, tmp_pa
     assert [one.snapshot.time for one in rounds] == pytest.approx(range(1, 10))
     free = replay(InterpretedHost(new_swap(STEP), linked), TRACE.rows(0, len(demands)))
     assert demands[-1, 1] < 0.7 * free[-1, 1]
+
+
+@pytest.fixture
+def instantiate(unit):
+    """Makes initialised instances, to be stepped by `advance`."""
+    folder, description = fmpy.extract(str(unit)), fmpy.read_model_description(str(unit))
+    made = []
+
+    def make():
+        made.append(fmpy.instantiate_fmu(folder, description))
+        made[-1].references = {one.name: one.valueReference for one in description.modelVariables}
+        made[-1].setReal([made[-1].references["step"]], [STEP])
+        made[-1].enterInitializationMode()
+        made[-1].exitInitializationMode()
+        return made[-1]
+
+    yield make
+    for instance in made:
+        instance.freeInstance()
+    shutil.rmtree(folder)
+
+
+def advance(instance, rows):
+    demands = []
+    for time, *values in rows.tolist():
+        instance.setReal([instance.references[name] for name in rows.dtype.names[1:]], values)
+        instance.doStep(time, STEP)
+        demands.append(instance.getReal([instance.references[n] for n in ("pitch", "torque")]))
+    return np.array(demands, "f4")
+
+
+@pytest.mark.parametrize("calls", [0, 1, 80])
+def test_a_saved_state_continues_exactly_here_and_in_another_instance(
+    instantiate, inputs, expected, calls
+):
+    first, second = instantiate(), instantiate()
+    advance(first, inputs[:calls])
+    state = first.getFMUState()
+    advance(first, inputs[calls:120])
+    first.setFMUState(state)
+    second.setFMUState(second.deserializeFMUState(first.serializeFMUState(state)))
+    for instance in (first, second):
+        np.testing.assert_array_equal(advance(instance, inputs[calls:150]), expected[calls:150])
+
+
+def test_a_damaged_state_is_refused(instantiate):
+    instance = instantiate()
+    data = instance.serializeFMUState(instance.getFMUState())
+    with pytest.raises(Exception, match="fmi2DeSerializeFMUstate"):
+        instance.deserializeFMUState(data[:5000] + b"?" + data[5001:])
 
 
 def test_fmi_has_no_arm_platform(tuned, tmp_path):

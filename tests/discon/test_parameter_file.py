@@ -8,12 +8,11 @@ from rtctrl.core._declare import fields
 from rtctrl.core._records import Parameters
 from rtctrl.discon import _parameter_file, _swap
 from rtctrl.discon._build import library_path
-from rtctrl.discon._layout import pack, record_dtype
+from rtctrl.discon._layout import pack
 from rtctrl.discon._parameter_file import ADDED_IN, parameter_text
 from rtctrl.discon._settings import ShellSettings, split_overrides
+from tests.discon.checkpoints import read_record
 from tests.discon.hosting import SAMPLES, Rotor, openfast_trace, replay
-
-CHECKPOINT_HEADER = 32
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +22,7 @@ def text(tuned):
 
 @pytest.fixture
 def load(open_host, tmp_path):
-    """The settings as the library holds them, taken from the front of a checkpoint."""
+    """The settings as the library holds them, taken from a checkpoint."""
 
     def read(content, **options):
         path = tmp_path / "mes éoliennes" / "DISCON.IN"
@@ -33,8 +32,8 @@ def load(open_host, tmp_path):
             host.swap[_swap.TRIAL] = 1
             host.call()
             host.checkpoint(_swap.SAVE_CALL, tmp_path / "saved")
-        layout = [("shell", record_dtype(ShellSettings)), ("core", record_dtype(Parameters))]
-        return np.fromfile(tmp_path / "saved", layout, 1, offset=CHECKPOINT_HEADER)
+        records = {"shell": ShellSettings, "core": Parameters}
+        return {k: read_record(tmp_path / "saved", "settings", v) for k, v in records.items()}
 
     return read
 

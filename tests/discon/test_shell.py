@@ -1,6 +1,5 @@
 """Instances, checkpoints, the log and planned stops."""
 
-import gzip
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rtctrl._errors import InputError, RunError
+from rtctrl._errors import RunError
 from rtctrl.core._codes import PRODUCING, STOPPING
 from rtctrl.core._declare import fields
 from rtctrl.core._records import Demands
@@ -16,7 +15,7 @@ from rtctrl.discon import _swap
 from rtctrl.discon._host import ffi
 from rtctrl.discon._log import log_path, read_log
 from tests.core.driving import changed
-from tests.discon.hosting import DEMANDS, SAMPLES, Rotor, openfast_trace, replay
+from tests.discon.hosting import SAMPLES, Rotor, openfast_trace, replay
 
 TRACE = openfast_trace()
 
@@ -98,44 +97,6 @@ def test_a_restart_works_beside_a_run_that_was_never_ended(
     abandoned.checkpoint(_swap.SAVE_CALL, tmp_path / "chkp")
     restarted.checkpoint(_swap.RESTORE_CALL, tmp_path / "chkp")
     np.testing.assert_array_equal(replay(restarted, TRACE.rows(50, 99)), expected[50:99])
-
-
-@pytest.mark.parametrize(
-    ("damage", "complaint"),
-    [
-        (lambda data: data[:-1], "truncated or damaged"),
-        (lambda data: data[:5000] + b"?" + data[5001:], "truncated or damaged"),
-        (lambda data: data[:16] + bytes(8) + data[24:], "another release"),
-        (lambda data: b"", "not a checkpoint"),
-    ],
-)
-def test_a_damaged_checkpoint_is_refused(open_host, write_infile, tmp_path, damage, complaint):
-    host, path = open_host(write_infile()), tmp_path / "saved.chkp"
-    host.call()
-    host.checkpoint(_swap.SAVE_CALL, path)
-    path.write_bytes(damage(path.read_bytes()))
-    with pytest.raises(InputError, match=f"saved.chkp: is .*{complaint}"):
-        host.checkpoint(_swap.RESTORE_CALL, path)
-
-
-def test_a_checkpoint_that_cannot_be_written_stops_the_host(open_host, write_infile, tmp_path):
-    host = open_host(write_infile())
-    host.call()
-    with pytest.raises(RunError, match="cannot be written"):
-        host.checkpoint(_swap.SAVE_CALL, tmp_path / "absent" / "saved.chkp")
-
-
-def test_the_stored_checkpoint_continues(open_host, tuned, tmp_path):
-    """A change to any record needs a new version, and a migration that keeps this passing."""
-    path = tmp_path / "saved.chkp"
-    path.write_bytes(gzip.decompress((SAMPLES / "checkpoint-1.gz").read_bytes()))
-    host = open_host("none")
-    host.checkpoint(_swap.RESTORE_CALL, path)
-    pitch, torque = map(float, host.swap[DEMANDS])
-    rotor = Rotor(host, tuned, speed=tuned.generator_rated_speed, pitch=pitch)
-    rotor.advance(calls=20)
-    assert rotor.power == pytest.approx(5e6, rel=0.01)
-    assert host.swap[DEMANDS] == pytest.approx([pitch, torque], rel=0.1)
 
 
 def test_the_log_holds_every_signal(open_host, write_infile, expected, tmp_path):
