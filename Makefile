@@ -1,10 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
+DURATION ?= 240
 
-.PHONY: run test lint
+.PHONY: run openfast test lint
 
 run: $(VENV)/.run
 	$(VENV)/bin/rtctrl run nrel5mw
+
+openfast: $(VENV)/.run
+	$(VENV)/bin/rtctrl setup
+	$(VENV)/bin/rtctrl compare nrel5mw --engine openfast --controller rosco,default \
+		--set wind.speed=16 --set duration=$(DURATION)
 
 test: $(VENV)/.test
 	$(VENV)/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)

@@ -4,7 +4,6 @@ Every controller is a separate process behind UDP. The kill takes about four min
 """
 
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,6 +20,7 @@ from rtctrl.files._outb import read_output
 from rtctrl.files._yaml import save_yaml
 from rtctrl.hil._addresses import Address
 from rtctrl.hil._bridge import build_bridge
+from rtctrl.openfast._process import OPENFAST
 from rtctrl.study.bench._controller import ControllerChoice, replay_run
 from rtctrl.turbine._catalogue import load_turbine
 
@@ -119,8 +119,10 @@ def kill(folder):
 
 
 def openfast(folder):
-    if not shutil.which("openfast"):
-        print("openfast is not on PATH, so the bridge is left out.")
+    try:
+        OPENFAST.find()
+    except rtctrl.InputError as error:
+        print(f"The bridge is left out. {error}")
         return
     settings = {"duration": 30, "wind.kind": "steady", "wind.speed": 16, "output.report": False}
     direct = rtctrl.run("nrel5mw", folder / "direct", engine="openfast", settings=settings)

@@ -1,4 +1,4 @@
-"""Write the built-in turbines again, from the reference decks of the `rosco` package.
+"""Write the built-in turbines again, from ROSCO's reference decks.
 
 Each is what `rtctrl import --compute-tables` makes of its deck, plus the published values below.
 """

@@ -1,6 +1,7 @@
 from ._errors import InputError as InputError
 from ._errors import RunError as RunError
 from .fatigue._loads import fatigue_loads as fatigue_loads
+from .openfast.installing._setup import setup as setup
 from .study._build import build as build
 from .study._check import check as check
 from .study._compare import compare as compare

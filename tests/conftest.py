@@ -1,10 +1,11 @@
-import shutil
 import signal
 
 import pytest
 from hypothesis import settings
 
-from rtctrl.openfast._reference import rosco_library
+from rtctrl._errors import InputError
+from rtctrl.openfast._process import PROGRAMS
+from rtctrl.openfast._reference import find_rosco, rosco_library
 from rtctrl.openfast._rosco_file import write_rosco_parameters
 from rtctrl.sim._scenario import LibraryController
 
@@ -15,13 +16,33 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def pytest_runtest_setup(item):
-    if item.get_closest_marker("openfast"):
-        for executable in ("openfast", "turbsim", "FAST.Farm"):
-            if not shutil.which(executable):
-                pytest.skip(f"{executable} is not on PATH")
+def pytest_addoption(parser):
+    parser.addoption(
+        "--require-openfast", action="store_true", help="fail where OpenFAST or ROSCO is missing"
+    )
+
+
+@pytest.fixture(scope="session")
+def missing(pytestconfig):
+    """Ends a test that lacks something which `rtctrl setup` installs."""
+    return pytest.fail if pytestconfig.getoption("--require-openfast") else pytest.skip
+
+
+@pytest.fixture(autouse=True)
+def _openfast_if_marked(request, missing):
+    if request.node.get_closest_marker("openfast"):
+        try:
+            for program in PROGRAMS:
+                program.find()
+        except InputError as error:
+            missing(str(error))
+
+
+@pytest.fixture(scope="session")
+def rosco_folder(missing):
+    return find_rosco() or missing("ROSCO and the reference decks need `rtctrl setup`")
 
 
 @pytest.fixture
-def rosco(tmp_path):
+def rosco(tmp_path, rosco_folder):
     return LibraryController(rosco_library(), write_rosco_parameters("nrel5mw", tmp_path / "R.IN"))

@@ -20,6 +20,7 @@ from rtctrl.cli import (
     _import,
     _run,
     _serve,
+    _setup,
 )
 
 
@@ -62,7 +63,8 @@ def _root(
     """A real-time wind turbine controller for OpenFAST, FAST.Farm and hardware in the loop."""
 
 
-for _module in (_run, _compare, _campaign, _build, _check, _import, _design, _fatigue, _serve):
+_COMMANDS = (_setup, _run, _compare, _campaign, _build, _check, _import, _design, _fatigue, _serve)
+for _module in _COMMANDS:
     app.command(_module.__name__.rpartition("_")[2])(_module.command)
 app.add_typer(_hil.app, name="hil")
 

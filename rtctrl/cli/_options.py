@@ -29,10 +29,11 @@ OptionalOut = Annotated[
     typer.Option("--out", metavar="DIR", help="The folder to write; else a new one in results/."),
 ]
 Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace earlier results, once the new ones are whole.")
+    bool,
+    typer.Option("--overwrite", help="Replace earlier results of this kind; your own files stay."),
 ]
 OverwriteFiles = Annotated[
-    bool, typer.Option("--overwrite", help="Replace files of the same names.")
+    bool, typer.Option("--overwrite", help="Replace the files that this command wrote before.")
 ]
 Set = Annotated[
     list[str] | None,

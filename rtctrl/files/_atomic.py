@@ -5,16 +5,21 @@ file system.
 """
 
 import filecmp
+import mmap
 import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from rtctrl._errors import InputError, RunError
 from rtctrl.files._text import StrPath
+
+Replaceable = Callable[[Path, set[str]], set[str]]
+"""Given a folder that is not empty and the names of the new files, the names of the earlier files
+that may go. It raises `InputError` for a folder that is not to be written to."""
 
 
 def partial_name(target: Path) -> Path:
@@ -62,12 +67,38 @@ def write_text(path: StrPath, text: str) -> None:
     write_bytes(path, text.encode("utf-8", errors="backslashreplace"))
 
 
-def check_output_folder(path: StrPath, overwrite: bool = False, marker: str | None = None) -> None:
-    """Refuse a folder that `atomic_folder` would refuse, before long work begins.
+def files_in(folder: Path) -> set[str]:
+    """The relative names of all files beneath `folder`. Links to folders are not followed."""
+    return {
+        Path(parent, name).relative_to(folder).as_posix()
+        for parent, _, names in os.walk(folder)
+        for name in names
+    }
 
-    With `marker`, only a folder that holds a file of that name counts as an earlier result, so a
-    slip in `--out` cannot replace a folder of the user's own.
-    """
+
+def holds(file: Path, text: str) -> bool:
+    """Whether `file` is a file with this text in it, by which its writer knows it again."""
+    if not file.is_file() or not text or not file.stat().st_size:
+        return file.is_file() and not text
+    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return data.find(text.encode()) >= 0
+
+
+def not_ours(file: Path) -> InputError:
+    return InputError(
+        f"{file}: is in the way, and rtctrl did not write it for this kind of job, so it is never "
+        "replaced. Move it, or name a new folder."
+    )
+
+
+def _same_names(folder: Path, new: set[str]) -> set[str]:
+    return new
+
+
+def check_output_folder(
+    path: StrPath, overwrite: bool = False, replaceable: Replaceable = _same_names
+) -> None:
+    """Refuse a folder that `atomic_folder` would refuse, before long work begins."""
     target = Path(path).resolve()
     if not target.exists():
         return
@@ -77,20 +108,20 @@ def check_output_folder(path: StrPath, overwrite: bool = False, marker: str | No
         raise InputError(f"{path}: holds the working folder. Name a new folder for the results.")
     if not any(target.iterdir()):
         return
-    if marker is not None and not (target / marker).exists():
-        raise InputError(
-            f"{path}: is not empty and holds no earlier result ({marker}). Name a new folder."
-        )
+    replaceable(Path(path), set())
     if not overwrite:
         raise InputError(f"{path}: already exists. Name a new folder, or pass --overwrite.")
 
 
 @contextmanager
 def atomic_folder(
-    path: StrPath, overwrite: bool = False, marker: str | None = None
+    path: StrPath, overwrite: bool = False, replaceable: Replaceable = _same_names
 ) -> Iterator[Path]:
-    """Yield an empty folder to fill; it becomes `path` when the block ends without an error."""
-    check_output_folder(path, overwrite, marker)
+    """Yield an empty folder to fill; it becomes `path` when the block ends without an error.
+
+    Of an earlier folder, all that `replaceable` does not name is carried over into the new one.
+    """
+    check_output_folder(path, overwrite, replaceable)
     target = Path(path).resolve()
     _make_parent(target)
     partial = partial_name(target)
@@ -102,17 +133,21 @@ def atomic_folder(
         shutil.rmtree(partial, ignore_errors=True)
         raise
     try:
-        check_output_folder(path, overwrite, marker)  # another run may have finished meanwhile
-        _swap_in(partial, target)
+        check_output_folder(path, overwrite, replaceable)  # another run may have finished meanwhile
+        kept = _entries_to_keep(target, partial, replaceable)
+        earlier = _swap_in(partial, target)
     except (InputError, OSError) as error:
         raise RunError(f"{error} The new results are kept in {partial}.") from error
+    if earlier:
+        _carry_over(kept, earlier, target)
 
 
 @contextmanager
-def atomic_files(path: StrPath, overwrite: bool = False) -> Iterator[Path]:
+def atomic_files(path: StrPath, overwrite: bool, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
     """Yield an empty folder whose files then move into `path`, which may hold the user's own.
 
-    Nothing else there is touched, and a file with other content is replaced only if asked.
+    Nothing else there is touched. A file with other content is replaced only if asked, and only
+    if `is_ours` knows it as one that the same kind of job wrote.
     """
     folder = Path(path)
     if folder.exists() and not folder.is_dir():
@@ -122,20 +157,65 @@ def atomic_files(path: StrPath, overwrite: bool = False) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as staging:
             yield Path(staging)
             moves = {new: folder / new.name for new in Path(staging).iterdir()}
-            for new, old in moves.items():
-                if old.exists() and not overwrite and not filecmp.cmp(new, old, shallow=False):
-                    raise InputError(
-                        f"{old}: already exists. Name a new folder, or pass --overwrite."
-                    )
+            changed = [
+                old
+                for new, old in sorted(moves.items())
+                if old.exists() and not filecmp.cmp(new, old, shallow=False)
+            ]
+            for old in changed:
+                if not is_ours(old):
+                    raise not_ours(old)
+            if changed and not overwrite:
+                raise InputError(
+                    f"{changed[0]}: already exists. Name a new folder, or pass --overwrite."
+                )
             for new, old in moves.items():
                 new.replace(old)
 
 
-def _swap_in(partial: Path, target: Path) -> None:
-    """The earlier folder is deleted only once the new one is in its place."""
+def _entries_to_keep(target: Path, partial: Path, replaceable: Replaceable) -> list[str]:
+    """The user's files, links and whole folders within `target`, by their relative names."""
+    if not target.exists() or not any(target.iterdir()):
+        return []
+    new = files_in(partial)
+    ours = replaceable(target, new)
+    shared = {str(parent) for name in ours | new for parent in PurePosixPath(name).parents}
+
+    def others(folder: Path) -> Iterator[str]:
+        for entry in folder.iterdir():
+            name = entry.relative_to(target).as_posix()
+            is_folder = entry.is_dir() and not entry.is_symlink()
+            if is_folder and name in shared and name not in new:
+                yield from others(entry)
+            elif is_folder or name not in ours:
+                yield name
+
+    kept = list(others(target))
+    for name in kept:
+        if os.path.lexists(partial / name):
+            raise not_ours(target / name)
+    return kept
+
+
+def _carry_over(names: list[str], earlier: Path, target: Path) -> None:
+    """The earlier folder is deleted only once nothing of the user's is left in it."""
+    try:
+        for name in names:
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            (earlier / name).rename(target / name)
+    except OSError as error:
+        raise RunError(
+            f"{target} holds the new results, but some of your own files could not be moved there "
+            f"({error.strerror}). They are in {earlier}."
+        ) from error
+    shutil.rmtree(earlier, ignore_errors=True)
+
+
+def _swap_in(partial: Path, target: Path) -> Path | None:
+    """Returns where the earlier folder now is, if there was one."""
     if not target.exists():
         partial.rename(target)
-        return
+        return None
     earlier = target.with_name(f"{target.name}.earlier-{secrets.token_hex(4)}")
     target.rename(earlier)
     try:
@@ -143,7 +223,7 @@ def _swap_in(partial: Path, target: Path) -> None:
     except BaseException:
         earlier.rename(target)
         raise
-    shutil.rmtree(earlier, ignore_errors=True)
+    return earlier
 
 
 def _make_parent(target: Path) -> None:

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from rtctrl._errors import InputError
+from rtctrl.files._channels import INVALID
 from rtctrl.files._numbers import decimal_marks, looks_numeric, parse_number
 
 # A comma comes late, as it may be the decimal mark; a space stands for any run of blanks.
 _SEPARATORS = "\t;|, "
 _NAME_WITH_UNIT = re.compile(r"(.+?)[\s_]*[(\[]([^()\[\]]*)[)\]]")
 _GAP = re.compile(r"#.*|n/?a|null|none|", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|-?|s|sec|m|m/s|deg|rpm|[kM]?(N|W|N[-·. ]?m)")
+_UNIT = re.compile(rf"[(\[].*[)\]]|{INVALID}|-?|s|sec|m|m/s|deg|rpm|[kM]?(N|W|N[-·. ]?m)")
 
 
 def is_comment(line: str) -> bool:
@@ -93,7 +94,7 @@ def read_heading(lines: list[str], separator: str, width: int) -> tuple[list[str
     """Names and units from the one or two lines above the data."""
     bare = [re.sub(r"^\s*(#|!|%|//)\s*(?=\w|[(\[])", "", line) for line in lines]
     if separator == " ":
-        bare = [re.sub(r"(?<=\w)\s+(?=[(\[])", "", line) for line in bare]
+        bare = [re.sub(rf"(?<=\w)(?<!{INVALID})\s+(?=[(\[])", "", line) for line in bare]
     rows = _rows(bare, separator)
     while rows and is_comment(lines[len(rows) - 1]) and len(rows[-1]) != width:
         rows.pop()

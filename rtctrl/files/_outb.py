@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl.files._atomic import atomic_file, partial_name, writing
-from rtctrl.files._channels import Channels
+from rtctrl.files._channels import INVALID, Channels, is_invalid
 from rtctrl.files._tables import read_table
 from rtctrl.files._text import StrPath, require_file
 
 _PACKED_WITH_TIME, _PACKED, _FLOAT64, _PACKED_LONG_NAMES = 1, 2, 3, 4
 _SHORT_NAME = 10
 _BLOCK_VALUES = 1 << 18
+_LEFT_OUT = f" Left out as {INVALID}: "
 
 
 class OutbWriter:
@@ -39,8 +40,13 @@ class OutbWriter:
         start: float = 0.0,
         description: str = "Written by rtctrl.",
         exact: bool = False,
+        invalid: Sequence[str] = (),
     ) -> None:
-        """`names` and `units` leave out time; units come without brackets."""
+        """`names` and `units` leave out time; units come without brackets.
+
+        `invalid` channels are only named, in the description, so that no viewer plots their zeros.
+        """
+        description += _LEFT_OUT + " ".join(invalid) if invalid else ""
         self._path, self._names = Path(path), tuple(names)
         bracketed = [f"({unit})" for _, unit in zip(names, units, strict=True)]
         self._labels = [_ascii(label) for label in ("Time", *names, "(s)", *bracketed)]
@@ -120,14 +126,21 @@ class OutbWriter:
 
 
 def read_output(path: StrPath, channels: Sequence[str] | None = None) -> Channels:
-    """An `.outb` or `.out` file; naming `channels` keeps the others out of memory."""
+    """An `.outb` or `.out` file; naming `channels` keeps the others out of memory.
+
+    Channels that OpenFAST marked as invalid are left out, and naming one is refused.
+    """
     file = require_file(path)
     if file.suffix.lower() != ".outb":
         table = read_table(file)
-        names = [table.match(name) for name in channels or table.names[1:]]
+        marked = zip(table.names, table.units, strict=False)
+        invalid = tuple(name for name, unit in marked if is_invalid(unit))
+        valid = (name for name in table.names[1:] if name not in invalid)
+        names = [table.match(name) for name in channels or valid]
         values = np.column_stack([table.numbers(name) for name in names])
         units = tuple(table.unit(name) for name in names)
-        return Channels(str(file), table.numbers(table.names[0]), tuple(names), units, values)
+        time = table.numbers(table.names[0])
+        return Channels(str(file), time, tuple(names), units, values, invalid)
     try:
         with file.open("rb") as stream:
             return _read_binary(stream, file, channels)
@@ -175,23 +188,32 @@ def _read_binary(stream: BinaryIO, file: Path, wanted: Sequence[str] | None) -> 
     first, second = fields.numbers("<f8", 2)
     scale = np.ones(count) if kind == _FLOAT64 else fields.numbers("<f4", count)
     offset = np.zeros(count) if kind == _FLOAT64 else fields.numbers("<f4", count)
-    fields.raw(fields.integer("<i4"))
+    description = fields.raw(fields.integer("<i4")).decode("latin-1")
     names = tuple(fields.labels(count + 1, width)[1:])
-    units = tuple(label[1:-1] for label in fields.labels(count + 1, width)[1:])
+    units = tuple(_bare_unit(label) for label in fields.labels(count + 1, width)[1:])
     if kind == _PACKED_WITH_TIME:
         time = (fields.numbers("<i4", rows) - second) / first
     else:
         time = first + second * np.arange(rows)
     fields.require(rows * count * np.dtype(dtype).itemsize)
-    heading = Channels(str(file), time, names, units, np.empty((0, count)))
-    columns = list(range(count)) if wanted is None else [heading.index(name) for name in wanted]
+    valid = [column for column in range(count) if not is_invalid(units[column])]
+    invalid = [name for name, unit in zip(names, units, strict=True) if is_invalid(unit)]
+    invalid += description.partition(_LEFT_OUT)[2].split()
+
+    def channels_of(columns: list[int], values: Array) -> Channels:
+        chosen = tuple(names[i] for i in columns), tuple(units[i] for i in columns)
+        return Channels(str(file), time, *chosen, values, tuple(invalid))
+
+    heading = channels_of(valid, np.empty((0, len(valid))))
+    columns = valid if wanted is None else [valid[heading.index(name)] for name in wanted]
     blocks = [block[:, columns] for block in _blocks(stream, dtype, rows, count)]
-    values = (np.concatenate([heading.values[:, columns], *blocks]) - offset[columns]) / scale[
-        columns
-    ]
-    return Channels(
-        str(file), time, tuple(names[i] for i in columns), tuple(units[i] for i in columns), values
-    )
+    packed = np.concatenate([np.empty((0, len(columns))), *blocks])
+    return channels_of(columns, (packed - offset[columns]) / scale[columns])
+
+
+def _bare_unit(label: str) -> str:
+    """The field's width may have cut off the closing bracket, and some units have none."""
+    return label[1:].removesuffix(")").removesuffix("]") if label.startswith(("(", "[")) else label
 
 
 def _blocks(stream: BinaryIO, dtype: str, rows: int, columns: int) -> Iterator[Array]:

@@ -11,6 +11,7 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._atomic import write_text
+from rtctrl.files._channels import invalid_channel, is_invalid
 from rtctrl.files._dialect import (
     find_data,
     find_decimal,
@@ -81,6 +82,8 @@ class Table:
 
     def numbers(self, name: str) -> Array:
         """A column of finite numbers; any other cell is refused with its line."""
+        if is_invalid(self.unit(name)):
+            raise invalid_channel(self.source, self.match(name))
         cells = self.texts(name)
         if self._decimal == "." and "_" not in "".join(cells):
             try:

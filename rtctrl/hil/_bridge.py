@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rtctrl.discon._header import swap_header
 from rtctrl.discon._toolchain import bindings_folder, find_target, link
-from rtctrl.files._atomic import atomic_files, write_text
+from rtctrl.files._atomic import atomic_files, holds, write_text
 from rtctrl.files._text import StrPath
 from rtctrl.hil import _frames as frames
 from rtctrl.hil import _recording as recording
@@ -37,7 +37,7 @@ def build_bridge(
     """Write the library and its input file, and return their paths."""
     library = f"libbridge{find_target(target).suffix}"
     with (
-        atomic_files(out, overwrite) as folder,
+        atomic_files(out, overwrite, lambda file: holds(file, "rtctrl bridge")) as folder,
         tempfile.TemporaryDirectory() as scratch,
     ):
         (Path(scratch) / "swap.h").write_text(swap_header())

@@ -231,7 +231,8 @@ def format_value(value: Value) -> str:
     if isinstance(value, bool | int):
         return str(value)
     if isinstance(value, float):
-        return f"{value:.12g}"
+        # OpenFAST holds a step against its multiples to 1e-14, so fewer digits would be refused.
+        return f"{value:.15g}"
     return ", ".join(format_value(item) for item in value)
 
 

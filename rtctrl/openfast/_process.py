@@ -12,6 +12,7 @@ from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
+from rtctrl.openfast.installing._places import chosen_programs
 
 _STATUS = re.compile(rb"Time: *([\d.E+]+) of ([\d.E+]+) seconds")
 _ROUTINE_LINE = re.compile(r"(- )?Time: |Running [A-Z]")
@@ -19,6 +20,7 @@ _LAST_LINES = 16
 _HINTS = {
     "could not be loaded": "`rtctrl check LIBRARY` tells why.",
     "SIGSEGV": "The crash may be the controller library's; try another to tell.",
+    "no tower points": "TurbSim's grid is too coarse for the tower. Lower openfast.wind_spacing.",
     "Mach number|Failed to converge|NaN": "The solution diverged. Try a shorter openfast.step.",
 }
 
@@ -30,6 +32,15 @@ class Program:
     variable: str
 
     def find(self) -> str:
+        """The user's own executable, or else the one that `rtctrl setup` installed."""
+        if found := self.own() or ((folder := chosen_programs()) and self.within(folder)):
+            return found
+        raise InputError(
+            f"{self.title} is not installed: there is no '{self.commands[0]}' on PATH. Run "
+            f"`rtctrl setup`, set {self.variable} to the path of your own, or use --engine builtin."
+        )
+
+    def own(self) -> str | None:
         """The executable that the environment variable names, or else the one on PATH."""
         chosen = os.environ.get(self.variable)
         for command in (chosen,) if chosen else self.commands:
@@ -37,22 +48,34 @@ class Program:
                 return str(Path(found).absolute())
         if chosen:
             raise InputError(f"{self.variable} is {chosen!r}, which is not an executable file.")
-        raise InputError(
-            f"{self.title} is not installed: there is no '{self.commands[0]}' on PATH. Install it "
-            f"(conda install -c conda-forge openfast), set {self.variable} to its path, or use "
-            "--engine builtin."
-        )
+        return None
+
+    def within(self, folder: Path) -> str | None:
+        return next(filter(None, (shutil.which(c, path=folder) for c in self.commands)), None)
+
+    def check_starts(self, folder: Path) -> None:
+        """Refuse an installation whose executable is missing or does not run on this computer."""
+        executable = self.within(folder)
+        if executable is None:
+            raise RunError(f"The package for this platform holds no {self.title}.")
+        answer = self._ask_version(executable)
+        if self.title.encode() not in answer.stdout:
+            printed = answer.stderr.decode(errors="replace").strip()
+            cause = printed or f"exit status {answer.returncode}"
+            raise RunError(f"{self.title} does not start on this computer: {cause}")
 
     def version(self) -> tuple[int, int] | None:
         """Major and minor version, if the build states one; a build from an archive does not."""
+        stated = re.search(rb"-v(\d+)\.(\d+)", self._ask_version(self.find()).stdout)
+        return (int(stated[1]), int(stated[2])) if stated else None
+
+    def _ask_version(self, executable: str) -> "subprocess.CompletedProcess[bytes]":
         try:
-            answer = subprocess.run(
-                [self.find(), "-v"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60
+            return subprocess.run(
+                [executable, "-v"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60
             )
         except (OSError, subprocess.TimeoutExpired) as error:
-            raise RunError(f"{self.title} ({self.find()}) does not start: {error}.") from None
-        stated = re.search(rb"-v(\d+)\.(\d+)", answer.stdout)
-        return (int(stated[1]), int(stated[2])) if stated else None
+            raise RunError(f"{self.title} ({executable}) does not start: {error}.") from None
 
     def run(self, file: Path, progress: Progress | None = None) -> None:
         """Run on an input file, keeping what it prints in `<file>.log`.
@@ -74,7 +97,7 @@ class Program:
                         progress(self.title, min(now / end, 1.0))
             status = process.wait()
         finally:
-            _end(process)
+            end_process(process)
         printed = log.read_text(encoding="utf-8", errors="replace")
         # Some of the programs' aborts leave the exit status at zero.
         if status != 0 or re.search(r"^\s*Aborting ", printed, re.MULTILINE):
@@ -109,7 +132,7 @@ class Program:
         return f"{self.title} {how}. Its last words:\n  " + "\n  ".join(lines[-_LAST_LINES:]) + hint
 
 
-def _end(process: "subprocess.Popen[bytes]") -> None:
+def end_process(process: "subprocess.Popen[bytes]") -> None:
     """End the whole group, as the executable may be a script around the real one."""
     if process.poll() is None:
         if sys.platform == "win32":
@@ -125,3 +148,4 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 OPENFAST = Program("OpenFAST", ("openfast", "openfast_x64"), "RTCTRL_OPENFAST")
 TURBSIM = Program("TurbSim", ("turbsim", "TurbSim_x64"), "RTCTRL_TURBSIM")
 FAST_FARM = Program("FAST.Farm", ("FAST.Farm", "FAST.Farm_x64"), "RTCTRL_FAST_FARM")
+PROGRAMS = (OPENFAST, TURBSIM, FAST_FARM)

@@ -1,4 +1,4 @@
-"""The reference decks and the ROSCO controller, from the installed `rosco` package."""
+"""The reference decks and the ROSCO controller, from the `rosco` package or `rtctrl setup`."""
 
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
+from rtctrl.openfast.installing._places import rosco_prefix
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,7 @@ REFERENCE_DECKS = {
 def find_deck(name: str | Path) -> Path:
     """The main file of a reference deck by name, or of the user's deck by path."""
     if isinstance(name, str) and name.lower() in REFERENCE_DECKS:
-        cases = _rosco_folder().parent / "Examples" / "Test_Cases"
-        return cases / REFERENCE_DECKS[name.lower()].file
+        return decks_in(_require_rosco()) / REFERENCE_DECKS[name.lower()].file
     path = Path(name).expanduser()
     if not path.is_file():
         raise InputError(
@@ -41,19 +41,37 @@ def find_deck(name: str | Path) -> Path:
 
 
 def rosco_library() -> Path:
-    folder = _rosco_folder() / "lib"
-    library = next(folder.glob("libdiscon.*"), None)
+    folder = _require_rosco()
+    library = library_in(folder)
     if library is None:
-        raise InputError(f"{folder} holds no ROSCO library: install the rosco wheel again.")
+        remedy = "install the rosco wheel" if own_rosco() else "run `rtctrl setup`"
+        raise InputError(f"{folder / 'rosco'} holds no ROSCO library: {remedy} again.")
     return library
 
 
-def _rosco_folder() -> Path:
+def decks_in(folder: Path) -> Path:
+    """`folder` is one that the rosco wheel was unpacked into."""
+    return folder / "Examples" / "Test_Cases"
+
+
+def library_in(folder: Path) -> Path | None:
+    return next(folder.glob("rosco/lib/libdiscon.*"), None)
+
+
+def own_rosco() -> Path | None:
+    """The folder that holds the user's own `rosco` package."""
     # Found without importing it, which would load its whole toolbox.
     spec = find_spec("rosco")
-    if spec is None or spec.origin is None:
-        raise InputError(
-            "The reference decks and ROSCO come with the rosco package: "
-            "pip install 'rtctrl[rosco]'."
-        )
-    return Path(spec.origin).parent
+    return Path(spec.origin).parents[1] if spec and spec.origin else None
+
+
+def find_rosco() -> Path | None:
+    """The folder with ROSCO and its decks: the user's own, or else that of `rtctrl setup`."""
+    return own_rosco() or (rosco_prefix() if rosco_prefix().is_dir() else None)
+
+
+def _require_rosco() -> Path:
+    folder = find_rosco()
+    if folder is None:
+        raise InputError("ROSCO and the reference decks are not installed. Run `rtctrl setup`.")
+    return folder

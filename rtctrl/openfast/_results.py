@@ -29,7 +29,6 @@ def write_result(raw: Path, target: Path, duration: float, signals: Signals) -> 
     columns = {
         spelling.get(name.lower(), name): (unit, output.values[kept, column])
         for column, (name, unit) in enumerate(zip(output.names, output.units, strict=True))
-        if unit.upper() != "INVALID"
     }
     for name, (theirs, factor) in _BEAMDYN.items():
         if theirs in output:
@@ -40,7 +39,15 @@ def write_result(raw: Path, target: Path, duration: float, signals: Signals) -> 
         columns |= {name: (_UNITS[name], signals[name][rows]) for name in signals if name != "Time"}
     units, values = zip(*columns.values(), strict=True)
     step = float(output.time[1]) if len(output.time) > 1 else duration
-    with OutbWriter(target, list(columns), units, step, description="OpenFAST, by rtctrl.") as file:
+    computed = {name.lower() for name in columns}
+    with OutbWriter(
+        target,
+        list(columns),
+        units,
+        step,
+        description="OpenFAST, by rtctrl.",
+        invalid=[name for name in output.invalid if name.lower() not in computed],
+    ) as file:
         file.append(np.column_stack(values))
     raw.unlink()
     return target

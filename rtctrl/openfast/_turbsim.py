@@ -15,6 +15,7 @@ from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.files._cache import cache_folder
+from rtctrl.openfast._input_file import format_value
 from rtctrl.openfast._process import TURBSIM
 from rtctrl.openfast._sections import Section, defaults, section_text
 
@@ -203,7 +204,11 @@ def _coherence_section(box: Box) -> Section:
 
 
 def _series_input(step: float, series: Series) -> str:
-    rows = (f"{n * step:.6f} {u:.4f} {v:.4f} {w:.4f}" for n, (u, v, w) in enumerate(series.wind))
+    """TurbSim refuses times that are not the multiples of `TimeStep`, to the last digits."""
+    rows = (
+        f"{format_value(n * step)} {u:.4f} {v:.4f} {w:.4f}"
+        for n, (u, v, w) in enumerate(series.wind)
+    )
     head = (
         "--- TurbSim time series\nWritten by rtctrl\n---\n3 nComp\n1 nPoints\n1 RefPtID\n"
         f"y z\n(m) (m)\n{series.y:.6f} {series.z:.6f}\n"

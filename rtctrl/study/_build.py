@@ -9,8 +9,9 @@ from rtctrl._progress import Progress
 from rtctrl.core._declare import fields
 from rtctrl.design._parameters import FIELDS_BY_KEY, controller_parameters
 from rtctrl.discon._build import build_library
+from rtctrl.discon._parameter_file import FORMAT_KEY, PARAMETER_FILE
 from rtctrl.discon._settings import ShellSettings, split_overrides
-from rtctrl.files._atomic import atomic_files
+from rtctrl.files._atomic import atomic_files, holds
 from rtctrl.files._names import match_name
 from rtctrl.files._text import StrPath
 from rtctrl.study._case_file import is_case_file, load_case
@@ -52,7 +53,7 @@ def build(
     folder = Path(out).expanduser()
     if progress:
         progress("Building", 0.0)
-    with atomic_files(folder, overwrite) as staging:
+    with atomic_files(folder, overwrite, _is_built) as staging:
         if fmu:
             from rtctrl.discon._fmu import build_fmu
 
@@ -64,6 +65,17 @@ def build(
                 )
             )
     return [folder / path.name for path in made]
+
+
+def _is_built(file: Path) -> bool:
+    """ROSCO's library and input file have the names of ours."""
+    if file.suffix == ".fmu":
+        return holds(file, f"resources/{PARAMETER_FILE}")
+    if holds(file, FORMAT_KEY):  # the library holds the key that it reads
+        return True
+    # Beside our library, the input file is ours however it was edited, unless it is ROSCO's.
+    beside_ours = any(holds(library, FORMAT_KEY) for library in file.parent.glob("libdiscon.*"))
+    return file.name == PARAMETER_FILE and beside_ours and not holds(file, "PerfFileName")
 
 
 def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:

@@ -1,12 +1,12 @@
 """Controllers or strategies side by side, on the same wind."""
 
 from collections.abc import Mapping, Sequence
-from importlib.util import find_spec
 from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
 from rtctrl.files._text import StrPath
+from rtctrl.openfast._reference import find_rosco
 from rtctrl.study._case import Case
 from rtctrl.study._case_file import change_case, load_case
 from rtctrl.study._folder import REPORT_FILE, results_folder, slug, write_resolved_case
@@ -44,7 +44,7 @@ def compare(
             f"{loaded.name}: compare takes 2 to {MAX_COMPARED} variants, not {len(variants)}. "
             "Give --controller, --strategy or --vary; for more of them, use rtctrl campaign."
         )
-    with results_folder(out, f"{loaded.name}-compare", overwrite) as (folder, target):
+    with results_folder(out, f"{loaded.name}-compare", "compare", overwrite) as (folder, target):
         write_resolved_case(loaded, folder)
         runs = {}
         for index, variant in enumerate(variants):
@@ -67,7 +67,7 @@ def _with_baseline(case: Case) -> Case:
         key, own, other = "strategies", case.farm.strategy, (*sweep.strategies, "none")[0]
     else:
         own = case.controller.reference
-        usual = "rosco" if find_spec("rosco") else "pi"
+        usual = "rosco" if find_rosco() else "pi"
         key, other = "controllers", (*sweep.controllers, usual)[0]
         own = "default" if own == other else own
     return change_case(case, {f"campaign.{key}": list(dict.fromkeys([other, own]))})

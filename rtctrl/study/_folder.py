@@ -4,13 +4,15 @@ import itertools
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.files._atomic import atomic_folder, write_bytes
+from rtctrl.files._atomic import atomic_folder, check_output_folder, write_bytes
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import save_yaml
 from rtctrl.study._case import CASE_FILE, Case
+from rtctrl.study._earlier import CASE_SIGN, earlier_files, list_files
 from rtctrl.study._summary import SUMMARY_FILE
 from rtctrl.turbine._catalogue import BUILT_IN, load_turbine, save_turbine
 
@@ -26,15 +28,18 @@ def slug(text: str) -> str:
 
 
 @contextmanager
-def results_folder(out: StrPath | None, name: str, overwrite: bool) -> Iterator[tuple[Path, Path]]:
+def results_folder(
+    out: StrPath | None, name: str, kind: str, overwrite: bool
+) -> Iterator[tuple[Path, Path]]:
     """Yields a hidden folder to fill, and the place that it takes when the block ends well.
 
+    `overwrite` replaces the files that an earlier job of this `kind` wrote there, and no others.
     What an interrupted job leaves readable goes there too, unless earlier results do; then, and
     after a failure, it is kept beside that place under a new name.
     """
     target = reserve(RESULTS / slug(name)) if out is None else Path(out).expanduser()
     try:
-        with atomic_folder(target, overwrite, SUMMARY_FILE) as folder:
+        with atomic_folder(target, overwrite, partial(earlier_files, kind)) as folder:
             try:
                 yield folder, target
             except KeyboardInterrupt:
@@ -45,10 +50,16 @@ def results_folder(out: StrPath | None, name: str, overwrite: bool) -> Iterator[
                 kept = None if disk_full else _keep(folder, target, "failed")
                 message = str(error).replace(str(folder), str(kept or target))
                 raise RunError(f"{message}\n{_SO_FAR.format(kept)}" if kept else message) from error
+            list_files(folder)
     finally:
         if out is None:
             with suppress(OSError):
                 target.rmdir()  # only if it is still the empty reservation
+
+
+def check_results_folder(out: StrPath, kind: str, overwrite: bool) -> None:
+    """Refuse now what `results_folder` would refuse after long work."""
+    check_output_folder(Path(out).expanduser(), overwrite, partial(earlier_files, kind))
 
 
 def reserve(wanted: Path) -> Path:
@@ -68,6 +79,8 @@ def reserve(wanted: Path) -> Path:
 def _keep(folder: Path, target: Path, ending: str) -> Path | None:
     if not any(path.suffix in (".outb", ".log", ".json") for path in folder.rglob("*")):
         return None
+    with suppress(RunError):  # the results matter more than their list
+        list_files(folder)
     free = not target.exists() or not any(target.iterdir())
     if not (free and ending == "interrupted" and (folder / SUMMARY_FILE).exists()):
         target = reserve(target.resolve().with_name(f"{target.resolve().name}-{ending}"))
@@ -95,4 +108,4 @@ def write_resolved_case(case: Case, folder: Path) -> None:
     if controller.is_absolute() and not case.controller.is_library:
         data["controller"]["name"] = "inputs/controller.yaml"
         write_bytes(folder / "inputs/controller.yaml", controller.read_bytes())
-    save_yaml(folder / CASE_FILE, data, "The resolved case. Repeat the run: rtctrl run case.yaml")
+    save_yaml(folder / CASE_FILE, data, f"{CASE_SIGN} Repeat the run: rtctrl run case.yaml")

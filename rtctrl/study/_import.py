@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rtctrl._errors import InputError
 from rtctrl.design._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.design._tuning import tune_pi
-from rtctrl.files._atomic import atomic_files, check_output_folder
+from rtctrl.files._atomic import atomic_files, check_output_folder, holds, not_ours
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import save_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
@@ -18,6 +19,13 @@ from rtctrl.study._case import CASE_FILE
 from rtctrl.turbine._catalogue import TURBINE_FILE, save_turbine
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
+
+# A text in each file that tells it from the user's own, and from a controller that was designed.
+_SIGNS = {
+    TURBINE_FILE: "An rtctrl turbine file",
+    CONTROLLER_FILE: "PI tuned from the data of",
+    CASE_FILE: "Run it: rtctrl run case.yaml",
+}
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ def import_deck(
     reference = isinstance(deck, str) and deck.lower() in REFERENCE_DECKS
     path = find_deck(deck if isinstance(deck, str) else Path(deck))
     folder = Path(f"{path.stem}-rtctrl" if out is None else out).expanduser()
-    check_output_folder(folder, overwrite, TURBINE_FILE)
+    check_output_folder(folder, overwrite, _earlier_import)
     imported = import_turbine(
         path,
         ({"deck": str(deck).lower()} if reference else {}) | dict(settings or {}),
@@ -64,7 +72,7 @@ def import_deck(
     turbine = imported.turbine
     controller = tune_pi(turbine)
     controller_parameters(turbine, controller)  # refuses now what `build` would refuse later
-    with atomic_files(folder, overwrite) as partial:
+    with atomic_files(folder, overwrite, _is_imported) as partial:
         save_turbine(turbine, partial / TURBINE_FILE)
         save_controller(partial / CONTROLLER_FILE, controller)
         save_yaml(
@@ -77,6 +85,22 @@ def import_deck(
         figures=_figures(turbine),
         notes=tuple(imported.notes),
     )
+
+
+def _is_imported(file: Path) -> bool:
+    return holds(file, _SIGNS[file.name])
+
+
+def _earlier_import(folder: Path, new: set[str]) -> set[str]:
+    if not (folder / TURBINE_FILE).exists():
+        raise InputError(
+            f"{folder}: is not empty and holds no earlier result ({TURBINE_FILE}). "
+            "Name a new folder."
+        )
+    for name in _SIGNS:
+        if (folder / name).exists() and not _is_imported(folder / name):
+            raise not_ours(folder / name)
+    return set(_SIGNS)
 
 
 def _case(turbine: Turbine) -> dict[str, Any]:

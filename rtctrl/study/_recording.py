@@ -1,8 +1,10 @@
 """Runs a scenario on either engine into a folder, and keeps what summary and report need."""
 
 import shutil
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._log import FARM_CHANNELS, FILE_NAME, TURBINE_CHANNELS, DispatchLog
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import OutbWriter, read_output
+from rtctrl.openfast._reference import REFERENCE_DECKS
 from rtctrl.sim._channels import CHANNELS
 from rtctrl.sim._scenario import LibraryController, Scenario
 from rtctrl.study._case import Case
@@ -35,6 +38,8 @@ class Recording:
     dispatch: Channels | None = None
     warnings: list[str] = field(default_factory=list)
     stopped_by: KeyboardInterrupt | RunError | None = None
+    invalid: list[str] = field(default_factory=list)
+    """Channels that were asked of OpenFAST, and that it could not compute for some turbine."""
 
 
 def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress) -> Recording:
@@ -72,7 +77,7 @@ def _run_builtin(
     from rtctrl.sim._engine import simulate
 
     names, units = [channel.name for channel in CHANNELS], [channel.unit for channel in CHANNELS]
-    tally = _new_tally(case, len(scenario.sites), names, units)
+    tally = _new_tally(case, len(scenario.sites), names, units, case.fatigue.slopes)
     traces = Traces(names, scenario.row_count, scenario.output_step, case.statistics_start)
     recording.tallies, recording.traces = [tally], traces
     writers = [
@@ -107,11 +112,15 @@ def _run_openfast(
     from rtctrl.openfast._engine import run_openfast
 
     files = run_openfast(scenario, folder, case.openfast, dispatcher, progress, recording.warnings)
+    recording.invalid = _invalid_channels(case, scenario, files)
+    # Metrics are means over the turbines, so a DEL that one of them lacks is left out for all.
+    lacking = {name.casefold() for name in recording.invalid}
+    slopes = {k: m for k, m in case.fatigue.slopes.items() if m and k.casefold() not in lacking}
     shown: list[Channels] = []
     total: Any = 0.0
     for file in files:
         result = read_output(file)
-        recording.tallies.append(_new_tally(case, 1, result.names, result.units))
+        recording.tallies.append(_new_tally(case, 1, result.names, result.units, slopes))
         recording.tallies[-1].add(result.time, result.values[None])
         total = total + result["GenPwr"]
         shown = [*shown, result][:MOST_TURBINES]
@@ -124,9 +133,23 @@ def _run_openfast(
     recording.traces.add(time, values, total)
 
 
-def _new_tally(case: Case, turbines: int, names: Any, units: Any) -> Tally:
+def _invalid_channels(case: Case, scenario: Scenario, files: list[Path]) -> list[str]:
+    """Those that the case or the user's deck asks for; a reference deck's list is not theirs."""
+    counted = [name for name, slope in case.fatigue.slopes.items() if slope is not None]
+    asked = {name.casefold() for name in chain(counted, *case.openfast.channels.values())}
+    names = []
+    for site, file in zip(scenario.sites, files, strict=True):
+        deck = str(case.openfast.deck or site.deck or site.turbine.deck)
+        is_own = deck.lower() not in REFERENCE_DECKS
+        names += [n for n in read_output(file, []).invalid if is_own or n.casefold() in asked]
+    return list(dict.fromkeys(names))
+
+
+def _new_tally(
+    case: Case, turbines: int, names: Any, units: Any, slopes: Mapping[str, float | None]
+) -> Tally:
     supervised = not case.controller.is_library
-    return Tally(turbines, names, units, case.fatigue.slopes, case.statistics_start, supervised)
+    return Tally(turbines, names, units, slopes, case.statistics_start, supervised)
 
 
 def _check_disk(case: Case, scenario: Scenario, folder: Path) -> None:

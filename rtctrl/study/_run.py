@@ -44,7 +44,8 @@ def run(
     with a label and the fraction done.
     """
     loaded = load_case(case, with_engine(settings, engine))
-    with results_folder(out, loaded.name, overwrite) as (folder, target):
+    kind = "lifetime" if loaded.lifetime else "run"
+    with results_folder(out, loaded.name, kind, overwrite) as (folder, target):
         if loaded.lifetime:
             from rtctrl.study.lifetime._run import run_lifetime
 

@@ -25,6 +25,7 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
     warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
     warnings += recording.warnings + _supervisor_warnings(turbines)
+    warnings += _channel_warnings(recording.invalid)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
     return summary | recording.tallies[0].conventions() | {"turbines": turbines}
 
@@ -41,6 +42,15 @@ def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
     time, name, mode = min(stops)
     more = f", the first of {len(stops)} such stops" if len(stops) > 1 else ""
     return [f"The supervisor stopped {name} at {time:g} s ({mode}){more}."]
+
+
+def _channel_warnings(invalid: list[str]) -> list[str]:
+    if not invalid:
+        return []
+    return [
+        "OpenFAST marked these channels INVALID, so they have no series and no DEL: "
+        f"{', '.join(invalid)}. The deck lacks the node, blade or module that they belong to."
+    ]
 
 
 def _metrics(turbines: list[Summary], seconds: float) -> dict[str, float]:

@@ -72,8 +72,7 @@ def test_a_blend_mixes_outputs_and_keeps_one_integrator():
 
 
 @pytest.mark.parametrize(("name", "least"), [("iea15mw", 28), ("nrel5mw", 10)])
-def test_shipped_controllers_still_suit_the_model(name, least):
-    pytest.importorskip("rosco")
+def test_shipped_controllers_still_suit_the_model(name, least, rosco_folder):
     turbine = load_turbine(name)
     problem = Problem(turbine, 19, find_schedule(turbine, "rosco"), DesignSettings())
     pair = find_schedule(turbine, "default")(problem.loops.nominal.pitch)

@@ -1,13 +1,11 @@
 """The .lin reader on a rotor with a known fixed-frame model, and on published files."""
 
-import importlib.util
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from rtctrl._errors import InputError
 from rtctrl.design import read_linearisation
+from rtctrl.openfast._reference import decks_in
 
 SPEED, FLAP = 1.2, 4.0
 INPUTS = [
@@ -79,15 +77,13 @@ def test_two_blades_and_a_truncated_file_are_refused(tmp_path):
         read_linearisation(path)
 
 
-def published(wind):
-    rosco = importlib.util.find_spec("rosco")
-    if rosco is None:
-        pytest.skip("the rosco package holds the published linearisations")
-    examples = Path(rosco.origin).parents[1] / "Examples"
-    return read_linearisation(sorted(examples.rglob(f"lin_{wind - 5:02}.*.lin")))
+@pytest.fixture
+def published(rosco_folder):
+    decks = decks_in(rosco_folder)
+    return lambda wind: read_linearisation(sorted(decks.rglob(f"lin_{wind - 5:02}.*.lin")))
 
 
-def test_published_floating_turbine_at_16_metres_a_second():
+def test_published_floating_turbine_at_16_metres_a_second(published):
     plant = published(16)
     speed = 8  # the tenth state of the file, after the azimuth has gone
     assert (plant.wind_speed, np.degrees(plant.pitch)) == pytest.approx((16, 12.77), abs=0.01)
@@ -97,5 +93,5 @@ def test_published_floating_turbine_at_16_metres_a_second():
     assert plant.system.poles().real.max() < 1e-9
 
 
-def test_a_closed_torque_law_is_opened():
+def test_a_closed_torque_law_is_opened(published):
     assert published(8).system.A[8, 8] == pytest.approx(-0.05, abs=0.01)

@@ -1,4 +1,5 @@
 import errno
+from pathlib import Path
 
 import pytest
 
@@ -38,14 +39,38 @@ def test_a_folder_is_replaced_only_when_asked_and_only_by_a_whole_one(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         fill(tmp_path / "out", "new", KeyboardInterrupt, overwrite=True)
     assert content(tmp_path) == {"out/summary": "old"}
-    fill(tmp_path / "out", "new", overwrite=True, marker="summary")
+    fill(tmp_path / "out", "new", overwrite=True)
     assert content(tmp_path) == {"out/summary": "new"}
 
 
-def test_a_users_own_folder_is_never_replaced(tmp_path, monkeypatch):
+def test_what_is_not_replaceable_is_carried_over(tmp_path):
+    out = tmp_path / "out"
+    for name in ("summary", "stale/a", "mixed/stale", "mixed/notes", "thesis/one", "../far/stale"):
+        write_text(out / name, "old")
+    (out / "empty").mkdir()
+    (out / "link").symlink_to(tmp_path / "far")
+    ours = {"summary", "stale/a", "mixed/stale", "link/stale", "../far/stale"}
+    fill(out, "new", overwrite=True, replaceable=lambda folder, new: ours)
+    kept = dict.fromkeys(("out/mixed/notes", "out/thesis/one", "far/stale"), "old")
+    assert content(tmp_path) == kept | {"out/summary": "new"}
+    assert {path.name for path in out.iterdir()} == {"summary", "mixed", "thesis", "empty", "link"}
+
+
+def test_files_that_cannot_be_carried_over_are_not_deleted(tmp_path, monkeypatch):
+    def refuse_notes(path, target, rename=Path.rename):
+        if path.name == "notes":
+            raise OSError(errno.EACCES, "Permission denied")
+        rename(path, target)
+
+    write_text(tmp_path / "out" / "notes", "mine")
+    monkeypatch.setattr(Path, "rename", refuse_notes)
+    with pytest.raises(RunError, match=r"Permission denied.*out\.earlier-"):
+        fill(tmp_path / "out", "new", overwrite=True)
+    assert sorted(content(tmp_path).values()) == ["mine", "new"]
+
+
+def test_the_working_folder_is_never_replaced(tmp_path, monkeypatch):
     write_text(tmp_path / "out" / "thesis", "mine")
-    with pytest.raises(InputError, match="no earlier result"):
-        fill(tmp_path / "out", "new", overwrite=True, marker="summary")
     monkeypatch.chdir(tmp_path / "out")
     with pytest.raises(InputError, match="working folder"):
         fill("..", "new", overwrite=True)

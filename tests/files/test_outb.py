@@ -6,6 +6,7 @@ import pytest
 from openfast_io.FAST_output_reader import load_binary_output
 
 from rtctrl._errors import InputError, RunError
+from rtctrl.fatigue._histories import read_histories
 from rtctrl.files._outb import OutbWriter, read_output
 
 NAMES, UNITS = ["Load", "Mode", "Flat", "Offset"], ["kN-m", "-", "rpm", "kW"]
@@ -80,3 +81,25 @@ def test_a_file_cut_anywhere_is_refused(tmp_path):
         (tmp_path / "a.outb").write_bytes(whole[:length])
         with pytest.raises(InputError, match="cut short"):
             read_output(tmp_path / "a.outb")
+
+
+@pytest.mark.parametrize("form", ["binary", "release 0.1", "left out", "tabs", "blanks"])
+def test_an_invalid_channel_is_never_read_as_zeros(tmp_path, form):
+    path = tmp_path / ("a.out" if form in ("tabs", "blanks") else "a.outb")
+    if path.suffix == ".out":
+        text = "Title\nTime A B C Good\n(s) INVALID INVALID INVALID (kW)\n0 0 0 0 1\n1 0 0 0 3\n"
+        path.write_text(text.replace(" ", "\t" if form == "tabs" else "   "))
+    elif form == "left out":
+        with OutbWriter(path, ["Good"], ["kW"], 1.0, invalid=list("ABC")) as file:
+            file.append([[1], [3]])
+    else:
+        with OutbWriter(path, [*"ABC", "Good"], ["NVALI"] * 3 + ["kW"], 1.0) as file:
+            file.append([[0, 0, 0, 1], [0, 0, 0, 3]])
+        if form == "binary":
+            path.write_bytes(path.read_bytes().replace(b"(NVALI)", b"INVALID"))
+    result = read_output(path)
+    assert (result.names, result.units, result.invalid) == (("Good",), ("kW",), tuple("ABC"))
+    assert read_output(path, ["good"])["Good"].tolist() == [1, 3]
+    for read in (result.index, lambda name: read_histories(path, [name])):
+        with pytest.raises(InputError, match=r"channel '[bB]' INVALID"):
+            read("b")

@@ -15,6 +15,7 @@ from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.openfast._farm_file import read_positions
+from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast._process import FAST_FARM, OPENFAST
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.sim._scenario import CoreController, LibraryController, Scenario, Site
@@ -86,6 +87,23 @@ def test_a_farm_follows_its_demand_and_runs_again_as_a_users_own(tmp_path, nrel5
 
 
 @pytest.mark.openfast
+def test_a_farm_runs_on_wind_whose_step_is_no_short_decimal(tmp_path, nrel5mw, ours):
+    scenario = scenario_of(nrel5mw, ours, WindSettings(speed=11), PAIR, duration=2.0)
+    settings = COARSE.model_copy(update={"wind_step": 0.3})
+    files = run_openfast(scenario, tmp_path, settings, dispatcher_of(nrel5mw, period=2))
+    farm = InputFile(tmp_path / "openfast" / "farm.fstf")
+    assert farm.number("DT_High") == pytest.approx(2 / 7)
+    assert read_output(files[1])["Wind1VelX"].std() > 0.01
+
+
+@pytest.mark.openfast
+def test_a_turbine_runs_on_a_step_that_is_no_short_decimal(tmp_path, nrel5mw, ours):
+    scenario = scenario_of(nrel5mw, ours, duration=0.5, output_step=0.025)
+    (file,) = run_openfast(scenario, tmp_path, OpenFastSettings(step=1 / 130))
+    assert np.diff(read_output(file).time) == pytest.approx(3 / 130)
+
+
+@pytest.mark.openfast
 def test_a_failing_dispatcher_ends_the_run_with_its_own_message(tmp_path, nrel5mw, ours):
     def fail(_):
         raise RunError("no sums today")
@@ -132,8 +150,7 @@ def test_openfasts_own_restart_continues_the_controller_exactly(tmp_path, nrel5m
 
 
 @pytest.mark.openfast
-def test_the_monopile_deck_runs_in_waves(tmp_path):
-    pytest.importorskip("rosco")
+def test_the_monopile_deck_runs_in_waves(tmp_path, rosco_folder):
     turbine = load_turbine("iea15mw")
     scenario = scenario_of(turbine, CoreController(controller_parameters(turbine)), duration=1.0)
     settings = OpenFastSettings(waves=True, channels={"HydroDyn": ["HydroFxi"]})

@@ -8,8 +8,9 @@ from rtctrl.openfast._process import OPENFAST
 
 def test_a_missing_program_says_what_to_do(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("RTCTRL_HOME", str(tmp_path))
     monkeypatch.delenv(OPENFAST.variable, raising=False)
-    with pytest.raises(InputError, match=r"no 'openfast' on PATH.*RTCTRL_OPENFAST.*builtin"):
+    with pytest.raises(InputError, match=r"no 'openfast' on PATH.*setup.*RTCTRL_OPENFAST.*builtin"):
         OPENFAST.find()
 
 

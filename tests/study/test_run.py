@@ -209,3 +209,16 @@ def test_openfast_writes_the_same_kind_of_results():
     assert real.summary["metrics"].keys() == ours.summary["metrics"].keys()
     assert real.summary["metrics"]["power"] == pytest.approx(5000, rel=0.05)
     assert {"T1.outb", "report.html", "case.yaml"} < {path.name for path in real.folder.iterdir()}
+
+
+@pytest.mark.openfast
+def test_a_channel_that_openfast_cannot_compute_is_named_and_gets_no_figures():
+    settings = {"duration": 0.5, "wind.kind": "steady", "fatigue.slopes.TwHt5MLxt": 4}
+    settings |= {"openfast.channels.ElastoDyn": ["TwHt5MLxt", "TwHt6MLxt"]}
+    results = rtctrl.run("iea15mw", "out", engine="openfast", settings=settings)
+    (warning,) = results.summary["warnings"]
+    assert "INVALID, so they have no series and no DEL: TwHt5MLxt, TwHt6MLxt. " in warning
+    assert "del_TwHt5MLxt" not in results.summary["metrics"]
+    assert "TwHt6MLxt" not in FASTOutputFile("out/T1.outb").info["attribute_names"]
+    with pytest.raises(rtctrl.InputError, match="'TwHt6MLxt' INVALID"):
+        read_output("out/T1.outb", ["TwHt6MLxt"])

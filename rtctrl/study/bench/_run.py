@@ -75,7 +75,7 @@ def run_bench(
     bench = bench.model_copy(update={"shadow": shadow or bench.shadow, "control": control})
     pace = _Pace(lockstep, wait, 0 if lockstep else priority, cpu)
     run = _BenchRun(loaded, bench, wiring, pace, progress or no_progress, announce or _silent)
-    with results_folder(out, f"hil-{bench.name}", overwrite) as (folder, target):
+    with results_folder(out, f"hil-{bench.name}", "bench", overwrite) as (folder, target):
         summary = run.fill(folder, controller, live)
     return Results(target, summary)
 

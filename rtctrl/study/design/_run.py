@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from rtctrl._progress import Progress, no_progress
@@ -11,11 +10,10 @@ from rtctrl.design._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.design._schedule import find_schedule
 from rtctrl.design._schedule_design import Design, check_schedule, design_schedule
 from rtctrl.design._settings import DesignSettings
-from rtctrl.files._atomic import check_output_folder
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
-from rtctrl.study._folder import REPORT_FILE, results_folder
+from rtctrl.study._folder import REPORT_FILE, check_results_folder, results_folder
 from rtctrl.study._run import Results
 from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.study.design._report import design_page
@@ -39,7 +37,8 @@ def design_controller(
     """
     described = load_turbine(turbine)
     wanted = validate(DesignSettings, apply_overrides({}, settings or {}), "design settings")
-    check_output_folder(Path(out).expanduser(), overwrite, SUMMARY_FILE)
+    kind = "design" if check is None else "design check"
+    check_results_folder(out, kind, overwrite)
     progress = progress or no_progress
     if check is None:
         design = design_schedule(described, wanted, progress)
@@ -49,7 +48,7 @@ def design_controller(
     summary = summary_heading("design", described.name) | _summarise(design, wanted)
     summary["checked"] = None if check is None else str(check)
     progress("Drawing the report", 0.95)
-    with results_folder(out, described.name, overwrite) as (folder, target):
+    with results_folder(out, described.name, kind, overwrite) as (folder, target):
         if design.controller is not None:
             save_controller(folder / CONTROLLER_FILE, design.controller)
         write_summary(folder / SUMMARY_FILE, summary)

@@ -8,11 +8,12 @@ from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
-from rtctrl.files._atomic import check_output_folder, write_text
+from rtctrl.files._atomic import check_output_folder, holds, not_ours, write_text
 from rtctrl.files._tables import write_table
 from rtctrl.files._text import StrPath
-from rtctrl.study._case import Case
+from rtctrl.study._case import CASE_FILE, Case
 from rtctrl.study._case_file import load_case
+from rtctrl.study._earlier import CASE_SIGN, REPORT_SIGN, earlier_summary
 from rtctrl.study._folder import REPORT_FILE, RESULTS, slug, write_resolved_case
 from rtctrl.study._run import Results, with_engine
 from rtctrl.study._summary import (
@@ -31,6 +32,14 @@ from rtctrl.study.sweep._plan import Job, Plan, make_plan
 PLAN_FILE = "plan.json"
 TABLE_FILE = "runs.csv"
 MAX_WORKERS = 1024
+
+# What a campaign writes over, each with a text that tells it from a user's file of that name.
+_SIGNS = {
+    PLAN_FILE: '"version": 1,\n "runs": [',
+    TABLE_FILE: "variant,wind,direction,seed,",
+    CASE_FILE: CASE_SIGN,
+    REPORT_FILE: REPORT_SIGN,
+}
 
 
 def campaign(
@@ -77,9 +86,19 @@ def _summary_path(folder: Path, job: Job) -> Path:
     return folder / "runs" / job.name / SUMMARY_FILE
 
 
+def _earlier_tables(folder: Path, new: set[str]) -> set[str]:
+    """An interrupted campaign has its plan, and no summary yet."""
+    if (folder / SUMMARY_FILE).exists() or not (folder / PLAN_FILE).exists():
+        earlier_summary(folder, "campaign")
+    for name, sign in _SIGNS.items():
+        if (folder / name).exists() and not holds(folder / name, sign):
+            raise not_ours(folder / name)
+    return {SUMMARY_FILE, *_SIGNS}
+
+
 def _claim(folder: Path, plan: Plan, overwrite: bool) -> None:
     """Take a new folder, or one whose campaign this one repeats or extends."""
-    check_output_folder(folder, overwrite=True, marker=PLAN_FILE)
+    check_output_folder(folder, overwrite=True, replaceable=_earlier_tables)
     names = [job.name for job in plan.jobs]
     if (folder / SUMMARY_FILE).exists() and not overwrite:
         earlier = read_summary(folder / SUMMARY_FILE).get("runs", [])

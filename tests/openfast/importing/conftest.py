@@ -1,5 +1,3 @@
-from importlib.util import find_spec
-
 import pytest
 
 from rtctrl.openfast._deck import Deck
@@ -7,8 +5,6 @@ from rtctrl.openfast._reference import find_deck
 
 
 @pytest.fixture
-def reference():
+def reference(rosco_folder):
     """Gives a reference deck by name; changes to it stay in memory."""
-    if find_spec("rosco") is None:
-        pytest.skip("the reference decks come with the rosco package")
     return lambda name: Deck(find_deck(name))

@@ -7,7 +7,6 @@ import rtctrl
 from rtctrl import InputError
 from rtctrl.cli._main import main
 from rtctrl.design._parameters import controller_parameters
-from rtctrl.openfast._deck import Deck
 from rtctrl.openfast.importing._turbine import import_turbine
 from rtctrl.turbine._catalogue import load_turbine
 
@@ -18,21 +17,6 @@ def own_deck(reference, tmp_path):
     source = reference("nrel5mw").path
     ignore = shutil.ignore_patterns("DISCON.IN", "Cp_Ct_Cq*")
     return shutil.copytree(source.parent, tmp_path / "mon éolienne", ignore=ignore) / source.name
-
-
-def as_version_4(path):
-    deck = Deck(path)
-    added = {
-        "OpenFAST": "ModCoupling RhoInf ConvTol MaxConvIter NRotors CompSoil MirrorRotor SoilFile",
-        "ElastoDyn": "PitchDOF PtfmRefxt PtfmRefyt PBrIner(1) BlPIner(1)",
-        "ServoDyn": "PitNeut(1) PitSpr(1) PitDamp(1)",
-    }
-    for module, labels in added.items():
-        file = deck.module(module)
-        for label in labels.split():
-            file.replace_lines(file.row(label), file.row(label) + 1, [])
-    deck.save()
-    assert Deck(path).version == 4
 
 
 def test_the_built_in_turbine_is_what_the_importer_makes(reference):
@@ -59,7 +43,7 @@ def test_a_rosco_user_moves_over_in_one_call(reference, tmp_path):
     assert (load_turbine(imported.turbine).name, notes.read_text()) == ("again", "mine")
 
 
-def test_flags_rate_a_version_4_deck(own_deck, tmp_path, capsys):
+def test_flags_rate_a_version_4_deck(own_deck, as_version_4, tmp_path, capsys):
     as_version_4(own_deck)
     flags = [
         "--rated-power",

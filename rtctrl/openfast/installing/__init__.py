@@ -1,0 +1,1 @@
+"""`rtctrl setup`: OpenFAST, ROSCO and the reference decks for this user."""
