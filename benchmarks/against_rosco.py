@@ -1,6 +1,6 @@
 """Our controller beside ROSCO in OpenFAST, on the same wind.
 
-The NREL 5 MW flies at three mean winds in class B turbulence. The IEA 15 MW starts from
+The NREL 5 MW runs at three mean winds in class B turbulence. The IEA 15 MW starts from
 standstill and follows a ramp through its whole envelope into a storm stop.
 """
 
@@ -55,8 +55,8 @@ def whole_envelope(arguments):
 
 def main():
     parser = argument_parser(__doc__)
-    parser.add_argument("--controllers", nargs="*", default=["default"])
-    parser.add_argument("--winds", nargs="+", type=float, default=[9.0, 12.0, 18.0])
+    parser.add_argument("--controllers", nargs="*", default=["default", "pi"])
+    parser.add_argument("--winds", nargs="+", type=float, default=[12.0, 18.0, 24.0])
     parser.add_argument("--seeds", nargs="+", type=int, default=[103])
     parser.add_argument("--no-envelope", action="store_true", help="leave out the IEA 15 MW")
     arguments = parser.parse_args()

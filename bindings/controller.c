@@ -140,7 +140,14 @@ bool controller_step(Controller *controller, float *swap, Message *message) {
     double time = time_of_call(&saved->state, calls);
     apply_planned_stops(saved, time);
     if (link->mode && !link_receive(link, &saved->measurements, message)) return false;
+    bool was_guarded = saved->demands.guard_active;
     if (!form_advance(controller, false, swap, message)) return false;
+    if (saved->demands.guard_active && !was_guarded)
+        notify(message,
+               "at %g s the oscillation guard found that pitch feeds the tower's motion, and "
+               "switched to its fallback PI with no tower damper. The gains do not suit this "
+               "turbine or its pitch actuator.",
+               time);
     if (link->mode && saved->demands.report_due) link_report(link, &saved->demands, time, message);
     if (controller->log.file && calls % controller->log.calls_per_row == 0)
         log_row(&controller->log, time, &saved->demands, &saved->measurements, message);

@@ -45,7 +45,10 @@ def command(
     for line in results.summary["warnings"]:
         warn(line)
     print(f"Report: {out / 'report.html'}")
-    if check is None:
+    if check is not None:
+        if not results.summary["met"]:
+            raise RunError(f"{check} does not pass the check.")
+    elif not results.summary["usable"]:
+        raise RunError("The design breaks a stability limit, and is not usable.")
+    else:
         print(f"Controller: {out / CONTROLLER_FILE}; give it to build or run with --controller.")
-    elif not results.summary["met"]:
-        raise RunError(f"{check} does not pass the check.")

@@ -3,6 +3,7 @@
 import gc
 import signal
 import sys
+import warnings
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -22,6 +23,7 @@ from rtctrl.cli import (
     _serve,
     _setup,
 )
+from rtctrl.cli._display import warn
 
 
 class _Group(TyperGroup):
@@ -77,7 +79,9 @@ def main(arguments: list[str] | None = None) -> None:
     thresholds = gc.get_threshold()
     gc.set_threshold(20_000)
     try:
-        app(args=arguments, prog_name="rtctrl")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *place, **more: warn(str(message))
+            app(args=arguments, prog_name="rtctrl")
     except InputError as error:
         _fail(str(error), 2)
     except RunError as error:

@@ -4,6 +4,7 @@ from rtctrl.core._codes import FLAG_STALE, PRODUCING, STARTING
 from rtctrl.core._dampers import run_drivetrain_damper, start_drivetrain_damper
 from rtctrl.core._estimator import run_estimator, start_estimator
 from rtctrl.core._full_envelope import run_full_envelope, start_full_envelope
+from rtctrl.core._guard import run_guard, start_guard
 from rtctrl.core._link import gather_report, is_stale, run_link, start_link, write_report
 from rtctrl.core._numerics import approach, clamp
 from rtctrl.core._pac import bypass_pac, run_pac, start_pac
@@ -27,6 +28,7 @@ def start(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     s.last_torque = _first_torque(p, s, m)
     start_estimator(p, s, s.last_torque)
     start_supervisor(p, s, m)
+    start_guard(s)
     start_full_envelope(p, s, s.estimator_wind)
     start_drivetrain_damper(p, s)
     start_pac(p, s)
@@ -44,6 +46,7 @@ def step(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     run_estimator(p, s)
     if run_supervisor(p, s, m):
         start_full_envelope(p, s, wind)
+    run_guard(p, s, m, s.supervisor_mode == PRODUCING)
     pitch, torque = _operate(p, s, wind)
     damping = run_drivetrain_damper(p, s, torque)
     limit_demands(p, s, pitch, torque + damping)
@@ -102,3 +105,4 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.pac_pitch = s.pac_pitch
     d.pac_flags = flags
     d.pac_refusal = s.pac_refusal
+    d.guard_active = s.guard_active

@@ -30,7 +30,7 @@ def run_pitch_dampers(p: Parameters, s: State, index: int, fraction: float) -> N
             s.tower_bank, p.schedule_points, p.tower_sections, index, s.sensed_tower
         )
         blended = p.tower_gain * (lower + fraction * (upper - lower))
-        added += clamp(blended, -p.tower_limit, p.tower_limit)
+        added += (1.0 - s.guard_share) * clamp(blended, -p.tower_limit, p.tower_limit)
     if p.floating_sections > 0:
         platform = run_chain(s.floating_chain, 0, p.floating_sections, s.sensed_nacelle)
         added += clamp(platform, -p.floating_limit, p.floating_limit)

@@ -115,6 +115,13 @@ class Parameters(Record):
         1e9,
     )
 
+    guard_enabled: int = whole("0 turns the oscillation guard off", 0, 1, 1)
+    guard_frequency: float = real("rad/s", "Tower frequency that the guard watches", 0.1, 30, 1.8)
+    guard_threshold: float = real(
+        "rad m/s", "Mean of -pitch x tower velocity that counts as an oscillation", 1e-5, 1, 0.002
+    )
+    guard_bandwidth: float = real("rad/s", "Natural frequency of the fallback PI", 0.01, 2, 0.2)
+
     estimator_bandwidth: float = real("rad/s", "Bandwidth of the wind estimate", 0.01, 20, 1.5)
 
     pac_enabled: int = whole("0 takes the power adjusting controller out", 0, 1, 1)

@@ -1,6 +1,7 @@
 """The speed loop: (kp + ki/s) x a filter chain at each operating point, and its floor."""
 
 from rtctrl.core._filters import run_bank, start_chain
+from rtctrl.core._guard import fallback_gains
 from rtctrl.core._numerics import clamp, interpolate, lag, locate
 from rtctrl.core._records import Parameters, State
 
@@ -44,6 +45,11 @@ def run_pitch(p: Parameters, s: State, speed: float, index: int, fraction: float
     lower, upper = lower * (1.0 - fraction), upper * fraction
     proportional = p.pitch_kp[index] * lower + p.pitch_kp[following] * upper
     growth = (p.pitch_ki[index] * lower + p.pitch_ki[following] * upper) * s.clock_step
+    if s.guard_share > 0.0:
+        kp, ki = fallback_gains(p, s)
+        error = _speed_error(p, s, s.torque_speed)
+        proportional += s.guard_share * (kp * error - proportional)
+        growth += s.guard_share * (ki * error * s.clock_step - growth)
     # The points share one integrator, so that none winds up while it is out of the blend. It
     # also stands still while the rate limit keeps the demand from following it.
     unmet = s.pitch_feedback + s.damper_pitch - s.pitch_demand

@@ -69,6 +69,8 @@ class Demands(Record):
     report_thrust: float = real("N", "Estimated thrust, mean over the last period")
     report_flags: int = whole("The PAC's flags at the end of the last period")
 
+    guard_active: int = whole("1 once the oscillation guard has switched to its fallback PI")
+
 
 class State(Record):
     """All memory of one turbine's controller; a copy of it is a complete checkpoint.
@@ -121,6 +123,13 @@ class State(Record):
     damper_load: float = real("N m", "Filtered torque that fades the pitch dampers in")
     damper_pitch: float = real("rad", "Pitch added by tower and platform feedback")
     drivetrain_filter: list[float] = array("-", "The drivetrain damper's band-pass", SECTION_SIZE)
+
+    guard_lags: list[float] = array("-", "Filters of pitch and tower velocity", 4)
+    guard_work: float = real("rad m/s", "Mean of -pitch x tower velocity")
+    guard_motion: float = real("m^2/s^2", "Mean square of the tower's velocity")
+    guard_time: float = real("s", "Time for which pitch has fed the tower's motion")
+    guard_active: int = whole("1 once an oscillation has been found")
+    guard_share: float = real("-", "Share of the fallback PI in the pitch demand")
 
     pac_active: int = whole("1 while the turbine is away from its normal operation")
     pac_recovering: int = whole("1 while requests wait for a return to normal")

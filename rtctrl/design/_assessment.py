@@ -12,7 +12,7 @@ from rtctrl.design._response import decibels
 from rtctrl.design._schedule import Pair
 from rtctrl.design._specification import Specification
 from rtctrl.design._turbine_loops import ACCELERATION, OMEGA, SPEED, Loads
-from rtctrl.design._verdict import Verdict, verify
+from rtctrl.design._verdict import TOLERANCE_DB, Verdict, verify
 
 # An optimised pair rests on its limits, so it may cross them by rounding.
 _ROUNDING = 1.005
@@ -43,17 +43,30 @@ class Assessment:
         return self.problem.reduction(self.loads.tower_load)
 
     @property
+    def reductions(self) -> list[float]:
+        """Behind the slowest and the fastest actuator; `predicted` is the smaller."""
+        return self.problem.reductions(self.loads.tower_load).tolist()
+
+    @property
     def travel(self) -> float:
-        """In deg/s."""
-        return math.degrees(self.loads.pitch_travel[0])
+        """The larger of the two actuators', in deg/s."""
+        return math.degrees(self.loads.pitch_travel[self.problem.ends].max())
 
     @property
     def speed_ratio(self) -> float:
-        return float(self.loads.speed_deviation[0] / self.problem.baseline_loads.speed_deviation[0])
+        ratios = self.loads.speed_deviation / self.problem.baseline_loads.speed_deviation
+        return float(ratios[self.problem.ends].max())
 
     @property
     def stable(self) -> bool:
         return self.verdicts[SPEED].stable
+
+    @property
+    def robust(self) -> bool:
+        """Whether every plant is stable, and inside every stability limit."""
+        excess = self.verdicts[SPEED].excess_db
+        worst = max(excess[limit.name].max() for limit in self.problem.stability)
+        return self.stable and bool(worst <= TOLERANCE_DB)
 
     @property
     def failures(self) -> list[str]:
@@ -63,6 +76,12 @@ class Assessment:
             return lines[:1]
         if self.travel > _ROUNDING * (budget := math.degrees(self.problem.budget)):
             lines.append(f"pitch travel is {self.travel:.2f} deg/s, over {budget:.2f}")
+        demanded = self.loads.demand_travel[self.problem.ends].max()
+        if demanded > _ROUNDING * self.problem.most_demand_travel:
+            lines.append(
+                f"the pitch demand travels {math.degrees(demanded):.2f} deg/s, so it would often "
+                "meet its rate limit"
+            )
         if self.speed_ratio > _ROUNDING * settings.speed_deviation:
             lines.append(
                 f"speed deviation is {self.speed_ratio:.2f} times the baseline's, "
@@ -75,8 +94,9 @@ class Assessment:
         return lines
 
 
-def assess(problem: Problem, pair: Pair, change_db: Array) -> Assessment:
-    """Check every limit on the dense grid, with the tower's changed by `change_db`."""
+def assess(problem: Problem, pair: Pair) -> Assessment:
+    """Check every limit on the dense grid."""
+    change_db = _kept_change(problem, pair)
     limits = [*problem.stability, *problem.performance, problem.tower_limit(change_db)]
     speed, damper = (one_loop(problem.loops, limits, pair, loop) for loop in (SPEED, ACCELERATION))
     verdicts = verify(speed, pair.speed, OMEGA), verify(damper, pair.damper, OMEGA)
@@ -84,7 +104,7 @@ def assess(problem: Problem, pair: Pair, change_db: Array) -> Assessment:
     return Assessment(problem, pair, change_db, loads, (speed, damper), verdicts)
 
 
-def kept_change(problem: Problem, pair: Pair) -> Array:
+def _kept_change(problem: Problem, pair: Pair) -> Array:
     """Return the target's limit on the tower, raised as far as this pair needs to meet it."""
     loops, settings = problem.loops, problem.settings
     predicted = problem.reduction(loops.loads(*pair.responses, settings.slope).tower_load)

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS
 from rtctrl.design._sections import to_pi_and_sections, to_sections
+from rtctrl.design._settings import DesignSettings
 from rtctrl.files._settings import Settings, check_version, validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import load_yaml, save_yaml
@@ -54,8 +55,9 @@ class SchedulePoint(Settings):
 class Controller(Settings):
     """What the file leaves out is tuned from the turbine's data."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     description: str = ""
+    design: DesignSettings | None = None  # what `rtctrl design` was asked for; since version 2
     settings: dict[str, _Finite | tuple[_Finite, ...]] = Field(default_factory=dict)
     schedule: Annotated[tuple[SchedulePoint, ...], Field(max_length=MAX_SCHEDULE_POINTS)] = ()
 
@@ -68,7 +70,7 @@ class Controller(Settings):
 
 def load_controller(path: StrPath) -> Controller:
     data = load_yaml(path)
-    check_version(data, 1, path)
+    check_version(data, 2, path)
     return validate(Controller, data, path)
 
 

@@ -87,8 +87,10 @@ class PairShaper:
         shares = np.array([limit.ratio(speed, damper, difference) for limit in limits])
         excess = np.log(shares.reshape(len(limits), -1, _BLOCK).max(axis=2))
         excess[: len(problem.stability)] *= _STABILITY_WEIGHT
-        allowed = settings.speed_deviation * problem.baseline_loads.speed_deviation[0]
-        totals = np.log([loads.pitch_travel[0] / budget, loads.speed_deviation[0] / allowed])
+        allowed = settings.speed_deviation * problem.baseline_loads.speed_deviation
+        demanded = loads.demand_travel / problem.most_demand_travel
+        shares = np.array([loads.pitch_travel / budget, demanded, loads.speed_deviation / allowed])
+        totals = np.log(shares[:, problem.ends])
         return loads, np.append(totals, excess)
 
     def _is_stable(self, vector: Array) -> bool:
@@ -96,7 +98,7 @@ class PairShaper:
         return self.problem.loops.is_stable(pair.speed, pair.damper)
 
     def start(self) -> Array:
-        """Return a gentle pair that stabilises every plant."""
+        """Return a low-gain pair that stabilises every plant."""
         start = np.concatenate([form.vector() for form in self._forms])
         for speed_gain in (1.0, 0.5, 2.0, 0.25, 0.1):
             trial = start.copy()
@@ -104,8 +106,8 @@ class PairShaper:
             if self._is_stable(trial):
                 return trial
         raise RunError(
-            f"No gentle PI stabilises every plant at {self.problem.loops.nominal.wind_speed:.1f} "
-            "m/s. Narrow the uncertainty settings, or check the turbine's data."
+            f"No low-gain PI stabilises every plant at {self.problem.loops.nominal.wind_speed:.1f}"
+            " m/s. Narrow the uncertainty settings, or check the turbine's data."
         )
 
 
@@ -118,16 +120,15 @@ def _forms(problem: Problem) -> tuple[tuple[Factors, Factors], tuple[Array, Arra
     gain = 1 / plant[ACCELERATION, 2 * tower > OMEGA].max()
 
     # Each row is a number's first guess, least and greatest value. Poles keep enough damping to
-    # bear a change of rotor speed, and the damper stays flat far below the tower's mode, where
-    # a real accelerometer reads tilt rather than motion.
+    # bear a change of rotor speed.
     notch_zeros = [(p3, p3 / 2, 2 * p3), (0.3, 0.04, 2.0)]
-    notch_poles = [(p3, p3 / 2, 2 * p3), (0.5, 0.15, 2.0)]
+    notch_poles = [(p3, p3 / 2, 2 * p3), (0.5, 0.15, 5.0)]
     speed_rows = [
         (ki, ki / 30, ki * 100),
         (crossover / 2, crossover / 20, 5 * crossover),
         *[(tower, tower / 10, 4 * tower), (0.7, 0.1, 3.0)],
         *notch_zeros,
-        *[(tower, tower / 10, 4 * tower), (0.7, 0.2, 3.0)],
+        *[(tower, tower / 10, 4 * tower), (0.7, 0.2, 5.0)],
         *notch_poles,
         *[(2 * tower, tower / 2, 4 * p3), (0.7, 0.3, 3.0)],
     ]
@@ -135,9 +136,9 @@ def _forms(problem: Problem) -> tuple[tuple[Factors, Factors], tuple[Array, Arra
         (gain, gain / 100, gain * 100),
         (3 * tower, tower / 5, 30 * tower),
         *notch_zeros,
-        *[(tower, 0.4 * tower, 3 * tower), (1.0, 0.4, 2.0)],
+        *[(tower, 0.4 * tower, 3 * tower), (1.0, 0.4, 5.0)],
         *notch_poles,
-        *[(2 * p3, tower, 5 * p3), (0.7, 0.3, 3.0)],
+        *[(2 * p3, tower, 8 * p3), (0.7, 0.3, 5.0)],
     ]
     first, low, high = np.log(speed_rows + damper_rows).T
     form = Factors(1.0, ((1,), (1, 1), (1, 1)), ((1, 1),) * 3, integrators=1)

@@ -15,25 +15,15 @@ from rtctrl.core._parameters import Parameters
 from rtctrl.design._controller_file import Controller, load_controller
 from rtctrl.design._paper import paper_controller
 from rtctrl.design._sections import PASS_THROUGH, Section, to_pi_and_sections, to_sections
+from rtctrl.design._shipped import shipped_design
 from rtctrl.design._tuning import tune_pi, tune_settings
 from rtctrl.discon._parameter_file import shape_text
 from rtctrl.files._names import suggestion
 from rtctrl.files._text import StrPath
-from rtctrl.turbine._catalogue import differences, load_turbine
 from rtctrl.turbine._description import Turbine
 
 CONTROLLER_NAMES = ("default", "pi", "paper")
 FIELDS_BY_KEY = {field.key: field for field in fields(Parameters)}
-_SHIPPED = Path(__file__).parent / "data"
-
-
-def _default_controller(turbine: Turbine) -> Controller:
-    # A design holds only for the structure it was made for, so an edited copy gets the PI.
-    for path in _SHIPPED.glob("*.yaml"):
-        changed = set(differences(load_turbine(path.stem), turbine))
-        if not changed - {"pitch.actuator_frequency"}:
-            return load_controller(path)
-    return tune_pi(turbine)
 
 
 def find_controller(turbine: Turbine, controller: StrPath | Controller) -> Controller:
@@ -42,7 +32,7 @@ def find_controller(turbine: Turbine, controller: StrPath | Controller) -> Contr
         return controller
     name = str(controller).casefold()
     if name == "default":
-        return _default_controller(turbine)
+        return shipped_design(turbine) or tune_pi(turbine)
     if name == "pi":
         return tune_pi(turbine)
     if name == "paper":

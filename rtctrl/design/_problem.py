@@ -27,10 +27,14 @@ class Problem:
     ) -> None:
         self.turbine, self.settings = turbine, settings
         self.loops = loops = TurbineLoops(turbine, wind_speed, settings)
+        # The nominal plant behind the slowest and the fastest actuator.
+        self.ends = [0, loops.fastest]
         self.baseline = baseline(loops.nominal.pitch)
         self.baseline_loads = loops.loads(*self.baseline.responses, settings.slope)
         self.spectrum = loops.spectra(*self.baseline.responses)[0][MOMENT, 0]
-        self.budget = travel_budget(turbine, settings)
+        # In rad/s. Beyond the first, the pitch rate limit would undo a linear design.
+        self.most_demand_travel = TRAVEL_OVER_RATE_LIMIT * turbine.pitch.max_rate
+        self.budget = min(math.radians(settings.travel), self.most_demand_travel)
         self.stability = stability_limits(loops, settings.peak)
         self.performance = [
             speed_limit(loops, self.baseline, settings.speed_allowance * settings.speed_deviation),
@@ -58,11 +62,10 @@ class Problem:
     def tower_limit(self, change_db: Array) -> Limit:
         return tower_limit(self.loops, self.baseline, np.where(self.in_band, change_db, 400.0))
 
+    def reductions(self, tower_load: Array) -> Array:
+        """Return the saving against the baseline behind the slowest and the fastest actuator, %."""
+        return 100 * (1 - tower_load / self.baseline_loads.tower_load)[self.ends]
+
     def reduction(self, tower_load: Array) -> float:
-        """Return the nominal plant's saving against the baseline, in percent."""
-        return float(100 * (1 - tower_load[0] / self.baseline_loads.tower_load[0]))
-
-
-def travel_budget(turbine: Turbine, settings: DesignSettings) -> float:
-    """Return the budget in rad/s, lowered where the pitch rate limit would undo a linear design."""
-    return min(math.radians(settings.travel), TRAVEL_OVER_RATE_LIMIT * turbine.pitch.max_rate)
+        """Return the smaller of the two savings."""
+        return float(self.reductions(tower_load).min())

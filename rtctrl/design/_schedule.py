@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from pathlib import Path
+from typing import Any
 
 import control
 import numpy as np
@@ -40,18 +41,36 @@ class Pair:
 Schedule = Callable[[float], Pair]
 
 
+def recorded_settings(turbine: Turbine, name: str) -> dict[str, Any]:
+    """Return the design settings that a controller was made with, if it records any."""
+    name = _spelt(name)
+    design = None if _is_rosco(name) else find_controller(turbine, name).design
+    return design.model_dump(mode="json") if design else {}
+
+
+def _spelt(name: str) -> str:
+    if Path(name).is_file() or Path(name).suffix:
+        return name
+    return match_name(name, (*CONTROLLER_NAMES, "rosco"), "controller")
+
+
+def _is_rosco(name: str) -> bool:
+    path = Path(name)
+    return name == "rosco" or (path.is_file() and path.suffix.casefold() not in (".yaml", ".yml"))
+
+
 def find_schedule(turbine: Turbine, name: str) -> Schedule:
     """Return the pair by pitch of a named controller, a controller file or a ROSCO file."""
-    path = Path(name)
-    if not path.is_file() and not path.suffix:
-        name = match_name(name, (*CONTROLLER_NAMES, "rosco"), "controller")
-    if name == "rosco" or (path.is_file() and path.suffix.casefold() not in (".yaml", ".yml")):
-        source = rosco_file(turbine) if name == "rosco" else path
+    name = _spelt(name)
+    if _is_rosco(name):
+        source = rosco_file(turbine) if name == "rosco" else Path(name)
         return lambda pitch: Pair(rosco_speed_controller(source, pitch), NOTHING)
     controller = find_controller(turbine, name)
     for key in controller.settings:
         if key.casefold().startswith(_LOOP_SETTINGS):
             raise InputError(f"{name}: settings: {key}: write this under 'schedule' to analyse it.")
+        if key.casefold() == "tower.offset_time":
+            raise InputError(f"{name}: settings: {key}: the analysis knows only its default.")
     if not controller.schedule:
         controller = controller.model_copy(update={"schedule": tune_pi(turbine).schedule})
     return partial(blend, controller)

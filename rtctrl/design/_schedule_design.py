@@ -9,14 +9,14 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
-from rtctrl.design._assessment import Assessment, assess, kept_change
+from rtctrl.design._assessment import Assessment, assess
 from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.design._pair_shaping import PairShaper
 from rtctrl.design._problem import Problem
 from rtctrl.design._response import System
-from rtctrl.design._schedule import Pair, Schedule, blend, find_schedule
+from rtctrl.design._schedule import Schedule, blend, find_schedule
 from rtctrl.design._settings import DesignSettings
-from rtctrl.design._tuning import schedule_winds, speed_loop_frequency
+from rtctrl.design._tuning import schedule_winds, speed_loop_frequency, tune_pi
 from rtctrl.design._turbine_loops import TurbineLoops
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -30,7 +30,10 @@ _BLEND_OVER_LOOP_TIME = 3.0
 
 @dataclass(frozen=True)
 class Design:
-    """`featured` is the point that the trade-off, in (deg/s, percent), belongs to."""
+    """`featured` is the point that the trade-off, in (deg/s, percent), belongs to.
+
+    There is no `controller` after a check, or if a point breaks a stability limit.
+    """
 
     points: list[Assessment]
     controller: Controller | None = None
@@ -51,17 +54,22 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
         progress(label, len(points) / (len(problems) + 1))
         shaper = PairShaper(problem)
         answers.insert(0, shaper.least_fatigue(problem.budget, [shaper.start(), *answers[:1]]))
-        pair = shaper.meet_target(answers[0])
-        points.insert(0, assess(problem, pair, kept_change(problem, pair)))
+        finish = shaper.meet_target if settings.save_travel else shaper.pair
+        points.insert(0, assess(problem, finish(answers[0])))
+    if not all(point.robust for point in points):
+        return Design(points)
+    kept = left_out if settings.below_lowest_wind == "pi" else []
+    plain = tune_pi(turbine, settings.points).schedule[: len(kept)]
     controller = Controller(
         description=f"QFT design for {turbine.name}: {settings.reduction:g} % less tower DEL than "
         f"'{settings.baseline}' within {settings.travel:g} deg/s of pitch travel",
+        design=settings,
         settings={"schedule.filter_time": _blend_time(turbine)},
-        schedule=tuple(_schedule_point(point) for point in points),
+        schedule=(*plain, *map(_schedule_point, points)),
     )
     progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
-    _require_stable_blend(controller, problems)
-    _require_stable_below(points[0].pair, left_out)
+    _require_stable_blend(controller, kept + problems)
+    _require_stable_below(controller, left_out)
     featured = _featured(len(points))
     return Design(points, controller, _trade_off(problems[featured], answers[featured]))
 
@@ -76,8 +84,7 @@ def check_schedule(turbine: Turbine, settings: DesignSettings, schedule: Schedul
 
 
 def check_point(problem: Problem, schedule: Schedule) -> Assessment:
-    pair = schedule(problem.loops.nominal.pitch)
-    return assess(problem, pair, problem.notches_db(problem.settings.reduction))
+    return assess(problem, schedule(problem.loops.nominal.pitch))
 
 
 def _blend_time(turbine: Turbine) -> float:
@@ -137,8 +144,9 @@ def _require_stable_blend(controller: Controller, problems: list[Problem]) -> No
             )
 
 
-def _require_stable_below(pair: Pair, left_out: list[Problem]) -> None:
+def _require_stable_below(controller: Controller, left_out: list[Problem]) -> None:
     for problem in left_out:
+        pair = blend(controller, problem.loops.nominal.pitch)
         if not problem.loops.is_stable(pair.speed, pair.damper):
             raise RunError(
                 f"The lowest controller is unstable at {problem.loops.nominal.wind_speed:.1f} m/s, "
@@ -151,7 +159,8 @@ def _trade_off(problem: Problem, best: Array) -> tuple[tuple[float, float], ...]
     for share in _TRADE_OFF_BUDGETS:
         best = shaper.least_fatigue(share * problem.budget, [best])
         loads = problem.loops.loads(*shaper.pair(best).responses, problem.settings.slope)
-        if loads.pitch_travel[0] > 1.01 * share * problem.budget:
+        travel = loads.pitch_travel[problem.ends].max()
+        if travel > 1.01 * share * problem.budget:
             break  # holding speed takes more than this
-        curve.append((math.degrees(loads.pitch_travel[0]), problem.reduction(loads.tower_load)))
+        curve.append((math.degrees(travel), problem.reduction(loads.tower_load)))
     return tuple(curve)

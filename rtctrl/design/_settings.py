@@ -22,6 +22,21 @@ class Uncertainty(Settings):
     )
     """Delays of the pitch demand, s. The first is nominal."""
 
+    faster_actuators: bool = True
+    """Cover every pitch actuator from the turbine's own to an instant one."""
+
+    air_density: float = Field(default=0.1, ge=0, le=0.5)
+    """Change of air density each way, as a fraction."""
+
+    slopes: float = Field(default=0.1, ge=0, le=0.5)
+    """Error each way in the slopes of torque and thrust with pitch, as a fraction."""
+
+    speed_noise: float = Field(default=0.001, ge=0, le=0.1)
+    """Standard deviation of the speed sensor's white noise at 40 Hz, over rated speed."""
+
+    acceleration_noise: float = Field(default=0.02, ge=0, le=1)
+    """Standard deviation of the tower accelerometer's white noise at 40 Hz, m/s^2."""
+
 
 class DesignSettings(Settings):
     """The target, the budget and the conditions of a design."""
@@ -30,7 +45,10 @@ class DesignSettings(Settings):
     """Target for the tower base DEL, in percent below the baseline's."""
 
     travel: float = Field(default=0.8, ge=0.01, le=20)
-    """Budget for pitch travel, deg/s."""
+    """Budget for the blades' pitch travel behind any of the actuators, deg/s."""
+
+    save_travel: bool = True
+    """Use no more travel than the target needs. Off, the whole budget is spent on a lower DEL."""
 
     baseline: str = "pi"
     """What to improve on: pi, paper, default, rosco, a controller file or a ROSCO DISCON.IN."""
@@ -52,8 +70,11 @@ class DesignSettings(Settings):
     """Operating points between rated and cut-out."""
 
     lowest_wind: float = Field(default=0.0, ge=0, le=100)
-    """Operating points under this wind are left out, and the next one serves there, m/s. Near
-    rated, pitch often rests on its floor, which a linear design does not see."""
+    """Operating points under this wind are not designed, m/s. Near rated, pitch often rests on
+    its lower limit, which a linear design does not see."""
+
+    below_lowest_wind: Literal["next", "pi"] = "next"
+    """What serves at those points: the next designed point, or the tuned PI."""
 
     turbulence_class: Literal["A+", "A", "B", "C"] = "B"
     """Class of the IEC 61400-1 normal turbulence model."""

@@ -13,6 +13,8 @@ from rtctrl.turbine._steady import SteadyRotor
 _OPERATING_POINTS = 7
 # The speed loop stays well under the tower mode, whose zeros it would otherwise chase.
 _SPEED_OVER_TOWER_FREQUENCY = 0.29
+# Behind a slow actuator, a faster loop leaves too little gain margin just above rated wind.
+_LOOP_TIME_PER_LAG = 2.0
 _SPEED_DAMPING = 0.85
 _TORQUE_OVER_SPEED_FREQUENCY = 0.5
 _TORQUE_DAMPING = 0.9
@@ -20,14 +22,18 @@ _FILTER_OVER_SPEED_FREQUENCY = 10.0
 _ADDED_TOWER_DAMPING = 0.07
 _TOWER_LEAK = 0.3  # over the tower frequency; its phase lead offsets the actuator's lag
 _ADDED_DRIVETRAIN_DAMPING = 0.05
+_FALLBACK_OVER_TOWER_FREQUENCY = 0.14
 # Ten-minute means up to cut-out are normal operation; the storm filter is quicker than those.
 _STORM_OVER_CUT_OUT, _CALM_OVER_CUT_OUT = 1.14, 0.9
 
 
-def speed_loop_frequency(turbine: Turbine) -> float:
-    """Natural frequency of the closed speed loop, rad/s."""
-    mode = min(turbine.tower.frequency, 2.0 * turbine.operation.rated_speed)
-    return min(_SPEED_OVER_TOWER_FREQUENCY * mode, highest_speed_frequency(turbine))
+def speed_loop_frequency(
+    turbine: Turbine, share: float = _SPEED_OVER_TOWER_FREQUENCY, lag: float = 0.0
+) -> float:
+    """Natural frequency of the closed speed loop behind a pitch lag of `lag` s, in rad/s."""
+    free = share * min(turbine.tower.frequency, 2.0 * turbine.operation.rated_speed)
+    slowed = free / (1.0 + _LOOP_TIME_PER_LAG * lag * free)
+    return min(slowed, highest_speed_frequency(turbine))
 
 
 def schedule_winds(rotor: SteadyRotor, points: int = _OPERATING_POINTS) -> list[float]:
@@ -58,7 +64,7 @@ def _pitch_slope(rotor: SteadyRotor, load: str, wind: float, pitch: float) -> fl
 def _speed_controller(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
     """Pole placement on the rigid rotor, behind a low-pass."""
     turbine = rotor.turbine
-    frequency = speed_loop_frequency(turbine)
+    frequency = speed_loop_frequency(turbine, lag=turbine.pitch.lag)
     slopes = rotor.slopes("torque", wind, turbine.operation.rated_speed, pitch)
     authority = (
         _pitch_slope(rotor, "torque", wind, pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
@@ -67,7 +73,7 @@ def _speed_controller(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer
     wanted = 2.0 * _SPEED_DAMPING * frequency
     added = max(wanted + float(slopes.speed) / turbine.inertia, 0.5 * wanted)
     kp, ki = added / authority, frequency**2 / authority
-    corner = _FILTER_OVER_SPEED_FREQUENCY * frequency
+    corner = _FILTER_OVER_SPEED_FREQUENCY * speed_loop_frequency(turbine)
     return Transfer(
         numerator=(kp * corner**2, ki * corner**2), denominator=(1.0, 1.4 * corner, corner**2, 0.0)
     )
@@ -82,10 +88,10 @@ def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
     return Transfer(numerator=(gain,), denominator=(1.0, _TOWER_LEAK * tower.frequency))
 
 
-def tune_pi(turbine: Turbine) -> Controller:
+def tune_pi(turbine: Turbine, points: int = _OPERATING_POINTS) -> Controller:
     """The gain-scheduled PI, with a tower damper unless the turbine floats."""
     rotor = SteadyRotor(turbine)
-    winds = schedule_winds(rotor)
+    winds = schedule_winds(rotor, points)
     pitches = rotor.operating_point(winds).pitch.tolist()
     schedule = tuple(
         SchedulePoint(
@@ -183,6 +189,13 @@ def _shaving_settings(rotor: SteadyRotor) -> dict[str, Any]:
     }
 
 
+def _guard_settings(turbine: Turbine) -> dict[str, Any]:
+    return {
+        "guard_frequency": turbine.tower.frequency,
+        "guard_bandwidth": speed_loop_frequency(turbine, _FALLBACK_OVER_TOWER_FREQUENCY),
+    }
+
+
 def tune_settings(turbine: Turbine) -> dict[str, Any]:
     """Everything but the schedule, by field name."""
     rotor = SteadyRotor(turbine)
@@ -191,5 +204,6 @@ def tune_settings(turbine: Turbine) -> dict[str, Any]:
         | _torque_settings(rotor)
         | _drivetrain_settings(turbine)
         | _shaving_settings(rotor)
+        | _guard_settings(turbine)
         | floating_settings(turbine)
     )

@@ -15,10 +15,11 @@ from rtctrl.core._dampers import DRIVETRAIN_BAND_DAMPING
 from rtctrl.core._parameters import Parameters
 from rtctrl.core._torque import TORQUE_FILTER_DAMPING
 from rtctrl.design._linear_plant import CYCLIC_INPUTS
+from rtctrl.design._linearise import CONTROL_STEP
 from rtctrl.design._parameters import controller_parameters
 from rtctrl.design._response import System
 from rtctrl.design._settings import DesignSettings
-from rtctrl.design._uncertainty import uncertain_plants
+from rtctrl.design._uncertainty import actuator, pitch_paths, uncertain_plants
 from rtctrl.design._wind import wind_cross_spectra
 from rtctrl.fatigue._spectral import load_from_moments, moment_weights
 from rtctrl.sim._settings import WindSettings
@@ -38,17 +39,19 @@ _HIGHER_MODES = ((3.3, 4.7, 0.15), (2.0, 4.5, 0.013), (1.8, 3.4, 0.02))
 
 @dataclass(frozen=True)
 class Loads:
-    """What a controller pair is predicted to give, one value for each plant."""
+    """What a controller pair is predicted to give, for each plant with the nominal rotor."""
 
     tower_load: Array  # 1 Hz DEL of the base moment, N m
     speed_deviation: Array  # rad/s
-    pitch_travel: Array  # mean absolute rate, rad/s
+    pitch_travel: Array  # the blades' mean absolute rate, rad/s
+    demand_travel: Array  # the same ahead of the actuator, where the rate limit acts
 
 
 class TurbineLoops:
     """Frequency responses of a plant set whose torque loop is closed, on the grid OMEGA.
 
-    `from_pitch` and `from_wind` are indexed by output, plant and frequency. Plant 0 is nominal.
+    `from_pitch` and `from_wind` are indexed by output, plant and frequency. Plant 0 is nominal,
+    and plant `fastest` differs from it only by the fastest actuator.
     """
 
     def __init__(self, turbine: Turbine, wind_speed: float, settings: DesignSettings) -> None:
@@ -59,16 +62,30 @@ class TurbineLoops:
             wind_spread=spread.wind,
             tower_spread=spread.tower,
             delays=spread.delays,
+            density_spread=spread.air_density,
+            slope_spread=spread.slopes,
+            faster_actuators=spread.faster_actuators,
         )
+        paths = pitch_paths(turbine.pitch, spread.delays, spread.faster_actuators)
+        self.fastest = int(np.argmin([path.lag for path in paths]))
+        # Loads are predicted for the nominal rotor alone, whose plants come first.
+        towers = 3 if spread.tower else 1
+        self._typical = slice(towers * len(paths))
+        moved = [np.abs(actuator(turbine.pitch, path.lag)(1j * OMEGA)) ** 2 for path in paths]
+        self._rate_weights = np.tile(moved, (towers, 1)) * WEIGHTS[2]
+        noise = spread.speed_noise * turbine.rated_generator_speed, spread.acceleration_noise
+        self._noise = 2 * CONTROL_STEP * np.square(noise)
         self.nominal = plants[0]
         self.three_p = 3 * self.nominal.rotor_speed
-        torque_law = _torque_law(turbine, controller_parameters(turbine, "pi"))
-        self.systems = [_close_torque_loop(plant.system, torque_law) for plant in plants]
+        core = controller_parameters(turbine, "pi")
+        torque_law, sensors = _torque_law(turbine, core), _sensors(core)
+        self.systems = [sensors * _close_torque_loop(plant.system, torque_law) for plant in plants]
         labels = self.nominal.system.input_labels
         responses = np.stack([system(1j * OMEGA) for system in self.systems], axis=2)
         self.from_pitch = responses[:, labels.index("pitch")]
         self.from_wind = responses[:, labels.index("wind")]
         gusts = responses[:, [labels.index(name) for name in ("wind", *CYCLIC_INPUTS)]]
+        gusts = gusts[:, :, self._typical]
         wind = WindSettings(speed=wind_speed, turbulence_class=settings.turbulence_class)
         self.wind_spectra = wind_cross_spectra(
             turbine, wind, self.nominal.rotor_speed, OMEGA, settings.wind_spacing
@@ -95,19 +112,22 @@ class TurbineLoops:
 
     def spectra(self, speed: Complexes, damper: Complexes) -> tuple[Array, Array]:
         """Return the spectra per Hz of the outputs (eq. 6), and of the pitch demand."""
-        closing = 1 / self.return_difference(speed, damper)
+        from_pitch = self.from_pitch[:, self._typical]
+        closing = 1 / (1 - speed * from_pitch[SPEED] - damper * from_pitch[ACCELERATION])
         first, second = speed * closing, damper * closing
         cross = first * self._open[SPEED] + second * self._open[ACCELERATION]
-        pitch = (cross[SPEED] * first.conj() + cross[ACCELERATION] * second.conj()).real
+        sensed = cross[:MOMENT] + self._noise[:, None, None] * [first, second]
+        pitch = (sensed[SPEED] * first.conj() + sensed[ACCELERATION] * second.conj()).real
         held, gain = self._own_terms
-        return held + 2 * (self.from_pitch * cross).real + gain * pitch, pitch
+        return held + 2 * (from_pitch * cross).real + gain * pitch, pitch
 
     def loads(self, speed: Complexes, damper: Complexes, slope: float) -> Loads:
         outputs, pitch = self.spectra(speed, damper)
         # The mean absolute value of a Gaussian rate is sqrt(2 / pi) of its deviation.
-        travel = np.sqrt(8 * np.pi * pitch @ WEIGHTS[2])
+        rates = np.sum(pitch * self._rate_weights, axis=1), pitch @ WEIGHTS[2]
+        travel, demanded = np.sqrt(8 * np.pi * np.array(rates))
         tower = load_from_moments(WEIGHTS @ outputs[MOMENT].T, slope)
-        return Loads(tower, np.sqrt(np.abs(outputs[SPEED] @ WEIGHTS[0])), travel)
+        return Loads(tower, np.sqrt(np.abs(outputs[SPEED] @ WEIGHTS[0])), travel, demanded)
 
     def is_stable(self, speed: System, damper: System) -> bool:
         """Say whether every plant's closed-loop poles lie in the left half-plane."""
@@ -125,7 +145,14 @@ class TurbineLoops:
 
     @cached_property
     def _own_terms(self) -> tuple[Array, Array]:
-        return np.einsum("aapf->apf", self._open).real, np.abs(self.from_pitch) ** 2
+        gain = np.abs(self.from_pitch[:, self._typical]) ** 2
+        return np.einsum("aapf->apf", self._open).real, gain
+
+
+def _sensors(core: Parameters) -> System:
+    """The outputs as the loops see them: the core takes the accelerometer's offset away."""
+    direct, time = control.ss([], [], [], 1.0), core.tower_offset_time
+    return control.append(direct, control.ss(control.tf([time, 0], [time, 1])), direct)
 
 
 def _torque_law(turbine: Turbine, core: Parameters) -> System:

@@ -19,7 +19,14 @@ from rtctrl.files._text import StrPath
 PARAMETER_FILE = "DISCON.IN"
 FORMAT_KEY = "rtctrl.format"
 # A release that adds keys lists them here under the next version. Each needs a default.
-ADDED_IN: dict[str, int] = {"tower.offset_time": 2, "floating.offset_time": 2}
+ADDED_IN: dict[str, int] = {
+    "tower.offset_time": 2,
+    "floating.offset_time": 2,
+    "guard.enabled": 2,
+    "guard.frequency": 2,
+    "guard.threshold": 2,
+    "guard.bandwidth": 2,
+}
 FORMAT_VERSION = max(ADDED_IN.values(), default=1)
 
 _WIDTH = 100

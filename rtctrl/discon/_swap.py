@@ -72,6 +72,7 @@ ESTIMATED_THRUST = 1914 - 1
 PAC_CHANGE = 1915 - 1
 PAC_FLAGS = 1916 - 1
 PAC_REFUSAL = 1917 - 1
+GUARD_ACTIVE = 1918 - 1
 REPORT_DUE = 1921 - 1
 REPORT_ROUND = 1922 - 1
 REPORT_POWER = 1923 - 1
@@ -154,6 +155,7 @@ def _write_signals(d: Demands, swap: Any) -> None:
     swap[PAC_CHANGE] = d.pac_change
     swap[PAC_FLAGS] = d.pac_flags
     swap[PAC_REFUSAL] = d.pac_refusal
+    swap[GUARD_ACTIVE] = d.guard_active
     swap[REPORT_DUE] = d.report_due
     swap[REPORT_ROUND] = d.report_round
     swap[REPORT_POWER] = d.report_power

@@ -28,6 +28,7 @@ _SIGNALS = {
     "WindEst": ("estimated_wind", 1.0),
     "PACDelta": ("pac_change", 1e-3),
     "PACFlags": ("pac_flags", 1.0),
+    "OscGuard": ("guard_active", 1.0),
 }
 
 

@@ -15,7 +15,8 @@ from rtctrl.sim._scenario import Scenario
 
 WIND_FOLDER = "wind"
 
-_ROTOR_POINTS = 15
+# About two chords apart; `benchmarks/wind_grid.py` measures what a finer grid would change.
+_ROTOR_POINTS = 25
 _ROTOR_STEP = 0.1  # s
 _ROTOR_MARGIN = 1.15  # room for the blades to bend and the tower to sway
 _HISTORY_STEP = 0.025  # s

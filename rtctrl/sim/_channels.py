@@ -32,7 +32,8 @@ CHANNELS = (
     Channel("WindEst", "m/s", "The controller's wind estimate"),
     Channel("PACDelta", "kW", "Change of power that the PAC delivers"),
     Channel("PACFlags", "-", "The PAC's flags"),
+    Channel("OscGuard", "-", "1 once the oscillation guard has switched to its fallback PI"),
 )
-"""The last five stay zero under a library that is not ours."""
+"""The last six stay zero under a library that is not ours."""
 
 COLUMN = {channel.name: column for column, channel in enumerate(CHANNELS)}

@@ -76,6 +76,7 @@ def write_row(model: Any, unit: Any, swap: Any, row: Any) -> None:
         1.0 * swap[records.ESTIMATED_WIND],
         _KILO * swap[records.PAC_CHANGE],
         1.0 * swap[records.PAC_FLAGS],
+        1.0 * swap[records.GUARD_ACTIVE],
     )
     for column in range(len(values)):
         row[column] = values[column]

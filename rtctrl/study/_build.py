@@ -1,5 +1,6 @@
 """Building a turbine's controller as a library."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.core._declare import fields
 from rtctrl.design._parameters import FIELDS_BY_KEY, controller_parameters
+from rtctrl.design._shipped import default_warnings
 from rtctrl.discon._build import build_library
 from rtctrl.discon._parameter_file import FORMAT_KEY, PARAMETER_FILE
 from rtctrl.discon._settings import ShellSettings, split_overrides
@@ -15,7 +17,7 @@ from rtctrl.files._atomic import atomic_files, holds
 from rtctrl.files._names import match_name
 from rtctrl.files._text import StrPath
 from rtctrl.study._case_file import is_case_file, load_case
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
 
 _KEYS = (*FIELDS_BY_KEY, *(field.key for field in fields(ShellSettings)), "controller")
 
@@ -41,12 +43,15 @@ def build(
     if is_case_file(Path(turbine).expanduser()):
         turbine, own = _from_case(turbine)
         settings = own | dict(settings or {})
-    data, given = _split(settings or {})
+    data, others = split_turbine_settings(settings or {})
+    given = {match_name(key, _KEYS, "key", "--set"): value for key, value in others.items()}
     loaded = load_turbine(turbine, data)
     named = str(given.pop("controller", "default"))
     controller = named if controller is None else controller
     shell, core = split_overrides(given)
     parameters = controller_parameters(loaded, controller, core)
+    for line in default_warnings(loaded, controller):
+        warnings.warn(line, stacklevel=2)
     python = python or bool(shell.law_function)
     if fmu and python:
         raise InputError("--fmu: holds the compiled core only. Leave out --python and --law.")
@@ -88,13 +93,3 @@ def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:
     settings = {f"turbine.{key}": value for key, value in case.turbine_settings.items()}
     settings |= {"law.function": chosen.law} if chosen.law else {}
     return case.turbine, settings | chosen.settings | {"controller": chosen.name}
-
-
-def _split(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    data, others = {}, {}
-    for key, value in settings.items():
-        if key.casefold().startswith("turbine."):
-            data[key.partition(".")[2]] = value
-        else:
-            others[match_name(key, _KEYS, "key", "--set")] = value
-    return data, others

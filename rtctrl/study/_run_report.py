@@ -13,7 +13,7 @@ from rtctrl.study._summary import Summary
 from rtctrl.study._traces import MOST_TURBINES, Traces
 
 _MOST_EVENTS = 200
-_NOT_TABLED = ("Azimuth", "CtrlMode", "PACFlags")  # their means say nothing
+_NOT_TABLED = ("Azimuth", "CtrlMode", "PACFlags", "OscGuard")  # their means say nothing
 
 
 def run_report(case: Case, summary: Summary, recording: Recording, folder: Path) -> Page:

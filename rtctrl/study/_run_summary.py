@@ -7,6 +7,7 @@ from rtctrl.files._channels import Channels
 from rtctrl.sim._scenario import Scenario
 from rtctrl.study._case import Case
 from rtctrl.study._recording import Recording
+from rtctrl.study._setup import controller_warnings
 from rtctrl.study._summary import Summary, summary_heading
 
 
@@ -24,8 +25,9 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     ]
     metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
     warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
-    warnings += recording.warnings + _supervisor_warnings(turbines)
-    warnings += _channel_warnings(recording.invalid)
+    warnings += controller_warnings(case, scenario) + recording.warnings
+    warnings += _supervisor_warnings(turbines)
+    warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
     return summary | recording.tallies[0].conventions() | {"turbines": turbines}
 
@@ -42,6 +44,19 @@ def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
     time, name, mode = min(stops)
     more = f", the first of {len(stops)} such stops" if len(stops) > 1 else ""
     return [f"The supervisor stopped {name} at {time:g} s ({mode}){more}."]
+
+
+def _guard_warnings(turbines: list[Summary]) -> list[str]:
+    found = [(each["guard_time"], each["name"]) for each in turbines if "guard_time" in each]
+    if not found:
+        return []
+    time, name = min(found)
+    more = f" (the first of {len(found)} turbines)" if len(found) > 1 else ""
+    return [
+        f"Pitch and tower of {name} oscillated, so at {time:g} s the oscillation guard switched to "
+        f"its fallback PI with no tower damper{more}. This controller does not suit this turbine "
+        "or its pitch actuator. Check it with `rtctrl design TURBINE --check CONTROLLER`."
+    ]
 
 
 def _channel_warnings(invalid: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.design._parameters import controller_parameters
+from rtctrl.design._shipped import default_warnings
 from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
@@ -59,6 +60,11 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         start=case.start,
         stops=case.stops,
     )
+
+
+def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
+    kinds = {id(site.turbine): site.turbine for site in scenario.sites}.values()
+    return [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
 
 
 def make_dispatcher(

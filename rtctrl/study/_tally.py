@@ -45,6 +45,7 @@ class Tally:
         self._low, self._high = np.full(shape, np.inf), np.full(shape, -np.inf)
         self._pitch, self._travel = np.zeros(turbines), np.zeros(turbines)
         self._mode, self._trips = np.full(turbines, -1), np.zeros(turbines, dtype=int)
+        self._guard_times = np.full(turbines, np.inf)
         self._events: list[list[dict[str, Any]]] = [[] for _ in range(turbines)]
 
     @property
@@ -55,6 +56,8 @@ class Tally:
     def add(self, time: Array, values: Block) -> None:
         if self._supervised and len(time):
             self._follow_modes(time, values[:, :, self._names.index("CtrlMode")])
+            active = values[:, :, self._names.index("OscGuard")] > 0.5
+            self._guard_times = np.minimum(self._guard_times, np.where(active, time, np.inf).min(1))
         first = int(np.searchsorted(time, self._start - 1e-9))
         if first == len(time):
             return
@@ -110,6 +113,8 @@ class Tally:
         }
         if self._supervised:
             entry["trips"], entry["supervisor"] = int(self._trips[turbine]), self._events[turbine]
+        if np.isfinite(self._guard_times[turbine]):
+            entry["guard_time"] = float(self._guard_times[turbine])
         return entry
 
     def conventions(self) -> dict[str, Any]:

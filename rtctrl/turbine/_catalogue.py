@@ -34,6 +34,17 @@ def load_turbine(name_or_path: StrPath, overrides: Mapping[str, Any] | None = No
     return validate(Turbine, apply_overrides(turbine.model_dump(mode="json"), overrides), name)
 
 
+def split_turbine_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The values of `turbine.KEY` by KEY, and all other settings."""
+    data, others = {}, {}
+    for key, value in settings.items():
+        if key.casefold().startswith("turbine."):
+            data[key.partition(".")[2]] = value
+        else:
+            others[key] = value
+    return data, others
+
+
 def as_turbine(turbine: Turbine | StrPath) -> Turbine:
     return turbine if isinstance(turbine, Turbine) else load_turbine(turbine)
 

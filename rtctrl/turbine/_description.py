@@ -136,6 +136,19 @@ class Pitch(Settings):
     actuator_time_constant: NonNegative | None = None  # s, of a first-order lag ahead of it
 
     @property
+    def lags(self) -> bool:
+        """Whether the blades follow their demand with a lag."""
+        return bool(self.actuator_frequency or self.actuator_time_constant)
+
+    @property
+    def lag(self) -> float:
+        """The time by which the blades follow a slow ramp of their demand, s."""
+        second_order = 0.0
+        if self.actuator_frequency and not self.actuator_feedforward:
+            second_order = 2 * self.actuator_damping / self.actuator_frequency
+        return second_order + (self.actuator_time_constant or 0.0)
+
+    @property
     def actuator_lead(self) -> float:
         """With feed-forward, the actuator aims at the demand plus this time by its rate, s."""
         if not (self.actuator_feedforward and self.actuator_frequency):

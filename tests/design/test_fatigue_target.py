@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rtctrl._errors import InputError
-from rtctrl.design._assessment import assess, kept_change
+from rtctrl.design._assessment import assess
 from rtctrl.design._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.design._fatigue_target import HERTZ, notches_db, promised
 from rtctrl.design._problem import Problem
@@ -76,7 +76,7 @@ def test_shipped_controllers_still_suit_the_model(name, least, rosco_folder):
     turbine = load_turbine(name)
     problem = Problem(turbine, 19, find_schedule(turbine, "rosco"), DesignSettings())
     pair = find_schedule(turbine, "default")(problem.loops.nominal.pitch)
-    point = assess(problem, pair, kept_change(problem, pair))
+    point = assess(problem, pair)
     assert point.stable
     assert point.predicted > least
     assert point.speed_ratio < 1

@@ -6,7 +6,7 @@ import pytest
 
 import rtctrl
 from rtctrl.cli._main import main
-from rtctrl.design._assessment import assess, kept_change
+from rtctrl.design._assessment import assess
 from rtctrl.design._controller_file import (
     Controller,
     SchedulePoint,
@@ -58,7 +58,7 @@ def test_an_impossible_target_gives_the_best_inside_the_other_limits():
     problem = Problem(turbine, 22, find_schedule(turbine, "pi"), settings)
     shaper = PairShaper(problem)
     pair = shaper.meet_target(shaper.least_fatigue(problem.budget, [shaper.start()]))
-    point = assess(problem, pair, kept_change(problem, pair))
+    point = assess(problem, pair)
     assert point.failures == [f"the tower DEL falls by {point.predicted:.1f} %, not 80 %"]
     assert point.predicted > 15
     assert point.travel < 0.402

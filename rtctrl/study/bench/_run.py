@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -29,7 +30,7 @@ from rtctrl.sim._scenario import Scenario
 from rtctrl.study._case import CASE_FILE, Case
 from rtctrl.study._folder import REPORT_FILE, results_folder, write_resolved_case
 from rtctrl.study._run import Results
-from rtctrl.study._setup import make_dispatcher, make_scenario
+from rtctrl.study._setup import controller_warnings, make_dispatcher, make_scenario
 from rtctrl.study._summary import SUMMARY_FILE, summary_heading, write_summary
 from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scenario
 
@@ -107,6 +108,8 @@ class _BenchRun:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rtctrl-")))
             scenario = make_scenario(self.case, scratch)
             check_fit(self.bench, scenario)
+            for line in controller_warnings(self.case, scenario):
+                warnings.warn(line, stacklevel=2)
             self.wiring.check_size(len(scenario.sites))
             write_resolved_case(self.case, folder)
             write_resolved_scenario(self.bench, folder)

@@ -54,10 +54,10 @@ def _outcome(page: Page, design: Design, summary: Summary) -> None:
     page.table(
         COLUMNS,
         point_rows(summary),
-        "Promised is the cut in DEL that the limit on the tower's response stands for, with the "
-        "load outside its band unchanged. It is low where the limit had to be raised for every "
-        "plant to keep it. Predicted is Dirlik's DEL of the nominal closed loop. "
-        "Confirm both by simulation, with rtctrl compare.",
+        "Guaranteed is the worst-case reduction of the DEL over all plants, with the load outside "
+        "the limited band unchanged; a dash means none. Predicted is the reduction of Dirlik's DEL "
+        "for the nominal plant, with the turbine's own actuator. Travel and speed are the worse of "
+        "the two actuators. Confirm the figures by simulation, with rtctrl compare.",
     )
     page.table(
         ("Wind, m/s", *_MARGINS),

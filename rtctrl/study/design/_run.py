@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from rtctrl._progress import Progress, no_progress
 from rtctrl.design._assessment import Assessment
 from rtctrl.design._controller_file import CONTROLLER_FILE, save_controller
-from rtctrl.design._schedule import find_schedule
+from rtctrl.design._schedule import find_schedule, recorded_settings
 from rtctrl.design._schedule_design import Design, check_schedule, design_schedule
 from rtctrl.design._settings import DesignSettings
+from rtctrl.design._shipped import default_warnings
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
@@ -17,7 +19,7 @@ from rtctrl.study._folder import REPORT_FILE, check_results_folder, results_fold
 from rtctrl.study._run import Results
 from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.study.design._report import design_page
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
 
 
 def design_controller(
@@ -32,11 +34,19 @@ def design_controller(
     """Design a speed controller and tower damper for a turbine, by name or file, into `out`.
 
     `settings` holds the target `reduction` of tower DEL in percent, the `travel` budget in deg/s,
-    the `baseline` and the other design settings by dotted key. With `check`, a controller's name
-    or file, nothing is designed: that controller is held against the same limits.
+    the `baseline` and the other design settings by dotted key, and the turbine's data as
+    `turbine.KEY`. A design that breaks a stability limit gets a report but no controller file,
+    and `summary["usable"]` is then false.
+
+    With `check`, a controller's name or file, nothing is designed: that controller is held against
+    the settings that it was designed with, as far as `settings` does not change them.
     """
-    described = load_turbine(turbine)
-    wanted = validate(DesignSettings, apply_overrides({}, settings or {}), "design settings")
+    data, given = split_turbine_settings(settings or {})
+    described = load_turbine(turbine, data)
+    recorded = {} if check is None else recorded_settings(described, str(check))
+    wanted = validate(DesignSettings, apply_overrides(recorded, given), "design settings")
+    if Path(wanted.baseline).is_file():  # the controller file may be checked from another folder
+        wanted = wanted.model_copy(update={"baseline": str(Path(wanted.baseline).resolve())})
     kind = "design" if check is None else "design check"
     check_results_folder(out, kind, overwrite)
     progress = progress or no_progress
@@ -47,6 +57,8 @@ def design_controller(
         design = check_schedule(described, wanted, find_schedule(described, str(check)))
     summary = summary_heading("design", described.name) | _summarise(design, wanted)
     summary["checked"] = None if check is None else str(check)
+    summary["warnings"] += default_warnings(described, check)
+    summary["warnings"] += default_warnings(described, wanted.baseline)
     progress("Drawing the report", 0.95)
     with results_folder(out, described.name, kind, overwrite) as (folder, target):
         if design.controller is not None:
@@ -61,6 +73,7 @@ def _summarise(design: Design, settings: DesignSettings) -> Summary:
     return {
         "settings": settings.model_dump(mode="json"),
         "met": not any(point["failures"] for point in points),
+        "usable": all(point.robust for point in design.points),
         "warnings": _warnings(design, settings),
         "points": points,
         "trade_off": [{"travel": travel, "reduction": cut} for travel, cut in design.trade_off],
@@ -79,6 +92,8 @@ def _summarise_point(point: Assessment) -> Summary:
         "pitch": math.degrees(point.problem.loops.nominal.pitch),
         "promised": point.promised,
         "predicted": figure(point.predicted),
+        "predicted_slowest": figure(point.reductions[0]),
+        "predicted_fastest": figure(point.reductions[1]),
         "predicted_damage": figure(100 * (1 - kept**point.problem.settings.slope)),
         "travel": figure(point.travel),
         "speed_deviation": figure(point.speed_ratio),
@@ -95,6 +110,11 @@ def _summarise_point(point: Assessment) -> Summary:
 
 def _warnings(design: Design, settings: DesignSettings) -> list[str]:
     lines = []
+    if not design.featured.problem.turbine.pitch.lags:
+        lines.append(
+            "The turbine states no pitch actuator, so this holds only for blades that follow their "
+            "demand at once. Set turbine.pitch.actuator_frequency to that of the real actuator."
+        )
     if (budget := math.degrees(design.featured.problem.budget)) < settings.travel - 1e-9:
         lines.append(
             f"The travel budget is lowered to {budget:.2f} deg/s: with more, pitch would meet its "

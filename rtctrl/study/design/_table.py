@@ -6,8 +6,9 @@ from typing import Any
 _FIGURES = {
     "Wind, m/s": ("wind", 1),
     "Pitch, deg": ("pitch", 1),
-    "Promised, %": ("promised", 1),
-    "Predicted, %": ("predicted", 1),
+    "Guaranteed, %": ("promised", 1),
+    "Predicted, %": ("predicted_slowest", 1),
+    "With the fastest actuator, %": ("predicted_fastest", 1),
     "In damage, %": ("predicted_damage", 0),
     "Travel, deg/s": ("travel", 2),
     "Speed SD / baseline": ("speed_deviation", 2),
@@ -16,10 +17,13 @@ COLUMNS = tuple(_FIGURES)
 
 
 def point_rows(summary: Mapping[str, Any]) -> list[list[str | None]]:
-    return [
-        [None if at[key] is None else f"{at[key]:.{digits}f}" for key, digits in _FIGURES.values()]
-        for at in summary["points"]
-    ]
+    return [[_cell(at, *figure) for figure in _FIGURES.values()] for at in summary["points"]]
+
+
+def _cell(point: Mapping[str, Any], key: str, digits: int) -> str | None:
+    if point[key] is None or (key == "promised" and point[key] <= 0):
+        return None
+    return f"{point[key]:.{digits}f}"
 
 
 def verdict_lines(summary: Mapping[str, Any]) -> list[str]:
@@ -28,10 +32,16 @@ def verdict_lines(summary: Mapping[str, Any]) -> list[str]:
     if not missed:
         return ["The target and every limit are met at each operating point, on all its plants."]
     where = f"at {len(missed)} of {len(summary['points'])} operating points"
-    headline = (
-        f"{summary['checked']} misses the target or a limit {where}."
-        if summary["checked"]
-        else f"The target cannot be met {where}; the controller is the best found there. "
-        "More travel, or a larger speed_deviation or peak, may buy more."
-    )
+    if summary["checked"]:
+        headline = f"{summary['checked']} misses the target or a limit {where}."
+    elif not summary["usable"]:
+        headline = (
+            "The best design found breaks a stability limit, so there is no controller file. "
+            "Allow more travel, a larger speed_deviation or peak, or a higher lowest_wind."
+        )
+    else:
+        headline = (
+            f"The target cannot be met {where}; the controller is the best found there. "
+            "More travel, or a larger speed_deviation or peak, may buy more."
+        )
     return [headline, *(f"At {at['wind']:.1f} m/s {'; '.join(at['failures'])}." for at in missed)]
