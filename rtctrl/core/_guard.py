@@ -53,7 +53,7 @@ def _pitch_feeds_tower(p: Parameters, s: State, period: float) -> bool:
 
 
 def run_guard(p: Parameters, s: State, m: Measurements, producing: bool) -> None:
-    """Once active, the guard stays so until an operator's stop, because the cause is still there."""
+    """The guard stays active until an operator's stop, because the cause is still there."""
     period = 2.0 * math.pi / p.guard_frequency
     feeding = _pitch_feeds_tower(p, s, period)
     s.guard_time = s.guard_time + s.clock_step if feeding and producing else 0.0

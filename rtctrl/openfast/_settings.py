@@ -26,7 +26,7 @@ class OpenFastSettings(Settings):
     """Whether SeaState and HydroDyn run. Left out, the deck decides; `iea15mw` then stands dry."""
 
     wind_spacing: Annotated[float, Field(ge=1, le=100)] | None = None
-    """Greatest distance between wind points over a rotor, m. Left out, OpenFAST gets 15 by 15
+    """Greatest distance between wind points over a rotor, m. Left out, OpenFAST gets 25 by 25
     points and FAST.Farm the longest blade chord."""
 
     wake_spacing: Annotated[float, Field(ge=1, le=100)] | None = None

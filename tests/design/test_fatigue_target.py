@@ -11,9 +11,11 @@ from rtctrl.design._fatigue_target import HERTZ, notches_db, promised
 from rtctrl.design._problem import Problem
 from rtctrl.design._schedule import blend, find_schedule
 from rtctrl.design._settings import DesignSettings
-from rtctrl.design._turbine_loops import OMEGA
+from rtctrl.design._tuning import schedule_winds
+from rtctrl.design._turbine_loops import OMEGA, TurbineLoops
 from rtctrl.fatigue import damage_sensitivity, promised_reduction
 from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._steady import SteadyRotor
 
 s = control.tf("s")
 PEAKED = 1 / ((1 - OMEGA**2) ** 2 + (0.2 * OMEGA) ** 2) / (1 + OMEGA**4)
@@ -71,16 +73,20 @@ def test_a_blend_mixes_outputs_and_keeps_one_integrator():
     assert np.sum(np.abs(pair.speed.poles()) < 1e-9) == 1
 
 
-@pytest.mark.parametrize(("name", "least"), [("iea15mw", 28), ("nrel5mw", 10)])
-def test_shipped_controllers_still_suit_the_model(name, least, rosco_folder):
+@pytest.mark.parametrize("name", ["iea15mw", "nrel5mw"])
+def test_both_loops_see_the_same_limits(name):
     turbine = load_turbine(name)
-    problem = Problem(turbine, 19, find_schedule(turbine, "rosco"), DesignSettings())
-    pair = find_schedule(turbine, "default")(problem.loops.nominal.pitch)
-    point = assess(problem, pair)
-    assert point.stable
-    assert point.predicted > least
-    assert point.speed_ratio < 1
-    assert min(verdict.phase_margin_deg for verdict in point.verdicts) > 30
+    problem = Problem(turbine, 19, find_schedule(turbine, "pi"), DesignSettings())
+    point = assess(problem, find_schedule(turbine, "default")(problem.loops.nominal.pitch))
     speed_view, damper_view = (verdict.excess_db for verdict in point.verdicts)
     for limit, excess in speed_view.items():
         assert damper_view[limit] == pytest.approx(excess, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["iea15mw", "nrel5mw"])
+def test_the_tuned_pi_is_stable_on_every_plant_just_above_rated(name):
+    turbine = load_turbine(name)
+    loops = TurbineLoops(turbine, schedule_winds(SteadyRotor(turbine))[0], DesignSettings())
+    pair = find_schedule(turbine, "pi")(loops.nominal.pitch)
+    assert len(loops.systems) == 60
+    assert loops.is_stable(pair.speed, pair.damper)

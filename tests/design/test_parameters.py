@@ -9,6 +9,7 @@ from rtctrl._errors import InputError
 from rtctrl.design._controller_file import load_controller, save_controller
 from rtctrl.design._parameters import controller_parameters, find_controller
 from rtctrl.design._sections import to_pi_and_sections
+from rtctrl.design._shipped import default_warnings
 from rtctrl.design._tuning import tune_pi
 from rtctrl.turbine._catalogue import load_turbine
 
@@ -54,7 +55,7 @@ def test_the_stored_version_1_file_opens_whole(tmp_path):
         ("[0.04, 0.016]", "[-0.04, -0.016]", "change its sign"),
         ("pitch: 0.4", "pitch: 0.05", "must rise"),
         ("tower.limit", "tower.limt", "Did you mean 'tower.limit'"),
-        ("version: 1", "version: 2", "Upgrade"),
+        ("version: 1", "version: 3", "Upgrade"),
     ],
 )
 def test_a_bad_controller_file_is_refused_with_the_cause(tmp_path, old, new, cause):
@@ -88,9 +89,32 @@ def test_the_optimal_gain_is_close_to_the_published_one():
     assert p.torque_optimal_gain == pytest.approx(0.0255764 * (30 / np.pi) ** 2, rel=0.12)
 
 
-def test_an_edited_turbine_does_not_inherit_the_shipped_design():
-    softer = load_turbine("iea15mw", {"tower.frequency": 0.9})
-    assert find_controller(softer, "default") == tune_pi(softer)
+def test_the_stored_version_2_file_opens_with_its_design_settings():
+    controller = load_controller(SAMPLE.with_name("controller-v2.yaml"))
+    assert (controller.design.travel, controller.design.uncertainty.delays) == (0.66, (0.025, 0.1))
+    assert controller_parameters(load_turbine("nrel5mw"), controller).schedule_points == 7
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "covered"),
+    [
+        ("pitch.actuator_frequency", None, True),
+        ("pitch.actuator_frequency", 6.0, True),
+        ("operation.air_density", 1.15, True),
+        ("name", "mine", True),
+        ("pitch.actuator_frequency", 1.2, False),
+        ("pitch.actuator_damping", 1.0, False),
+        ("pitch.actuator_time_constant", 0.2, False),
+        ("operation.air_density", 1.0, False),
+        ("tower.frequency", 0.9, False),
+    ],
+)
+def test_an_edit_that_the_shipped_design_does_not_cover_gives_the_pi(key, value, covered):
+    edited = load_turbine("iea15mw", {key: value})
+    shipped = find_controller(load_turbine("iea15mw"), "default")
+    assert find_controller(edited, "default") == (shipped if covered else tune_pi(edited))
+    assert [key in line for line in default_warnings(edited, "default")] == [True] * (not covered)
+    assert default_warnings(edited, "pi") == []
 
 
 def test_the_papers_controller_is_refused_for_another_turbine():

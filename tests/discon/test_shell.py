@@ -15,7 +15,7 @@ from rtctrl.discon import _swap
 from rtctrl.discon._host import ffi
 from rtctrl.discon._log import log_path, read_log
 from tests.core.driving import changed
-from tests.discon.hosting import SAMPLES, Rotor, openfast_trace, replay
+from tests.discon.hosting import PITCHES, SAMPLES, Rotor, openfast_trace, replay
 
 TRACE = openfast_trace()
 
@@ -135,3 +135,16 @@ def test_a_planned_stop(open_host, write_infile, tuned):
     assert rotor.host.swap[_swap.SUPERVISOR_MODE] == PRODUCING
     rotor.advance()
     assert rotor.host.swap[_swap.SUPERVISOR_MODE] == STOPPING
+
+
+def test_the_host_gets_one_notice_when_the_guard_fires(open_host, write_infile, tuned, library):
+    host = open_host(write_infile(), library=library)
+    rotor, notices = Rotor(host, tuned), []
+    for angle in tuned.guard_frequency * 0.05 * np.arange(600):
+        rotor.measure(15.0)
+        host.swap[_swap.TOWER_FORE_AFT] = 2.0 * np.cos(angle)
+        host.swap[PITCHES] = 0.2 - 0.03 * np.sin(angle)
+        notices.append(host.call())
+    (notice,) = filter(None, notices)
+    assert f"at {0.05 * notices.index(notice):g} s the oscillation guard" in notice
+    assert host.swap[_swap.GUARD_ACTIVE] == 1

@@ -1,6 +1,7 @@
 """`rtctrl design` from end to end, on two operating points and few plants."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -22,7 +23,7 @@ from rtctrl.design._settings import DesignSettings
 from rtctrl.design._tuning import speed_loop_frequency
 from rtctrl.turbine._catalogue import load_turbine
 
-UNCERTAINTY = {"wind": 0, "tower": 0, "delays": [0.04, 0.15]}
+UNCERTAINTY = {"wind": 0, "tower": 0, "air_density": 0, "slopes": 0}
 SMALL = {"points": 2, "uncertainty": UNCERTAINTY, "speed_deviation": 2}
 OPTIONS = [f"--set={key}={json.dumps(value)}" for key, value in SMALL.items()]
 
@@ -44,9 +45,10 @@ def test_points_under_the_lowest_wind_are_left_out(tmp_path):
     settings = SMALL | {"reduction": 8, "lowest_wind": 20}
     results = rtctrl.design_controller("iea15mw", tmp_path / "a", settings=settings)
     assert [at.wind for at in load_controller(results.folder / "controller.yaml").schedule] == [25]
-    checked = rtctrl.design_controller(
-        "iea15mw", tmp_path / "c", settings=settings, check=results.folder / "controller.yaml"
-    )
+    path = results.folder / "controller.yaml"
+    checked = rtctrl.design_controller("iea15mw", tmp_path / "c", check=path)
+    assert checked.summary["settings"] == results.summary["settings"]
+    assert checked.summary["met"]
     assert [point["wind"] for point in checked.summary["points"]] == [25]
     with pytest.raises(rtctrl.InputError, match="lowest_wind: leaves no operating point"):
         rtctrl.design_controller("iea15mw", tmp_path / "b", settings=SMALL | {"lowest_wind": 30})
@@ -87,3 +89,38 @@ def test_mistakes_exit_2_before_any_work(tmp_path, capsys, option, message):
         main(["design", "iea15mw", "--out", str(tmp_path / "c"), option])
     assert message in capsys.readouterr().err
     assert not (tmp_path / "c").exists()
+
+
+@pytest.mark.parametrize("name", ["nrel5mw", "iea15mw"])
+def test_the_shipped_controllers_pass_their_check(name, tmp_path, capsys, rosco_folder):
+    with pytest.raises(SystemExit, match="0"):
+        main(["design", name, "--check", "default", "--out", str(tmp_path)])
+    assert "every limit are met" in capsys.readouterr().out
+
+
+def test_a_design_for_an_instant_actuator_fails_behind_the_real_one(tmp_path):
+    path = Path(__file__).parents[1] / "design" / "samples" / "controller-v1-iea15mw.yaml"
+    for frequency, stable in ((None, True), (1.5708, False)):
+        settings = SMALL | {"lowest_wind": 20, "turbine.pitch.actuator_frequency": frequency}
+        summary = rtctrl.design_controller(
+            "iea15mw", tmp_path / str(frequency), settings=settings, check=path
+        ).summary
+        assert (summary["points"][-1]["predicted"] is not None) == stable
+        assert any("states no pitch actuator" in line for line in summary["warnings"]) == stable
+
+
+def test_a_design_that_breaks_a_stability_limit_is_not_offered(tmp_path, capsys):
+    # Speed cannot be held ten times as closely as by the PI, with a slow actuator.
+    options = [*OPTIONS, "--set=speed_deviation=0.1", "--set=peak=1.05", "--set=lowest_wind=20"]
+    with pytest.raises(SystemExit, match="1"):
+        main(["design", "iea15mw", "--out", str(tmp_path), *options, "--set=save_travel=false"])
+    assert "breaks a stability limit" in capsys.readouterr().out
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["report.html", "summary.json"]
+
+
+def test_run_and_build_say_when_default_has_become_pi(tmp_path, capsys):
+    edit = "--set=turbine.tower.frequency=1.8"
+    for command in (["run", "--set=duration=5"], ["build"]):
+        with pytest.raises(SystemExit, match="0"):
+            main([*command, "nrel5mw", edit, "--out", str(tmp_path / command[0])])
+        assert "warning: The controller 'default' is 'pi' here" in capsys.readouterr().err

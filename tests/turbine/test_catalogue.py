@@ -15,6 +15,12 @@ def test_version_1_opens_with_its_deck_found_from_the_file():
     assert Path(turbine.deck) == SAMPLE.parent.resolve() / "decks" / "small.fst"
 
 
+def test_version_2_opens_with_its_actuator():
+    pitch = load_turbine(SAMPLE.with_name("turbine-v2.yaml")).pitch
+    assert (pitch.actuator_feedforward, pitch.actuator_time_constant) == (True, 0.05)
+    assert pitch.lag == 0.05
+
+
 def test_a_saved_turbine_reads_back_equal(tmp_path):
     turbine = load_turbine("IEA15MW")
     save_turbine(turbine, tmp_path / "tür bine.yaml")
@@ -48,6 +54,6 @@ def test_an_impossible_turbine_is_refused(key, value, message):
 
 
 def test_a_later_version_is_named_as_such(tmp_path):
-    (tmp_path / "t.yaml").write_text(SAMPLE.read_text().replace("version: 1", "version: 2\nnew: 1"))
+    (tmp_path / "t.yaml").write_text(SAMPLE.read_text().replace("version: 1", "version: 3\nnew: 1"))
     with pytest.raises(InputError, match="Upgrade rtctrl"):
         load_turbine(tmp_path / "t.yaml")
