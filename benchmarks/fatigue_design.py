@@ -24,7 +24,7 @@ ACTUATORS = {
     "instant": load_turbine("iea15mw", {"pitch.actuator_frequency": None}),
 }
 WINDS = (15.0, 19.0, 25.0)
-FIRST_SEED = 103  # OpenFAST runs on 101, 102 and 105 informed the design
+FIRST_SEED = 104  # OpenFAST runs on 101 to 103 informed the design
 HEADER = (
     "Actuator",
     "Case",
@@ -88,7 +88,7 @@ def prediction_rows(controller, results):
 def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--controller", default="default", help="a name or a controller file")
-    parser.add_argument("--seeds", type=int, default=2, help="how many, from 103 up")
+    parser.add_argument("--seeds", type=int, default=2, help="how many, from 104 up")
     parser.add_argument("--workers", type=int, default=1, help="OpenFAST runs at a time")
     arguments = parser.parse_args()
     seeds = range(FIRST_SEED, FIRST_SEED + arguments.seeds)

@@ -19,7 +19,7 @@ from rtctrl.sim._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
 
 UNSTABLE = Path(__file__).resolve().parents[1] / "tests/design/samples/controller-v1-iea15mw.yaml"
-SEED = 103
+SEED = 104
 # A steep sea, whose peak period is close to that of the tower.
 STEEP_SEA = {"SeaState": {"WaveHs": 4.5, "WaveTp": 6.0}}
 

@@ -6,6 +6,7 @@ from rtctrl.core._records import Parameters, State
 
 TORQUE_FILTER_DAMPING = 0.7
 _TAKEOVER_RATE = 0.1  # of rated torque per second
+_LOWEST_TARGET = 0.7  # of rated speed; down to it, pitched blades mean full torque
 
 
 def _full_load(p: Parameters, s: State, speed: float) -> float:
@@ -30,12 +31,13 @@ def _regulate(p: Parameters, s: State, step: float) -> float:
     speed = s.torque_speed
     full = _full_load(p, s, speed)
     optimal = min(p.torque_optimal_gain * speed * speed, full)
-    middle = 0.5 * (p.generator_min_speed + p.generator_rated_speed)
-    if speed < middle:
+    lowered = p.generator_rated_speed * (1.0 - max(s.handover_shift, 0.0))
+    lowered = max(lowered, p.generator_min_speed, _LOWEST_TARGET * p.generator_rated_speed)
+    # The border falls with the target, or a lull in high wind would drop the torque at once.
+    if speed < 0.5 * (p.generator_min_speed + lowered):
         target, low, high = p.generator_min_speed, 0.0, optimal
     else:
-        lowered = p.generator_rated_speed * (1.0 - max(s.handover_shift, 0.0))
-        target, low, high = max(lowered, middle), optimal, full
+        target, low, high = lowered, optimal, full
     error = speed - target
     s.torque_integral = clamp(s.torque_integral + p.torque_ki * step * error, low, high)
     return clamp(s.torque_integral + p.torque_kp * error, low, high)

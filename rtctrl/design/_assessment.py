@@ -87,6 +87,10 @@ class Assessment:
                 f"speed deviation is {self.speed_ratio:.2f} times the baseline's, "
                 f"over {settings.speed_deviation:g}"
             )
+        deviation = self.loads.speed_deviation[self.problem.ends].max()
+        share = deviation / self.problem.turbine.rated_generator_speed
+        if share > _ROUNDING * settings.speed_limit:
+            lines.append(f"speed deviation is {share:.3f} of rated, over {settings.speed_limit:g}")
         if self.predicted < settings.reduction - _ROUNDING_POINTS:
             lines.append(
                 f"the tower DEL falls by {self.predicted:.1f} %, not {settings.reduction:g} %"

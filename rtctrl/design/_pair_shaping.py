@@ -87,7 +87,7 @@ class PairShaper:
         shares = np.array([limit.ratio(speed, damper, difference) for limit in limits])
         excess = np.log(shares.reshape(len(limits), -1, _BLOCK).max(axis=2))
         excess[: len(problem.stability)] *= _STABILITY_WEIGHT
-        allowed = settings.speed_deviation * problem.baseline_loads.speed_deviation
+        allowed = problem.most_speed_deviation
         demanded = loads.demand_travel / problem.most_demand_travel
         shares = np.array([loads.pitch_travel / budget, demanded, loads.speed_deviation / allowed])
         totals = np.log(shares[:, problem.ends])

@@ -31,6 +31,10 @@ class Problem:
         self.ends = [0, loops.fastest]
         self.baseline = baseline(loops.nominal.pitch)
         self.baseline_loads = loops.loads(*self.baseline.responses, settings.slope)
+        self.most_speed_deviation = np.minimum(
+            settings.speed_deviation * self.baseline_loads.speed_deviation,
+            settings.speed_limit * turbine.rated_generator_speed,
+        )
         self.spectrum = loops.spectra(*self.baseline.responses)[0][MOMENT, 0]
         # In rad/s. Beyond the first, the pitch rate limit would undo a linear design.
         self.most_demand_travel = TRAVEL_OVER_RATE_LIMIT * turbine.pitch.max_rate

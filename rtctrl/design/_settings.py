@@ -56,6 +56,10 @@ class DesignSettings(Settings):
     speed_deviation: float = Field(default=1.0, ge=0.1, le=10)
     """Largest standard deviation of speed, as a multiple of the baseline's."""
 
+    speed_limit: float = Field(default=0.07, ge=0.001, le=1)
+    """Largest standard deviation of speed, over rated speed. Peaks reach about 3.5 times the
+    deviation, and must stay under the overspeed trip whatever the baseline does."""
+
     speed_allowance: float = Field(default=3.0, ge=1, le=10)
     """How much further than that speed may stray at any one frequency. Less means more integral
     gain, so that a lasting change of wind leaves speed off for a shorter time."""

@@ -61,7 +61,7 @@ def differences(first: Turbine, second: Turbine) -> list[str]:
 
 
 def _by_key(turbine: Turbine) -> dict[str, Any]:
-    values = {}
+    values: dict[str, Any] = {}
     for name, part in turbine:
         inner = part if isinstance(part, Settings) else [("", part)]
         values |= {f"{name}.{key}".rstrip("."): value for key, value in inner}

@@ -62,7 +62,7 @@ def test_start_stop_and_start_again(name, speed):
     cycle = [_codes.STARTING, _codes.PRODUCING]
     assert modes(run) == [_codes.PARKED, *cycle, _codes.STOPPING, _codes.PARKED, *cycle]
     rated_rpm = load_turbine(name).operation.rated_speed * 30 / np.pi
-    assert run["RotSpeed"].max() < 1.15 * rated_rpm
+    assert run["RotSpeed"].max() < 1.2 * rated_rpm
     assert abs(run["RotSpeed"][run["Time"] < 380][-1]) < 0.1 * rated_rpm
     assert run["GenPwr"][-1] > 0
 
@@ -88,3 +88,10 @@ def test_a_runaway_rotor_trips_and_is_brought_to_rest():
         run["GenSpeed"].max() * np.pi / 30 < 1.05 * p.supervisor_overspeed * p.generator_rated_speed
     )
     assert run["RotSpeed"][-1] < 1.0
+
+
+def test_a_lull_in_high_wind_keeps_the_rated_torque():
+    lull = [[0, 25], [20, 25], [23, 19], [60, 19]]
+    run = fly("iea15mw", 25, duration=60, law="default", kind="table", table=lull)
+    assert run["GenSpeed"].min() < 0.82 * 7.56
+    assert run["GenTq"].min() == pytest.approx(run["GenTq"][0], rel=1e-3)

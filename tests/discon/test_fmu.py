@@ -131,7 +131,8 @@ def instantiate(unit):
     made = []
 
     def make():
-        made.append(fmpy.instantiate_fmu(folder, description))
+        # Without a logger of its own, fmpy calls that of an earlier test, which may be gone.
+        made.append(fmpy.instantiate_fmu(folder, description, logger=print))
         made[-1].references = {one.name: one.valueReference for one in description.modelVariables}
         made[-1].setReal([made[-1].references["step"]], [STEP])
         made[-1].enterInitializationMode()

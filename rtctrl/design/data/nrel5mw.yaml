@@ -9,6 +9,7 @@ design:
   save_travel: false
   baseline: pi
   speed_deviation: 0.85
+  speed_limit: 0.07
   speed_allowance: 3.0
   peak: 1.6
   slope: 4.0
