@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from rtctrl.study._numbers import format_cell
+from rtctrl.study.report._numbers import format_cell
 
 
 def argument_parser(description: str | None) -> argparse.ArgumentParser:

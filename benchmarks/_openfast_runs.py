@@ -19,11 +19,11 @@ from rtctrl.files._atomic import atomic_folder
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.openfast._reference import REFERENCE_DECKS, rosco_library
-from rtctrl.openfast._rosco_file import write_rosco_parameters
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.openfast._turbine_data import ACTUATOR_DATA, DECK_LABELS
-from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.openfast.decks._rosco_file import write_rosco_parameters
+from rtctrl.openfast.decks._turbine_data import ACTUATOR_DATA, DECK_LABELS
+from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine
 
@@ -72,9 +72,9 @@ def cached_run(scenario: Scenario, runs: Path, settings: OpenFastSettings | None
 
 def cached_case(case: str, settings: dict, runs: Path) -> Path:
     """The results folder of a bundled case. Delete it to see the effect of changed code."""
-    from rtctrl.study._case_file import load_case
-    from rtctrl.study._run import run
-    from rtctrl.study._summary import read_summary
+    from rtctrl.study.case._file import load_case
+    from rtctrl.study.results._summary import read_summary
+    from rtctrl.study.run._run import run
 
     loaded = load_case(case, settings)
     folder = runs / loaded.engine / f"{case}-{loaded.farm.strategy}-{_key(loaded)}"

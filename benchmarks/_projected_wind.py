@@ -9,7 +9,7 @@ from openfast_io.turbsim_file import TurbSimFile
 from scipy.interpolate import RegularGridInterpolator
 from scipy.signal import resample
 
-from rtctrl.sim._inflow import BLOCK_SAMPLES, RINGS, SAMPLE_STEP, around_rotor
+from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, RINGS, SAMPLE_STEP, around_rotor
 from rtctrl.turbine._description import Turbine
 
 

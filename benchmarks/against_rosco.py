@@ -11,10 +11,10 @@ from _common import argument_parser, print_table
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 
 from rtctrl.core._codes import MODE_NAMES
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.files._outb import read_output
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 RATIOS = ("energy", "speed_sd", "tower_del", "blade_del", "shaft_del")

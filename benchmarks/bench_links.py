@@ -18,8 +18,8 @@ from _common import argument_parser, hardware_line, print_table
 import rtctrl
 from rtctrl.files._outb import read_output
 from rtctrl.files._yaml import save_yaml
-from rtctrl.hil._addresses import Address
-from rtctrl.hil._bridge import build_bridge
+from rtctrl.hil.links._addresses import Address
+from rtctrl.hil.links._bridge import build_bridge
 from rtctrl.openfast._process import OPENFAST
 from rtctrl.study.bench._controller import ControllerChoice, replay_run
 from rtctrl.turbine._catalogue import load_turbine

@@ -14,8 +14,8 @@ import numpy as np
 from _common import argument_parser, hardware_line, print_table
 
 import rtctrl
-from rtctrl.hil._real_time import DEFAULT_PRIORITY, real_time
-from rtctrl.hil._timing import spread
+from rtctrl.hil.bench._real_time import DEFAULT_PRIORITY, real_time
+from rtctrl.hil.bench._timing import spread
 
 RUNS = (("nrel5mw", 100, 600), ("nrel5mw", 1000, 60), ("grid100", 100, 60))
 SPARE_SECONDS = 300  # for the bench to start and to write its results

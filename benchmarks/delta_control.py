@@ -8,7 +8,7 @@ import numpy as np
 from _common import argument_parser, print_table
 from _farm_runs import BLADE, STOCK_DIRECTIONS, STOCK_WINDS, TOWER, Metrics, change, grid16
 
-from rtctrl.farm._settings import DEFAULT_EXPANSION
+from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
 
 CONDITIONS = [f"{wind} m/s, {angle}°" for wind in STOCK_WINDS for angle in STOCK_DIRECTIONS]
 PAPER = {

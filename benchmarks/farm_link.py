@@ -18,17 +18,17 @@ from pathlib import Path
 import numpy as np
 from _common import argument_parser, hardware_line, print_table
 
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.discon import _swap
-from rtctrl.discon._build import build_library
 from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME
 from rtctrl.discon._host import LibraryHost, new_swap
 from rtctrl.discon._settings import ShellSettings
+from rtctrl.discon.building._build import build_library
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
-from rtctrl.farm._listener import allow_open_files
-from rtctrl.farm._server import Server
 from rtctrl.farm._settings import FarmSettings
+from rtctrl.farm.server._listener import allow_open_files
+from rtctrl.farm.server._server import Server
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 CLIENTS = (100, 1000)

@@ -14,7 +14,7 @@ from _openfast_runs import cached_case
 
 from rtctrl.farm._log import FILE_NAME
 from rtctrl.files._outb import read_output
-from rtctrl.study._summary import SUMMARY_FILE, read_summary
+from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
 ENGINES = ("openfast", "builtin")
 # Without its four fastest modes the NREL 5 MW deck takes twice the step. The rotors' wind is

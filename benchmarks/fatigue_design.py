@@ -11,11 +11,11 @@ import numpy as np
 from _common import argument_parser, hardware_line, print_table
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 
-from rtctrl.design._parameters import controller_parameters
-from rtctrl.design._problem import Problem
-from rtctrl.design._schedule import find_schedule, recorded_settings
-from rtctrl.design._settings import DesignSettings
-from rtctrl.sim._scenario import CoreController
+from rtctrl.design.synthesis._problem import Problem
+from rtctrl.design.synthesis._schedule import find_schedule, recorded_settings
+from rtctrl.scenario._scenario import CoreController
+from rtctrl.tuning._design_settings import DesignSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 TURBINE = load_turbine("iea15mw")

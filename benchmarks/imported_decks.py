@@ -7,10 +7,10 @@ from _common import argument_parser, hardware_line, print_table
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 
 import rtctrl
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.sim._scenario import CoreController
+from rtctrl.scenario._scenario import CoreController
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 # Deck: winds in m/s, duration and transient in s, and what is changed in the deck for both.

@@ -15,18 +15,18 @@ from _common import argument_parser, hardware_line, print_table
 
 from rtctrl.core._codes import FLAG_ACTIVE, PRODUCING, REQUEST_CHANGE
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS, MAX_SECTIONS, Parameters
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.discon import _swap
-from rtctrl.discon._build import build_library
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import SIGNATURE, Host, LibraryHost, new_swap
-from rtctrl.discon._toolchain import link
+from rtctrl.discon.building._build import build_library
+from rtctrl.discon.building._toolchain import link
 from rtctrl.openfast._reference import rosco_library
-from rtctrl.openfast._rosco_file import write_rosco_parameters
+from rtctrl.openfast.decks._rosco_file import write_rosco_parameters
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._plant import Plant
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
-from rtctrl.study._process import output_diverted
+from rtctrl.study.run._process import output_diverted
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 STEP, DURATION, WIND, REPEATS = 0.0125, 300.0, 14.0, 9

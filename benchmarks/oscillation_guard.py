@@ -10,12 +10,12 @@ from pathlib import Path
 from _common import argument_parser, print_table
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.scenario._scenario import CoreController
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
-from rtctrl.sim._scenario import CoreController
-from rtctrl.sim._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 UNSTABLE = Path(__file__).resolve().parents[1] / "tests/design/samples/controller-v1-iea15mw.yaml"

@@ -9,12 +9,12 @@ from _common import argument_parser, print_table
 from _openfast_runs import TRANSIENT, cached_run
 
 from rtctrl.core._codes import FLAG_ACTIVE, PRODUCING
-from rtctrl.design._disc_average import averaged_torque_table
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.files._outb import read_output
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.tuning._disc_average import averaged_torque_table
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 TURBINE = load_turbine("nrel5mw")

@@ -6,11 +6,11 @@ from _common import argument_parser
 from _openfast_runs import TRANSIENT, cached_run, metrics, rosco, turbulent
 from fatigue_design import FIRST_SEED, TURBINE
 
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.fatigue import welch_spectrum
 from rtctrl.files._outb import read_output
-from rtctrl.sim._scenario import CoreController
-from rtctrl.study._html import COLOURS, new_figure
+from rtctrl.scenario._scenario import CoreController
+from rtctrl.study.report._html import COLOURS, new_figure
+from rtctrl.tuning._parameters import controller_parameters
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "tower-fatigue.png"
 WIND = 19.0

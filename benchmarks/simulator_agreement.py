@@ -14,9 +14,9 @@ from _projected_wind import projected_wind
 
 from rtctrl.fatigue._damage import equivalent_load
 from rtctrl.files._outb import read_output
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
-from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._settings import WindSettings
 from rtctrl.turbine._steady import SteadyRotor
 
 STEADY = {"nrel5mw": (6, 9, 12, 18, 24), "iea15mw": (8, 12, 19)}

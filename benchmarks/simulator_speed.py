@@ -17,11 +17,11 @@ import numba
 from _common import argument_parser, cpu_seconds, hardware_line, print_table
 
 import rtctrl
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.openfast._engine import run_openfast
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import simulate
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 DURATION = 600.0  # s

@@ -16,10 +16,10 @@ from py_wake.wind_farm_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
-from rtctrl.design._parameters import controller_parameters
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._steady import SteadyRotor
 

@@ -10,10 +10,10 @@ import numpy as np
 from _common import argument_parser, print_table
 from scipy import signal
 
-from rtctrl.sim import _spectra as spectra
-from rtctrl.sim._coherence import ACROSS, ALONG
-from rtctrl.sim._inflow import BLOCK_SAMPLES, HUB, ROTOR, SAMPLE_STEP
-from rtctrl.sim._turbulence import Turbulence
+from rtctrl.sim.wind import _spectra as spectra
+from rtctrl.sim.wind._coherence import ACROSS, ALONG
+from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, HUB, ROTOR, SAMPLE_STEP
+from rtctrl.sim.wind._turbulence import Turbulence
 
 SPEED, DEVIATION, RADIUS, SIDE, GAP, BLOCKS = 10.0, 1.5, 63.0, 5, 500.0, 675
 WELCH = {"fs": 1 / SAMPLE_STEP, "nperseg": 16384}

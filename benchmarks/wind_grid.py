@@ -12,10 +12,10 @@ from _common import argument_parser, hardware_line, print_table
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 from openfast_io.turbsim_file import TurbSimFile
 
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbsim import make_box
-from rtctrl.sim._scenario import CoreController
+from rtctrl.scenario._scenario import CoreController
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 TURBINE = load_turbine("iea15mw")

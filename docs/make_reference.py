@@ -18,9 +18,9 @@ from rtctrl.core._records import Demands, Measurements, Parameters
 from rtctrl.discon._settings import ShellSettings, Text
 from rtctrl.farm._log import FARM_CHANNELS, TURBINE_CHANNELS
 from rtctrl.files._yaml import dump_yaml
-from rtctrl.sim._channels import CHANNELS
-from rtctrl.study._case import Case
-from rtctrl.study._case_keys import settings_of
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.study.case._keys import settings_of
+from rtctrl.study.case._schema import Case
 
 PAGE = Path(__file__).with_name("reference.md")
 

@@ -6,8 +6,8 @@ from hypothesis import settings
 from rtctrl._errors import InputError
 from rtctrl.openfast._process import PROGRAMS
 from rtctrl.openfast._reference import find_rosco, rosco_library
-from rtctrl.openfast._rosco_file import write_rosco_parameters
-from rtctrl.sim._scenario import LibraryController
+from rtctrl.openfast.decks._rosco_file import write_rosco_parameters
+from rtctrl.scenario._scenario import LibraryController
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

@@ -9,12 +9,12 @@ import typer
 from rtctrl.cli._main import app
 from rtctrl.core._declare import fields
 from rtctrl.core._records import Demands, Measurements, Parameters
-from rtctrl.design._settings import DesignSettings
 from rtctrl.discon._settings import ShellSettings
-from rtctrl.farm._catalogue import STRATEGIES
-from rtctrl.hil._scenario import BenchScenario
-from rtctrl.study._case import Case
-from rtctrl.study._case_keys import settings_of
+from rtctrl.farm.strategies._catalogue import STRATEGIES
+from rtctrl.hil.bench._scenario import BenchScenario
+from rtctrl.study.case._keys import settings_of
+from rtctrl.study.case._schema import Case
+from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.turbine._description import Turbine
 
 RELEASED = Path(__file__).with_name("released.txt")

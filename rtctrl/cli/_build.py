@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Write a turbine's controller library and its DISCON.IN."""
     with progress_display() as progress:
-        from rtctrl.study._build import build
+        from rtctrl.study.library._build import build
 
         files = build(
             turbine,

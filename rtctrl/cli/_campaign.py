@@ -49,9 +49,9 @@ def command(
     Example: `rtctrl campaign nrel5mw --winds 4:24:2 --seeds 1:6 --controller rosco,default`
     """
     with progress_display() as progress:
-        from rtctrl.study._tables import campaign_table
-        from rtctrl.study._wording import describe_estimates
-        from rtctrl.study.sweep._campaign import campaign
+        from rtctrl.study.campaign._campaign import campaign
+        from rtctrl.study.report._tables import campaign_table
+        from rtctrl.study.report._wording import describe_estimates
 
         results = campaign(
             case,

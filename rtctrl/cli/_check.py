@@ -16,6 +16,6 @@ def command(
     step: Annotated[float, typer.Option(metavar="S", help="The time between calls.")] = 0.01,
 ) -> None:
     """Say why a library will not load or start."""
-    from rtctrl.study._check import check
+    from rtctrl.study.library._check import check
 
     print(*check(library, infile, procedure=procedure, step=step), sep="\n")

@@ -21,8 +21,8 @@ def command(
     With no options the case is set beside ROSCO, or under farm control beside the strategy none.
     """
     with progress_display() as progress:
-        from rtctrl.study._compare import compare
-        from rtctrl.study._tables import comparison_table
+        from rtctrl.study.compare._compare import compare
+        from rtctrl.study.report._tables import comparison_table
 
         results = compare(
             case,

@@ -27,9 +27,9 @@ def command(
     """Design a controller from a fatigue target, or check one against the bounds."""
     options = {"reduction": reduction, "travel": travel, "baseline": baseline}
     with progress_display() as progress:
-        from rtctrl.design._controller_file import CONTROLLER_FILE
         from rtctrl.study.design._run import design_controller
         from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
+        from rtctrl.tuning._controller_file import CONTROLLER_FILE
 
         given = {key: value for key, value in options.items() if value is not None}
         results = design_controller(

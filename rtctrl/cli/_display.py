@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from rtctrl.study._numbers import format_cell
+from rtctrl.study.report._numbers import format_cell
 
 if TYPE_CHECKING:
-    from rtctrl.study._run import Results
-    from rtctrl.study._tables import Table
+    from rtctrl.study.report._tables import Table
+    from rtctrl.study.run._run import Results
 
 _LOG_INTERVAL = 15.0  # s between progress lines where there is no terminal to redraw
 

@@ -18,7 +18,7 @@ from rtctrl.cli._options import (
     option,
     overrides,
 )
-from rtctrl.hil._real_time import DEFAULT_PRIORITY
+from rtctrl.hil.bench._real_time import DEFAULT_PRIORITY
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -119,7 +119,7 @@ def controller(
     settings: Set = None,
 ) -> None:
     """Run a case's controller or any DISCON library, as a device."""
-    from rtctrl.hil._addresses import Peers
+    from rtctrl.hil.links._addresses import Peers
     from rtctrl.study.bench._controller import ControllerChoice, ControllerLink, serve_controller
 
     choice = ControllerChoice(case, overrides(settings), library, infile, procedure)
@@ -175,9 +175,9 @@ def bridge(
     overwrite: OverwriteFiles = False,
 ) -> None:
     """Build the library that makes OpenFAST the plant for a device."""
-    from rtctrl.hil._addresses import LOOPBACK, Peers
-    from rtctrl.hil._bridge import build_bridge
-    from rtctrl.hil._frames import DEFAULT_PORT
+    from rtctrl.hil.links._addresses import LOOPBACK, Peers
+    from rtctrl.hil.links._bridge import build_bridge
+    from rtctrl.hil.links._frames import DEFAULT_PORT
     from rtctrl.turbine._catalogue import load_turbine
 
     address = Peers(peers or (), allow_remote).remote(device or LOOPBACK, "--device", DEFAULT_PORT)

@@ -52,7 +52,7 @@ def command(
 ) -> None:
     """Make a turbine file and a tuned controller from an OpenFAST deck."""
     given = {flag: value for flag, value in locals().items() if value is not None}
-    from rtctrl.study._import import import_deck
+    from rtctrl.study.importing._import import import_deck
 
     settings = {key: given[flag] * scale for flag, (key, scale) in _FLAGS.items() if flag in given}
     if platform_period is not None:

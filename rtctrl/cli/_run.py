@@ -28,8 +28,8 @@ def command(
     Example: `rtctrl run nrel5mw --set wind.speed=16 --set duration=180 --set pac.delta_power=-5e5`
     """
     with progress_display() as progress:
-        from rtctrl.study._run import run
-        from rtctrl.study._tables import run_table
+        from rtctrl.study.report._tables import run_table
+        from rtctrl.study.run._run import run
 
         chosen = {} if controller is None else {"controller": controller}
         results = run(

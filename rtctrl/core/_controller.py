@@ -4,14 +4,20 @@ from rtctrl.core._codes import FLAG_STALE, PRODUCING, STARTING
 from rtctrl.core._dampers import run_drivetrain_damper, start_drivetrain_damper
 from rtctrl.core._estimator import run_estimator, start_estimator
 from rtctrl.core._full_envelope import run_full_envelope, start_full_envelope
-from rtctrl.core._guard import run_guard, start_guard
-from rtctrl.core._link import gather_report, is_stale, run_link, start_link, write_report
 from rtctrl.core._numerics import approach, clamp
-from rtctrl.core._pac import bypass_pac, run_pac, start_pac
 from rtctrl.core._records import Demands, Measurements, Parameters, State
-from rtctrl.core._sensors import read_sensors, start_sensors
-from rtctrl.core._supervisor import first_mode, run_down, run_supervisor, run_up, start_supervisor
 from rtctrl.core._torque import normal_torque
+from rtctrl.core.power._link import gather_report, is_stale, run_link, start_link, write_report
+from rtctrl.core.power._pac import bypass_pac, run_pac, start_pac
+from rtctrl.core.supervision._guard import run_guard, start_guard
+from rtctrl.core.supervision._sensors import read_sensors, start_sensors
+from rtctrl.core.supervision._supervisor import (
+    first_mode,
+    run_down,
+    run_supervisor,
+    run_up,
+    start_supervisor,
+)
 
 MIN_STEP, MAX_STEP = 1e-5, 0.25
 

@@ -1,9 +1,9 @@
 """The speed loop: (kp + ki/s) x a filter chain at each operating point, and its floor."""
 
 from rtctrl.core._filters import run_bank, start_chain
-from rtctrl.core._guard import fallback_gains
 from rtctrl.core._numerics import clamp, interpolate, lag, locate
 from rtctrl.core._records import Parameters, State
+from rtctrl.core.supervision._guard import fallback_gains
 
 
 def _speed_error(p: Parameters, s: State, speed: float) -> float:

@@ -5,7 +5,7 @@ import struct
 from pathlib import Path
 
 from rtctrl._errors import InputError
-from rtctrl.discon._toolchain import this_platform
+from rtctrl.discon.building._toolchain import this_platform
 
 _ELF_MACHINES = {3: "x86", 40: "arm", 62: "x86_64", 183: "aarch64"}
 _PE_MACHINES = {0x14C: "x86", 0x8664: "x86_64", 0xAA64: "aarch64"}

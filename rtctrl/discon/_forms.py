@@ -12,9 +12,9 @@ from rtctrl.discon import _swap
 from rtctrl.discon._host import SIGNATURE, Host, Swap, ffi
 from rtctrl.discon._law import apply_law, load_law
 from rtctrl.discon._layout import pack, record_dtype
-from rtctrl.discon._native import CORE_SOURCES
 from rtctrl.discon._settings import LawState
 from rtctrl.discon._swap import serve_call
+from rtctrl.discon.building._native import CORE_SOURCES
 
 _MEMORY = np.dtype(
     [("s", record_dtype(State)), ("m", record_dtype(Measurements)), ("d", record_dtype(Demands))],
@@ -41,7 +41,7 @@ def _entry(swap: Any, fail: Any, p: Any, memory: Any, message: Any) -> None:
 def _compiled_entry() -> Any:
     from numba import from_dtype, types
 
-    from rtctrl.discon._jit import cached_cfunc, make_jitable
+    from rtctrl.jit._compile import cached_cfunc, make_jitable
 
     make_jitable(*CORE_SOURCES)
     records = from_dtype(record_dtype(Parameters)), from_dtype(_MEMORY)

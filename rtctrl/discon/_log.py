@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rtctrl.discon._header import LOG_SUFFIX
+from rtctrl.discon.building._header import LOG_SUFFIX
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import read_output
 from rtctrl.files._text import StrPath

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.farm._catalogue import load_strategy
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._power_controller import PowerController
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.farm._snapshot import SetPoints, Snapshot
 from rtctrl.farm._strategy import Demand, Strategy
 from rtctrl.farm._target import TargetPlanner
-from rtctrl.farm._uncontrolled import UncontrolledPower
+from rtctrl.farm.estimation._uncontrolled import UncontrolledPower
+from rtctrl.farm.strategies._catalogue import load_strategy
 from rtctrl.files._code import raised_at
 
 
@@ -51,7 +51,7 @@ class Dispatcher:
         self._controller = PowerController(settings, self.farm)
         self._estimator = None
         if (model := settings.estimator_for(engine)) != "turbines":
-            self._estimator = UncontrolledPower(self.farm, park=model == "park")
+            self._estimator = UncontrolledPower(self.farm, model)
         strategy, options = load_strategy(settings.strategy, settings.options, source)
         try:
             self.strategy: Strategy = strategy(self.farm, **options)

@@ -9,9 +9,9 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl.farm._curves import Curves, turbine_curves
 from rtctrl.farm._load_table import LoadTable
-from rtctrl.farm._settings import DEFAULT_EXPANSION
-from rtctrl.farm._wakes import WakeModel
+from rtctrl.farm._steady_wakes import SteadyWakes
 from rtctrl.turbine._description import Turbine
+from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +62,6 @@ class Farm:
         return [curves[id(item)] for item in self.turbines]
 
     @cached_property
-    def wakes(self) -> WakeModel:
+    def wakes(self) -> SteadyWakes:
         """Private: the steady wake model for the farm's wind direction."""
-        return WakeModel(self.positions, self.curves, self.wind_direction, self.wake_expansion)
+        return SteadyWakes(self.positions, self.curves, self.wind_direction, self.wake_expansion)

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from rtctrl._errors import InputError
-from rtctrl.farm._catalogue import anchor_options, anchor_strategy
 from rtctrl.farm._schedule import Scheduled, check_schedule, read_schedule
+from rtctrl.farm.strategies._catalogue import anchor_options, anchor_strategy
 from rtctrl.files._settings import NonNegative, Positive, Settings, validate
-
-DEFAULT_EXPANSION = 0.5  # Frandsen's alpha in StrathFarm and SimWindFarm
+from rtctrl.wakes._catalogue import MODELS
+from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
 
 
 def _within(lowest: float, highest: float, hint: str) -> AfterValidator:
@@ -62,10 +62,10 @@ class FarmSettings(Settings):
     """Fastest fall of the target, W/s."""
     frequency: FrequencySettings | None = None
     """Droop and synthetic inertia."""
-    estimator: Literal["auto", "wakes", "park", "turbines"] = "auto"
-    """Uncontrolled power with the uncontrolled wakes, by Frandsen's model (`wakes`) or the Park
-    model, or as the plain sum of available power. `auto` is `park` where the engine is openfast,
-    and else `wakes`."""
+    estimator: Literal["auto", "wakes", "turbines", *MODELS] = "auto"  # type: ignore[valid-type]
+    """How the power without farm control is estimated: with a wake model by its name, or as the
+    plain sum of available power (`turbines`). `wakes` is another name for `frandsen`. `auto` is
+    `park` in FAST.Farm, and otherwise `wakes`."""
     wake_expansion: Annotated[float, Field(ge=0.01, le=5)] = DEFAULT_EXPANSION
     """Frandsen's alpha as the dispatcher believes it."""
     closed_loop: bool = True
@@ -101,9 +101,9 @@ class FarmSettings(Settings):
 
     def estimator_for(self, engine: str) -> str:
         """FAST.Farm's wakes are about twice as deep as Frandsen's, and near the Park model's."""
-        if self.estimator != "auto":
-            return self.estimator
-        return "park" if engine == "openfast" else "wakes"
+        if self.estimator == "auto" and engine == "openfast":
+            return "park"
+        return "frandsen" if self.estimator in ("auto", "wakes") else self.estimator
 
     def anchored(self, folder: Path, source: object = "the case") -> Self:
         """With CSV files read in and the strategy checked; relative paths start at `folder`."""

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rtctrl._arrays import Array, Mask
-from rtctrl.farm._allocation import fill
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import SetPoints, Snapshot
+from rtctrl.farm.strategies._allocation import fill
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,18 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl.core._checks import PROBLEMS, find_problem
-from rtctrl.discon._build import library_path
 from rtctrl.discon._diagnosis import check_library_file
 from rtctrl.discon._law import absolute_law, load_law
 from rtctrl.discon._log import read_log
 from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
 from rtctrl.discon._settings import MAX_STOPS, ShellSettings
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.discon.building._build import library_path
 from rtctrl.openfast._results import Signals
-from rtctrl.openfast._rosco_file import copy_rosco_parameters, is_rosco_file
-from rtctrl.openfast._turbine_deck import controller_step
-from rtctrl.sim._scenario import Controller, CoreController, LibraryController, Scenario
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._rosco_file import copy_rosco_parameters, is_rosco_file
+from rtctrl.openfast.decks._turbine_deck import controller_step
+from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario
 
 # Channel: the log's name for it, and the factor from SI.
 _SIGNALS = {

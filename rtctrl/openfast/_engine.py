@@ -6,31 +6,31 @@ from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
-from rtctrl.discon._build import actuator_library
 from rtctrl.discon._frames import Mode
+from rtctrl.discon.building._build import actuator_library
 from rtctrl.farm._dispatcher import Dispatcher
-from rtctrl.farm._server import Server
+from rtctrl.farm.server._server import Server
 from rtctrl.files._atomic import writing
-from rtctrl.openfast._actuator import install_actuator
 from rtctrl.openfast._controller import Link, check_controller, install_controller, read_signals
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._farm_case import FARM_FILE, adopt_farm, is_farm_file, write_farm
-from rtctrl.openfast._farm_file import turbine_table
 from rtctrl.openfast._inflow import write_turbine_wind
-from rtctrl.openfast._input_file import InputFile
-from rtctrl.openfast._patch import apply_user_changes
 from rtctrl.openfast._process import FAST_FARM, OPENFAST, TURBSIM, Program
 from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.openfast._turbine_data import check_changes, set_turbine_data
-from rtctrl.openfast._turbine_deck import (
+from rtctrl.openfast.decks._actuator import install_actuator
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._patch import apply_user_changes
+from rtctrl.openfast.decks._turbine_data import check_changes, set_turbine_data
+from rtctrl.openfast.decks._turbine_deck import (
     check_same_turbine,
     copy_deck,
     set_run,
     set_start,
 )
-from rtctrl.sim._scenario import CoreController, Scenario
+from rtctrl.openfast.fastfarm._case import FARM_FILE, adopt_farm, is_farm_file, write_farm
+from rtctrl.openfast.fastfarm._main_file import turbine_table
+from rtctrl.scenario._scenario import CoreController, Scenario
 
 WORK_FOLDER = "openfast"
 MAX_TURBINES = 1000

@@ -7,11 +7,11 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._progress import Progress
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbsim import Box, box_period, make_box, read_box
-from rtctrl.sim._scenario import Scenario
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.scenario._scenario import Scenario
 
 WIND_FOLDER = "wind"
 

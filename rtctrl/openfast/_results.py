@@ -8,7 +8,7 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import RunError
 from rtctrl.files._outb import OutbWriter, read_output
-from rtctrl.sim._channels import CHANNELS
+from rtctrl.scenario._channels import CHANNELS
 
 # BeamDyn's name for a channel, with the factor to ElastoDyn's unit.
 _BEAMDYN = {"RootMyb1": ("B1RootMyr", 1e-3)}

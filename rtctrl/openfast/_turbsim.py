@@ -15,9 +15,9 @@ from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.files._cache import cache_folder
-from rtctrl.openfast._input_file import format_value
 from rtctrl.openfast._process import TURBSIM
-from rtctrl.openfast._sections import Section, defaults, section_text
+from rtctrl.openfast.decks._input_file import format_value
+from rtctrl.openfast.decks._sections import Section, defaults, section_text
 
 # TurbSim factors a matrix with a row for each point, at each frequency.
 MAX_POINTS = 10_000

@@ -9,7 +9,7 @@ from pathlib import Path
 from rtctrl.core._records import Parameters
 from rtctrl.discon._forms import CompiledHost, InterpretedHost
 from rtctrl.discon._host import Host, LibraryHost, Swap
-from rtctrl.sim._scenario import LibraryController, Scenario
+from rtctrl.scenario._scenario import LibraryController, Scenario
 
 
 @contextmanager

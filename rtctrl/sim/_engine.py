@@ -13,13 +13,13 @@ from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.farm._dispatcher import Dispatcher
-from rtctrl.sim._channels import CHANNELS
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._controllers import hosted
 from rtctrl.sim._dispatch import dispatch
 from rtctrl.sim._plant import Farm
-from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._turbulence import Samples
-from rtctrl.sim._wind import stretches
+from rtctrl.sim.wind._course import stretches
+from rtctrl.sim.wind._turbulence import Samples
 
 Sink = Callable[[Array, NDArray[np.float32]], None]
 """Takes `time[row]` and `values[turbine, row, channel]`; the arrays are reused after the call."""

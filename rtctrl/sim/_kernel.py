@@ -8,16 +8,23 @@ from numba import types
 from numba.extending import intrinsic
 
 from rtctrl.discon import _swap as records
-from rtctrl.discon._jit import cached_njit, make_jitable
-from rtctrl.sim._actuators import actuate
-from rtctrl.sim._inflow import LATERAL, blow, sample
-from rtctrl.sim._integrator import correct, predict
+from rtctrl.jit._compile import cached_njit, make_jitable
 from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measurements, write_row
-from rtctrl.sim._wakes import approach, log_tick, merge_wakes
+from rtctrl.sim.machine._actuators import actuate
+from rtctrl.sim.machine._integrator import correct, predict
+from rtctrl.sim.wind._inflow import LATERAL, blow, sample
+from rtctrl.sim.wind._wakes import approach, log_tick, merge_wakes
 
-_PARTS = ("actuators", "aerodynamics", "dynamics", "inflow", "integrator", "signals", "wakes")
-_CALLED = tuple(f"rtctrl.sim._{part}" for part in _PARTS)
-_SOURCES = (*_CALLED, "rtctrl.farm._frandsen", "rtctrl.sim._spectra", "rtctrl.discon._swap")
+_CALLED = (
+    "rtctrl.sim.machine._actuators",
+    "rtctrl.sim.machine._aerodynamics",
+    "rtctrl.sim.machine._dynamics",
+    "rtctrl.sim.machine._integrator",
+    "rtctrl.sim.wind._inflow",
+    "rtctrl.sim.wind._wakes",
+    "rtctrl.sim._signals",
+)
+_SOURCES = (*_CALLED, "rtctrl.wakes", "rtctrl.sim.wind._spectra", "rtctrl.discon._swap")
 
 RUNNING, CONTROLLER_FAILED, BAD_DEMAND, DIVERGED = range(4)
 

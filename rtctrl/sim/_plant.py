@@ -9,11 +9,11 @@ import numpy as np
 from rtctrl._errors import RunError
 from rtctrl.discon import _swap
 from rtctrl.discon._host import Host
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim import _kernel
-from rtctrl.sim._channels import CHANNELS
-from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._wind import Stretch, stretches
 from rtctrl.sim._world import build_world
+from rtctrl.sim.wind._course import Stretch, stretches
 
 _PREPARED_BYTES = 512e6
 # Waking a thread costs about as much as a few hundred turbine steps.

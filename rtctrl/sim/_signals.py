@@ -4,7 +4,14 @@ import math
 from typing import Any
 
 from rtctrl.discon import _swap as records
-from rtctrl.sim._dynamics import AZIMUTH, SPEED, TOWER, VELOCITY, flapwise_moment, generator_speed
+from rtctrl.sim.machine._dynamics import (
+    AZIMUTH,
+    SPEED,
+    TOWER,
+    VELOCITY,
+    flapwise_moment,
+    generator_speed,
+)
 
 _RPM = 30 / math.pi
 _DEGREES = 180 / math.pi

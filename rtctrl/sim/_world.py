@@ -10,18 +10,19 @@ from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.discon._host import Addresses, Swap, new_swap
 from rtctrl.discon._swap import BLADE_COUNT
-from rtctrl.sim import _wakes as wakes
-from rtctrl.sim._actuators import ACTUATORS, describe_actuators
-from rtctrl.sim._dynamics import ROTOR
-from rtctrl.sim._inflow import INFLOW, describe_inflow
+from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._kernel import enter_wakes
-from rtctrl.sim._model import describe_model, longest_step
-from rtctrl.sim._scenario import Scenario
-from rtctrl.sim._spectra import LATERAL_DEVIATION
-from rtctrl.sim._trim import resting_state
-from rtctrl.sim._wind import frame, transport_speed
+from rtctrl.sim.machine._actuators import ACTUATORS, describe_actuators
+from rtctrl.sim.machine._dynamics import ROTOR
+from rtctrl.sim.machine._model import describe_model, longest_step
+from rtctrl.sim.machine._trim import resting_state
+from rtctrl.sim.wind import _wakes as wakes
+from rtctrl.sim.wind._course import frame, transport_speed
+from rtctrl.sim.wind._inflow import INFLOW, describe_inflow
+from rtctrl.sim.wind._spectra import LATERAL_DEVIATION
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
+from rtctrl.wakes._catalogue import model_number, wake_model
 
 Records = NDArray[np.void]
 Described = tuple[SteadyRotor, Any]  # a type of turbine, and its model
@@ -35,7 +36,8 @@ FLOW = np.dtype(
         ("steps_per_row", "i8"),
         ("speed", "f8"),  # at which wakes travel
         ("intensity", "f8"),  # of the ambient turbulence
-        ("expansion", "f8"),
+        ("model", "i8"),  # of the wakes
+        ("growth", "f8"),
         ("meandering", "f8"),  # 1 or 0
         ("adds_turbulence", "f8"),  # 1 or 0
     ]
@@ -122,7 +124,8 @@ def _flow(scenario: Scenario) -> Records:
         scenario.steps_in(scenario.output_step, "output_step"),
         transport_speed(scenario),
         wind.deviation / wind.speed,
-        settings.expansion,
+        model_number(settings.model),
+        wake_model(settings.model).growth(settings.expansion, wind.deviation / wind.speed),
         settings.meandering,
         settings.added_turbulence,
     )
@@ -151,7 +154,8 @@ def _sites(scenario: Scenario, flow: np.void) -> Records:
         found = wakes.find_sources(
             np.column_stack([*frame(scenario), heights]),
             sites["diameter"],
-            flow["expansion"],
+            flow["model"],
+            flow["growth"],
             # Averaged over a wake and along its way, the lateral wind keeps about half its spread.
             drift=0.5 * LATERAL_DEVIATION * flow["intensity"] * flow["meandering"],
             travel=flow["speed"] * flow["steps_per_tick"] * scenario.step,

@@ -68,7 +68,7 @@ def test_ctrl_c_exits_130_and_tells_what_is_kept(rtctrl, monkeypatch):
     def interrupted(*_, **__):
         raise KeyboardInterrupt("It is in out.")
 
-    monkeypatch.setattr("rtctrl.study._run.run", interrupted)
+    monkeypatch.setattr("rtctrl.study.run._run.run", interrupted)
     assert rtctrl("run", "nrel5mw") == (130, "", "Interrupted. It is in out.\n")
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rtctrl.design._parameters import controller_parameters
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 

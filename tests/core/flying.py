@@ -4,13 +4,13 @@ from itertools import groupby
 
 import numpy as np
 
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.discon._forms import CompiledHost
-from rtctrl.sim._channels import CHANNELS
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
 from rtctrl.sim._plant import Plant
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import welch
 
 from rtctrl.core import _codes
-from rtctrl.design._parameters import controller_parameters
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._steady import SteadyRotor
 from tests.core.flying import fly, modes

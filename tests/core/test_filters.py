@@ -6,8 +6,8 @@ from scipy import signal
 
 from rtctrl.core._filters import run_chain, start_chain
 from rtctrl.core._numerics import interpolate
-from rtctrl.design._parameters import controller_parameters
-from rtctrl.design._sections import to_sections
+from rtctrl.tuning._parameters import controller_parameters
+from rtctrl.tuning._sections import to_sections
 from rtctrl.turbine._catalogue import load_turbine
 from tests.core.driving import STEP, Driver, changed
 

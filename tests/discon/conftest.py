@@ -4,12 +4,12 @@ from itertools import count
 import pytest
 
 from rtctrl._errors import InputError
-from rtctrl.design._parameters import controller_parameters
-from rtctrl.discon._build import library_path
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import LibraryHost, new_swap
 from rtctrl.discon._parameter_file import write_parameter_file
 from rtctrl.discon._settings import ShellSettings
+from rtctrl.discon.building._build import library_path
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from tests.core.driving import changed
 from tests.discon.farming import PERIOD, STEP

@@ -11,8 +11,8 @@ import numpy as np
 
 from rtctrl.core._rotor import steady_loads
 from rtctrl.discon import _swap
-from rtctrl.discon._header import swap_header
-from rtctrl.discon._toolchain import find_target, link
+from rtctrl.discon.building._header import swap_header
+from rtctrl.discon.building._toolchain import find_target, link
 
 SAMPLES = Path(__file__).with_name("samples")
 DEMANDS = [_swap.PITCH_DEMAND, _swap.TORQUE_DEMAND]

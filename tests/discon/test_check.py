@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from rtctrl._errors import InputError
-from rtctrl.discon import _swap, _toolchain
-from rtctrl.discon._build import build_library, library_path
+from rtctrl.discon import _swap
 from rtctrl.discon._check import check_library
-from rtctrl.discon._digest import _content, source_digest
 from rtctrl.discon._settings import ShellSettings
-from rtctrl.discon._toolchain import compiler_command, find_target, link
+from rtctrl.discon.building import _toolchain
+from rtctrl.discon.building._build import build_library, library_path
+from rtctrl.discon.building._toolchain import compiler_command, find_target, link
+from rtctrl.jit._digest import _content, source_digest
 from tests.core.driving import changed
 
 

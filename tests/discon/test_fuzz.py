@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from rtctrl._errors import RunError
-from rtctrl.discon._build import link_with_core
-from rtctrl.discon._toolchain import link
+from rtctrl.discon.building._build import link_with_core
+from rtctrl.discon.building._toolchain import link
 
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g", "-UNDEBUG"]
 

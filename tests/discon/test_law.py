@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.discon import _embedding, _swap
-from rtctrl.discon._build import build_library, library_path
+from rtctrl.discon import _swap
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import new_swap
 from rtctrl.discon._settings import ShellSettings
+from rtctrl.discon.building import _embedding
+from rtctrl.discon.building._build import build_library, library_path
 from rtctrl.openfast._engine import run_openfast
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
 from tests.discon.hosting import Rotor, openfast_trace, replay
 

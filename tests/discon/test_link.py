@@ -13,8 +13,8 @@ from rtctrl.core._codes import FLAG_STALE
 from rtctrl.discon import _swap
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import new_swap
-from rtctrl.farm._server import Server
 from rtctrl.farm._snapshot import Snapshot
+from rtctrl.farm.server._server import Server
 from tests.discon.farming import CALLS, STEP, free_port, make_dispatcher, wait_until
 from tests.discon.hosting import Rotor
 

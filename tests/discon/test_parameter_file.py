@@ -7,10 +7,10 @@ from rtctrl._errors import InputError
 from rtctrl.core._declare import fields
 from rtctrl.core._records import Parameters
 from rtctrl.discon import _parameter_file, _swap
-from rtctrl.discon._build import library_path
 from rtctrl.discon._layout import pack
 from rtctrl.discon._parameter_file import ADDED_IN, parameter_text
 from rtctrl.discon._settings import ShellSettings, split_overrides
+from rtctrl.discon.building._build import library_path
 from tests.discon.checkpoints import read_record
 from tests.discon.hosting import SAMPLES, Rotor, openfast_trace, replay
 

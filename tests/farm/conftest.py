@@ -3,7 +3,7 @@ import pytest
 
 from rtctrl.core._codes import FLAG_AVAILABLE
 from rtctrl.farm import Farm, Snapshot
-from rtctrl.farm._layout import LayoutSettings
+from rtctrl.scenario._layout import LayoutSettings
 from rtctrl.turbine._catalogue import load_turbine
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import rtctrl
 from rtctrl.files._yaml import save_yaml
-from rtctrl.hil._device import Device
+from rtctrl.hil.links._device import Device
 from rtctrl.study.bench._controller import ControllerChoice
 
 QUICK = {"duration": 10, "step": 0.025, "wind.speed": 16, "output.report": False}

@@ -12,9 +12,9 @@ from rtctrl._errors import InputError
 from rtctrl.discon import _swap
 from rtctrl.discon._host import LibraryHost, new_swap
 from rtctrl.files._outb import read_output
-from rtctrl.hil._addresses import Address
-from rtctrl.hil._bridge import bridge_settings, build_bridge
-from rtctrl.hil._device import Device
+from rtctrl.hil.links._addresses import Address
+from rtctrl.hil.links._bridge import bridge_settings, build_bridge
+from rtctrl.hil.links._device import Device
 from rtctrl.study.bench._controller import ControllerChoice, replay_run
 from rtctrl.turbine._catalogue import load_turbine
 

@@ -13,10 +13,10 @@ from rich.console import Console
 import rtctrl
 from rtctrl._errors import InputError
 from rtctrl.cli._main import main
-from rtctrl.hil._addresses import Peers
-from rtctrl.hil._channels import SAFE, Status
-from rtctrl.hil._recording import read_frames
-from rtctrl.hil._view import render
+from rtctrl.hil.bench._channels import SAFE, Status
+from rtctrl.hil.bench._view import render
+from rtctrl.hil.links._addresses import Peers
+from rtctrl.hil.links._recording import read_frames
 from rtctrl.study.bench._controller import ControllerChoice, replay_run
 
 SAMPLE = Path(__file__).parent / "samples" / "frames-v1.bin"

@@ -9,13 +9,13 @@ import pytest
 
 from rtctrl._errors import InputError, RunError
 from rtctrl.files._outb import read_output
-from rtctrl.hil._device import Device
-from rtctrl.hil._frames import DEMANDS, MEASUREMENTS
-from rtctrl.hil._recording import ANSWER, MEASUREMENT, read_frames
+from rtctrl.hil.links._device import Device
+from rtctrl.hil.links._frames import DEMANDS, MEASUREMENTS
+from rtctrl.hil.links._recording import ANSWER, MEASUREMENT, read_frames
 from rtctrl.sim._engine import record
-from rtctrl.study._case_file import load_case
-from rtctrl.study._setup import make_dispatcher, make_scenario
 from rtctrl.study.bench._controller import ControllerChoice, replay_run
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._setup import make_dispatcher, make_scenario
 
 SAMPLE = Path(__file__).parent / "samples" / "frames-v1.bin"
 BAD_NETWORK = [

@@ -13,7 +13,7 @@ import pytest
 
 import rtctrl
 from rtctrl.files._outb import read_output
-from rtctrl.hil._registers import Refusal, RegisterMap, from_registers, to_registers
+from rtctrl.hil.modbus._registers import Refusal, RegisterMap, from_registers, to_registers
 from rtctrl.study.bench._controller import ControllerChoice, replay_run
 
 pytest.importorskip("pymodbus")

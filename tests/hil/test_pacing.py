@@ -12,9 +12,10 @@ import pytest
 
 import rtctrl
 from rtctrl.files._outb import read_output
-from rtctrl.hil import _link, _loop
-from rtctrl.hil._real_time import real_time
-from rtctrl.hil._spooler import spooled
+from rtctrl.hil.bench import _loop
+from rtctrl.hil.bench._real_time import real_time
+from rtctrl.hil.bench._spooler import spooled
+from rtctrl.hil.links import _link
 
 
 @pytest.fixture

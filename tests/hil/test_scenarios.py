@@ -9,8 +9,8 @@ import pytest
 
 from rtctrl._errors import InputError
 from rtctrl.files._outb import read_output
-from rtctrl.hil._frames import HEADER_BYTES, MEASURED
-from rtctrl.hil._recording import MEASUREMENT, read_frames
+from rtctrl.hil.links._frames import HEADER_BYTES, MEASURED
+from rtctrl.hil.links._recording import MEASUREMENT, read_frames
 from rtctrl.study.bench._setup import load_bench
 
 SAMPLES = Path(__file__).parent / "samples"

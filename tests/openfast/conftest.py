@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast._reference import find_deck
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.turbine._catalogue import load_turbine
 
 # From "API changes between versions" in OpenFAST's manual.

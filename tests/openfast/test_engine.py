@@ -7,19 +7,19 @@ import numpy as np
 import pytest
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.discon._log import log_path
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._engine import run_openfast
-from rtctrl.openfast._farm_file import read_positions
-from rtctrl.openfast._input_file import InputFile
 from rtctrl.openfast._process import FAST_FARM, OPENFAST
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.sim._scenario import CoreController, LibraryController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.fastfarm._main_file import read_positions
+from rtctrl.scenario._scenario import CoreController, LibraryController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 STEADY = WindSettings(kind="steady", speed=16)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.openfast._farm_inflow import series_at
 from rtctrl.openfast._process import TURBSIM
 from rtctrl.openfast._turbsim import Box, Series, make_box, read_box
+from rtctrl.openfast.fastfarm._inflow import series_at
 
 BOX = Box(
     seed=3,

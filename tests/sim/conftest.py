@@ -1,8 +1,8 @@
 import pytest
 
-from rtctrl.design._parameters import controller_parameters
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WakeSettings, WindSettings
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WakeSettings, WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 

@@ -6,13 +6,13 @@ import pytest
 
 from rtctrl._errors import InputError, RunError
 from rtctrl.core._codes import PARKED, PRODUCING
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._settings import FarmSettings
-from rtctrl.sim._channels import CHANNELS
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.sim._engine import record, simulate
-from rtctrl.sim._scenario import CoreController, Scenario, Site
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._steady import SteadyRotor
 

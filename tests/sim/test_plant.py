@@ -4,11 +4,11 @@ import pytest
 from rtctrl._errors import RunError
 from rtctrl.discon import _swap
 from rtctrl.discon._forms import CompiledHost
-from rtctrl.sim._channels import COLUMN
+from rtctrl.scenario._channels import COLUMN
+from rtctrl.scenario._scenario import Scenario, Site
+from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
 from rtctrl.sim._plant import Plant
-from rtctrl.sim._scenario import Scenario, Site
-from rtctrl.sim._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
 
 

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from rtctrl import InputError
-from rtctrl.study._case import Case
-from rtctrl.study._case_file import bundled_cases, change_case, load_case
-from rtctrl.study._case_keys import CONTROLLER_KEYS, settings_of
-from rtctrl.study._setup import make_dispatcher, make_scenario
+from rtctrl.study.case._file import bundled_cases, change_case, load_case
+from rtctrl.study.case._keys import CONTROLLER_KEYS, settings_of
+from rtctrl.study.case._schema import Case
+from rtctrl.study.case._setup import make_dispatcher, make_scenario
 from rtctrl.turbine._catalogue import load_turbine, save_turbine
 
 SAMPLES = Path(__file__).parent / "samples"

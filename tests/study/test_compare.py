@@ -5,9 +5,9 @@ import pytest
 
 import rtctrl
 from rtctrl.files._outb import read_output
-from rtctrl.study._case_file import load_case
-from rtctrl.study._tables import comparison_table
-from rtctrl.study._variants import make_variants
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._variants import make_variants
+from rtctrl.study.report._tables import comparison_table
 
 QUICK = {"duration": 60, "transient": 20, "output.report": False}
 

@@ -7,20 +7,20 @@ import pytest
 
 import rtctrl
 from rtctrl.cli._main import main
-from rtctrl.design._assessment import assess
-from rtctrl.design._controller_file import (
+from rtctrl.design.synthesis._assessment import assess
+from rtctrl.design.synthesis._pair_shaping import PairShaper
+from rtctrl.design.synthesis._problem import Problem
+from rtctrl.design.synthesis._schedule import find_schedule
+from rtctrl.tuning._controller_file import (
     Controller,
     SchedulePoint,
     Transfer,
     load_controller,
     save_controller,
 )
-from rtctrl.design._pair_shaping import PairShaper
-from rtctrl.design._parameters import controller_parameters
-from rtctrl.design._problem import Problem
-from rtctrl.design._schedule import find_schedule
-from rtctrl.design._settings import DesignSettings
-from rtctrl.design._tuning import speed_loop_frequency
+from rtctrl.tuning._design_settings import DesignSettings
+from rtctrl.tuning._parameters import controller_parameters
+from rtctrl.tuning._rules import speed_loop_frequency
 from rtctrl.turbine._catalogue import load_turbine
 
 UNCERTAINTY = {"wind": 0, "tower": 0, "air_density": 0, "slopes": 0}

@@ -2,8 +2,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from rtctrl.study._html import Page, new_figure, plain
-from rtctrl.study._numbers import format_cell
+from rtctrl.study.report._html import Page, new_figure, plain
+from rtctrl.study.report._numbers import format_cell
 
 HOSTILE = '"><img src=x onerror=alert(1)> $\\nonsense$ 風'
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rtctrl.study import _load_tables
-from rtctrl.study._case_file import load_case
-from rtctrl.study._setup import make_scenario
+from rtctrl.study.case import _load_tables
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._setup import make_scenario
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ import pytest
 
 import rtctrl
 from rtctrl.files._atomic import files_in
-from rtctrl.hil._addresses import Address
-from rtctrl.hil._bridge import build_bridge
-from rtctrl.study._earlier import LIST_FILE, earlier_files
+from rtctrl.hil.links._addresses import Address
+from rtctrl.hil.links._bridge import build_bridge
+from rtctrl.study.results._earlier import LIST_FILE, earlier_files
 from rtctrl.turbine._catalogue import load_turbine
 
 QUICK = {"duration": 4, "transient": 0, "output.report": False}
@@ -131,7 +131,7 @@ def test_the_bridge_spares_a_users_file_of_its_name():
 
 def test_import_spares_a_designed_controller(rosco_folder):
     imported = rtctrl.import_deck("nrel2p8", OUT)
-    designed = Path(rtctrl.__file__).with_name("design") / "data" / "nrel5mw.yaml"
+    designed = Path(rtctrl.__file__).with_name("tuning") / "data" / "nrel5mw.yaml"
     shutil.copy(designed, imported.controller)
     with pytest.raises(rtctrl.InputError, match=r"controller\.yaml: is in the way"):
         rtctrl.import_deck("nrel2p8", OUT, overwrite=True)

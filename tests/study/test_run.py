@@ -13,8 +13,8 @@ from openfast_io.FAST_output_reader import FASTOutputFile
 
 import rtctrl
 from rtctrl.files._outb import OutbWriter, read_output
-from rtctrl.study._summary import read_summary
-from rtctrl.study._tables import run_table
+from rtctrl.study.report._tables import run_table
+from rtctrl.study.results._summary import read_summary
 from rtctrl.turbine._catalogue import load_turbine, save_turbine
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -8,7 +8,7 @@ import rtctrl
 from rtctrl.core._codes import FLAG_AVAILABLE
 from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME, Kind, Mode, encode
 from rtctrl.files._tables import read_table
-from rtctrl.study._case_file import load_case
+from rtctrl.study.case._file import load_case
 from rtctrl.study.server._demand_file import DemandFile
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -69,7 +69,7 @@ def test_earlier_logs_are_never_overwritten(server):
 
 @pytest.mark.parametrize(
     ("engine", "asked", "used"),
-    [("openfast", "auto", "park"), ("openfast", "wakes", "wakes"), ("builtin", "auto", "wakes")],
+    [("openfast", "auto", "park"), ("openfast", "wakes", "frandsen"), ("builtin", "auto", "frandsen")],
 )
 def test_fast_farm_gets_the_park_estimator_unless_another_is_named(engine, asked, used):
     case = load_case("row3", {"engine": engine, "farm.estimator": asked})

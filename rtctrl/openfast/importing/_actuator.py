@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from rtctrl._errors import InputError
-from rtctrl.openfast._actuator import filter_time_constant, pitch_freedom
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._actuator import filter_time_constant, pitch_freedom
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing._columns import positive
 
 # A power law through the built-in turbines: 1 Hz at a radius of 63 m, and 0.25 Hz at 121 m. It is

@@ -8,8 +8,8 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile, parse_number, split_values
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast.importing._bem import ANGLES, AeroBlade
 from rtctrl.openfast.importing._columns import count, stations
 from rtctrl.openfast.importing._dynamic_stall import settled_polars

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._input_file import InputFile
 
 MAX_STATIONS = 1000
 

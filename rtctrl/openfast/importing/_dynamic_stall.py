@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 
 from rtctrl._arrays import Array
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing._bem import ANGLES
 
 _MINNEMA_PIERCE = 3

@@ -9,9 +9,9 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._text import read_text
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import parse_number
-from rtctrl.openfast._paths import locate
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import parse_number
+from rtctrl.openfast.decks._paths import locate
 from rtctrl.openfast.importing._subdyn import Support, is_fixed
 
 _PLACES = {1: 0, 5: 1}  # WAMIT's numbers for surge and pitch

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from rtctrl._errors import InputError
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing import _aerodyn, _rosco
 from rtctrl.openfast.importing._columns import positive
 

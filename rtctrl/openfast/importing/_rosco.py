@@ -11,9 +11,9 @@ from scipy.interpolate import RectBivariateSpline
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._text import read_text
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile, parse_number
-from rtctrl.openfast._paths import locate
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile, parse_number
+from rtctrl.openfast.decks._paths import locate
 from rtctrl.openfast.importing._rotor_tables import rounded_tables
 from rtctrl.turbine._description import RotorTables, Turbine
 from rtctrl.turbine._steady import SteadyRotor

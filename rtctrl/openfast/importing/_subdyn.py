@@ -14,8 +14,8 @@ from scipy.linalg import block_diag
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.openfast._input_file import InputFile, parse_number, split_values
-from rtctrl.openfast._paths import locate
+from rtctrl.openfast.decks._input_file import InputFile, parse_number, split_values
+from rtctrl.openfast.decks._paths import locate
 
 _Slots = dict[int, NDArray[np.int64]]  # each joint's six rows in the frame's matrices
 

@@ -13,8 +13,8 @@ from scipy.linalg import eigh
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing._blade import BladeStructure
 from rtctrl.openfast.importing._columns import count, mode_shape, require_positive, stations
 from rtctrl.openfast.importing._subdyn import Support

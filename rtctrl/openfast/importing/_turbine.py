@@ -13,8 +13,8 @@ from scipy.linalg import eigh
 from rtctrl._errors import InputError
 from rtctrl.files._settings import validate
 from rtctrl.files._yaml import apply_overrides
-from rtctrl.openfast._deck import Deck
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing import _aerodyn, _floater, _rosco, _subdyn
 from rtctrl.openfast.importing._actuator import actuator_values
 from rtctrl.openfast.importing._blade import BladeStructure, read_blade

@@ -8,8 +8,8 @@ from pathlib import Path
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress, no_progress
 from rtctrl.discon._check import check_library
-from rtctrl.discon._digest import exclusive
 from rtctrl.files._atomic import atomic_folder, write_text, writing
+from rtctrl.jit._digest import exclusive
 from rtctrl.openfast._process import PROGRAMS
 from rtctrl.openfast._reference import REFERENCE_DECKS, decks_in, library_in, own_rosco
 from rtctrl.openfast.installing import _places as places

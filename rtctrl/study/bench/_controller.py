@@ -11,19 +11,19 @@ from rtctrl._errors import InputError
 from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.files._names import match_name
 from rtctrl.files._text import require_file
-from rtctrl.hil._addresses import LOOPBACK, Address, Peers, udp_socket
-from rtctrl.hil._controllers import Controllers, library_hosts, scenario_hosts
-from rtctrl.hil._device import Device, serve_udp
-from rtctrl.hil._frames import DEFAULT_PORT
 from rtctrl.hil._helper import Message, Ready, run_helper
-from rtctrl.hil._real_time import check_real_time, real_time
-from rtctrl.hil._recording import RECORDING_FILE
-from rtctrl.hil._registers import DEFAULT_MODBUS_PORT, WordOrder, require_pymodbus
-from rtctrl.hil._replay import Replay, replay
-from rtctrl.sim._scenario import LibraryController
-from rtctrl.study._case import CASE_FILE
-from rtctrl.study._case_file import load_case
-from rtctrl.study._setup import make_scenario
+from rtctrl.hil.bench._real_time import check_real_time, real_time
+from rtctrl.hil.links._addresses import LOOPBACK, Address, Peers, udp_socket
+from rtctrl.hil.links._controllers import Controllers, library_hosts, scenario_hosts
+from rtctrl.hil.links._device import Device, serve_udp
+from rtctrl.hil.links._frames import DEFAULT_PORT
+from rtctrl.hil.links._recording import RECORDING_FILE
+from rtctrl.hil.links._replay import Replay, replay
+from rtctrl.hil.modbus._registers import DEFAULT_MODBUS_PORT, WordOrder, require_pymodbus
+from rtctrl.scenario._scenario import LibraryController
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._schema import CASE_FILE
+from rtctrl.study.case._setup import make_scenario
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def serve_controller(
     check_real_time(priority, cpu)
     with choice.opened() as controllers:
         if link.link == "modbus":
-            from rtctrl.hil._modbus_client import serve_modbus
+            from rtctrl.hil.modbus._client import serve_modbus
 
             with real_time(priority, cpu, spare=1) as notes:
                 ready(link.address, notes)

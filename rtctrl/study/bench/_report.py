@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rtctrl.files._outb import read_output
-from rtctrl.hil._log import BENCH_FILE
-from rtctrl.hil._scenario import BenchScenario
-from rtctrl.study._html import COLOURS, Page, new_figure
+from rtctrl.hil.bench._log import BENCH_FILE
+from rtctrl.hil.bench._scenario import BenchScenario
 from rtctrl.study.bench._setup import SCENARIO_FILE
+from rtctrl.study.report._html import COLOURS, Page, new_figure
 
 Summary = Mapping[str, Any]
 

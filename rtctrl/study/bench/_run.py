@@ -12,27 +12,27 @@ from typing import Any
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress, no_progress
 from rtctrl.files._text import StrPath
-from rtctrl.hil._addresses import LOOPBACK, Address, Peers
-from rtctrl.hil._channels import SOURCE_NAMES
-from rtctrl.hil._controllers import Controllers, scenario_hosts
-from rtctrl.hil._criteria import JUNIT_FILE, WATCHDOG_NEVER_ACTS, Verdict, judge, write_junit
 from rtctrl.hil._helper import Helper
-from rtctrl.hil._log import Log
-from rtctrl.hil._loop import Loop
-from rtctrl.hil._real_time import DEFAULT_PRIORITY, check_real_time, real_time
-from rtctrl.hil._recording import RECORDING_FILE, Recorder
-from rtctrl.hil._rig import Rig
-from rtctrl.hil._scenario import BenchScenario
-from rtctrl.hil._spooler import spooled
-from rtctrl.hil._timing import timing_summary
-from rtctrl.hil._wiring import Wiring
-from rtctrl.sim._scenario import Scenario
-from rtctrl.study._case import CASE_FILE, Case
-from rtctrl.study._folder import REPORT_FILE, results_folder, write_resolved_case
-from rtctrl.study._run import Results
-from rtctrl.study._setup import controller_warnings, make_dispatcher, make_scenario
-from rtctrl.study._summary import SUMMARY_FILE, summary_heading, write_summary
+from rtctrl.hil.bench._channels import SOURCE_NAMES
+from rtctrl.hil.bench._criteria import JUNIT_FILE, WATCHDOG_NEVER_ACTS, Verdict, judge, write_junit
+from rtctrl.hil.bench._log import Log
+from rtctrl.hil.bench._loop import Loop
+from rtctrl.hil.bench._real_time import DEFAULT_PRIORITY, check_real_time, real_time
+from rtctrl.hil.bench._rig import Rig
+from rtctrl.hil.bench._scenario import BenchScenario
+from rtctrl.hil.bench._spooler import spooled
+from rtctrl.hil.bench._timing import timing_summary
+from rtctrl.hil.bench._wiring import Wiring
+from rtctrl.hil.links._addresses import LOOPBACK, Address, Peers
+from rtctrl.hil.links._controllers import Controllers, scenario_hosts
+from rtctrl.hil.links._recording import RECORDING_FILE, Recorder
+from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scenario
+from rtctrl.study.case._schema import CASE_FILE, Case
+from rtctrl.study.case._setup import controller_warnings, make_dispatcher, make_scenario
+from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
+from rtctrl.study.results._summary import SUMMARY_FILE, summary_heading, write_summary
+from rtctrl.study.run._run import Results
 
 
 def run_bench(

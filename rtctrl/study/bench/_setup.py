@@ -9,18 +9,18 @@ from rtctrl._errors import InputError
 from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import load_yaml, save_yaml
-from rtctrl.hil._scenario import SCENARIO_VERSION, BenchScenario
-from rtctrl.hil._timeline import frequency_trace
-from rtctrl.sim._scenario import Scenario
-from rtctrl.study._case import CASE_FILE, Case, flatten
-from rtctrl.study._case_file import bundled_cases, change_case, load_case
+from rtctrl.hil.bench._scenario import SCENARIO_VERSION, BenchScenario
+from rtctrl.hil.bench._timeline import frequency_trace
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.study.case._file import bundled_cases, change_case, load_case
+from rtctrl.study.case._schema import CASE_FILE, Case, flatten
 
 SCENARIO_FILE = "scenario.yaml"
 MOST_STEPS = 10_000_000
 
 
 def demonstration() -> Path:
-    return Path(str(resources.files("rtctrl.hil") / "demonstration.yaml"))
+    return Path(str(resources.files("rtctrl.hil.bench") / "demonstration.yaml"))
 
 
 def load_bench(

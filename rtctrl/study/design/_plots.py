@@ -5,15 +5,15 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from rtctrl._arrays import Complexes
-from rtctrl.design._assessment import Assessment
-from rtctrl.design._bounds import bounds
-from rtctrl.design._fatigue_target import sensitivity_per_decade
-from rtctrl.design._nichols import plot_nichols
-from rtctrl.design._response import decibels
-from rtctrl.design._schedule import Pair
-from rtctrl.design._schedule_design import Design
-from rtctrl.design._turbine_loops import MOMENT, OMEGA, SPEED
-from rtctrl.study._html import COLOURS, new_figure
+from rtctrl.design.qft._bounds import bounds
+from rtctrl.design.qft._nichols import plot_nichols
+from rtctrl.design.qft._response import decibels
+from rtctrl.design.synthesis._assessment import Assessment
+from rtctrl.design.synthesis._fatigue_target import sensitivity_per_decade
+from rtctrl.design.synthesis._schedule import Pair
+from rtctrl.design.synthesis._schedule_design import Design
+from rtctrl.design.synthesis._turbine_loops import MOMENT, OMEGA, SPEED
+from rtctrl.study.report._html import COLOURS, new_figure
 
 _FREQUENCY = "Frequency (rad/s)"
 _BASELINE, _LIMIT, _OURS = COLOURS[6], COLOURS[1], COLOURS[0]

@@ -1,11 +1,11 @@
 """The report of a design, or of the check of a given controller."""
 
-from rtctrl.design._schedule_design import Design
+from rtctrl.design.synthesis._schedule_design import Design
 from rtctrl.files._yaml import dump_yaml
-from rtctrl.study._html import Page
-from rtctrl.study._summary import Summary
 from rtctrl.study.design import _plots as plots
 from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
+from rtctrl.study.report._html import Page
+from rtctrl.study.results._summary import Summary
 
 _MARGINS = ("Speed loop GM, dB", "Speed loop PM, deg", "Damper GM, dB", "Damper PM, deg")
 

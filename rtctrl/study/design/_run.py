@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._progress import Progress, no_progress
-from rtctrl.design._assessment import Assessment
-from rtctrl.design._controller_file import CONTROLLER_FILE, save_controller
-from rtctrl.design._schedule import find_schedule, recorded_settings
-from rtctrl.design._schedule_design import Design, check_schedule, design_schedule
-from rtctrl.design._settings import DesignSettings
-from rtctrl.design._shipped import default_warnings
+from rtctrl.design.synthesis._assessment import Assessment
+from rtctrl.design.synthesis._schedule import find_schedule, recorded_settings
+from rtctrl.design.synthesis._schedule_design import Design, check_schedule, design_schedule
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
-from rtctrl.study._folder import REPORT_FILE, check_results_folder, results_folder
-from rtctrl.study._run import Results
-from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.study.design._report import design_page
+from rtctrl.study.results._folder import REPORT_FILE, check_results_folder, results_folder
+from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
+from rtctrl.study.run._run import Results
+from rtctrl.tuning._controller_file import CONTROLLER_FILE, save_controller
+from rtctrl.tuning._design_settings import DesignSettings
+from rtctrl.tuning._shipped import default_warnings
 from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
 
 

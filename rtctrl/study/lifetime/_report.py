@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rtctrl._arrays import Array
-from rtctrl.study._case import Case
-from rtctrl.study._html import COLOURS, Page, new_figure
+from rtctrl.study.case._schema import Case
+from rtctrl.study.report._html import COLOURS, Page, new_figure
 
 Rows = list[dict[str, Any]]
 

@@ -8,19 +8,19 @@ import numpy as np
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
-from rtctrl.farm._catalogue import load_strategy
 from rtctrl.farm._curves import Curves
 from rtctrl.farm._farm import Farm
-from rtctrl.farm._layout import check_clearance
-from rtctrl.farm.balance._ledger import Ledger
-from rtctrl.farm.balance._strategy import Balance
+from rtctrl.farm.strategies._catalogue import load_strategy
+from rtctrl.farm.strategies.balance._ledger import Ledger
+from rtctrl.farm.strategies.balance._strategy import Balance
 from rtctrl.files._tables import write_table
-from rtctrl.study._case import Case
-from rtctrl.study._folder import REPORT_FILE, write_resolved_case
-from rtctrl.study._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
+from rtctrl.scenario._layout import check_clearance
+from rtctrl.study.case._schema import Case
 from rtctrl.study.lifetime._settings import LifetimeSettings
 from rtctrl.study.lifetime._wind import make_climate
 from rtctrl.study.lifetime._years import LifetimeStudy, Year
+from rtctrl.study.results._folder import REPORT_FILE, write_resolved_case
+from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine
 

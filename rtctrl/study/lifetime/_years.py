@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from rtctrl._arrays import Array
-from rtctrl.farm._wakes import WakeModel
-from rtctrl.farm.balance._balancer import Inflow
-from rtctrl.farm.balance._exposure import ENERGY, POWER, integrate, steady_state
-from rtctrl.farm.balance._ledger import Ledger
-from rtctrl.farm.balance._strategy import Balance
+from rtctrl.farm._steady_wakes import SteadyWakes
+from rtctrl.farm.strategies.balance._balancer import Inflow
+from rtctrl.farm.strategies.balance._exposure import ENERGY, POWER, integrate, steady_state
+from rtctrl.farm.strategies.balance._ledger import Ledger
+from rtctrl.farm.strategies.balance._strategy import Balance
 from rtctrl.fatigue._lifetime import SECONDS_PER_YEAR
 from rtctrl.files._settings import Settings, validate
 from rtctrl.study.lifetime._settings import LifetimeSettings
@@ -52,7 +52,7 @@ class LifetimeStudy:
         farm = ledger.farm
         self._full = np.ones(len(farm))
         self._wakes = cache(
-            lambda degrees: WakeModel(
+            lambda degrees: SteadyWakes(
                 farm.positions, farm.curves, np.radians(degrees), farm.wake_expansion
             )
         )
@@ -97,7 +97,7 @@ class LifetimeStudy:
             )
         )
 
-    def _wakes_for(self, inflow: Inflow) -> WakeModel:
+    def _wakes_for(self, inflow: Inflow) -> SteadyWakes:
         return self._wakes(round(inflow.direction * _DIRECTIONS / (2 * np.pi)) % _DIRECTIONS)
 
     def _free(self, inflow: Inflow) -> Array:

@@ -11,15 +11,15 @@ from rtctrl._errors import InputError
 from rtctrl._progress import Progress
 from rtctrl.discon._frames import DEFAULT_PORT, Mode
 from rtctrl.farm._dispatcher import Dispatcher, Round
-from rtctrl.farm._server import Server
 from rtctrl.farm._settings import FarmSettings
+from rtctrl.farm.server._server import Server
 from rtctrl.files._atomic import check_output_folder, writing
 from rtctrl.files._names import match_name
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
-from rtctrl.study._case_file import load_case
-from rtctrl.study._folder import RESULTS, reserve, slug, write_resolved_case
-from rtctrl.study._setup import make_farm, make_scenario
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._setup import make_farm, make_scenario
+from rtctrl.study.results._folder import RESULTS, reserve, slug, write_resolved_case
 from rtctrl.study.server._log import ServerLog
 
 DEMAND_KEYS = ("power", "reserve", "limit", "ramp_up", "ramp_down", "frequency")

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.sim._scenario import CoreController, Scenario, Site
-from rtctrl.sim._settings import WindSettings
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._settings import WindSettings
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 RECORDS = (1, 2, 3, 4, 14, 15, 20, 21, 23, 24, 27, 30, 31, 32, 33, 34, 37, 53, 54, 60, 61, 83)

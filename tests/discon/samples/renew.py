@@ -9,14 +9,14 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from rtctrl.design._parameters import controller_parameters
-from rtctrl.discon._build import build_library
-from rtctrl.discon._header import LOG_VERSION
 from rtctrl.discon._host import LibraryHost, new_swap
 from rtctrl.discon._log import log_path
 from rtctrl.discon._parameter_file import FORMAT_VERSION, write_parameter_file
 from rtctrl.discon._settings import ShellSettings
 from rtctrl.discon._swap import SAVE_CALL
+from rtctrl.discon.building._build import build_library
+from rtctrl.discon.building._header import LOG_VERSION
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from tests.discon.hosting import SAMPLES, Rotor
 

@@ -2,7 +2,7 @@ import pytest
 
 from rtctrl.farm._curves import Curves
 from rtctrl.farm._farm import Farm
-from rtctrl.farm._layout import LayoutSettings
+from rtctrl.scenario._layout import LayoutSettings
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from rtctrl.core._codes import FLAG_AVAILABLE
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.farm._snapshot import Snapshot
-from rtctrl.farm.balance._exposure import POWER, TURBULENCE, WIND, steady_state
-from rtctrl.farm.balance._prices import best_outputs
-from rtctrl.farm.balance._strategy import Balance
+from rtctrl.farm.strategies.balance._exposure import POWER, TURBULENCE, WIND, steady_state
+from rtctrl.farm.strategies.balance._prices import best_outputs
+from rtctrl.farm.strategies.balance._strategy import Balance
 
 SAMPLE = Path(__file__).parent / "samples" / "fatigue-v1.json"
 

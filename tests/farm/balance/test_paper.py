@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from rtctrl import InputError
-from rtctrl.farm.balance._grid import find_windows
-from rtctrl.farm.balance._paper import PaperController, interval_states
+from rtctrl.farm.strategies.balance._grid import find_windows
+from rtctrl.farm.strategies.balance._paper import PaperController, interval_states
 
 
 def test_horns_rev_has_the_papers_tolerances(grid):

@@ -1,7 +1,7 @@
 import pytest
 
-from rtctrl.openfast._deck import Deck
 from rtctrl.openfast._reference import find_deck
+from rtctrl.openfast.decks._deck import Deck
 
 
 @pytest.fixture

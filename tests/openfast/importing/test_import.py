@@ -6,8 +6,8 @@ import pytest
 import rtctrl
 from rtctrl import InputError
 from rtctrl.cli._main import main
-from rtctrl.design._parameters import controller_parameters
 from rtctrl.openfast.importing._turbine import import_turbine
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 

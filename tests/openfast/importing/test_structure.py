@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rtctrl import InputError
-from rtctrl.openfast._input_file import InputFile
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing._blade import _POWERS, BladeStructure, read_blade
 from rtctrl.openfast.importing._floater import is_floating, read_water
 from rtctrl.openfast.importing._subdyn import read_support

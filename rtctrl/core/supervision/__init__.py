@@ -1,0 +1,1 @@
+"""What watches the turbine: sensor checks, operating modes and the oscillation guard."""

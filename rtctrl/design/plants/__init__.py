@@ -1,0 +1,1 @@
+"""Linear models of a turbine and its wind, and their uncertainty."""

@@ -1,0 +1,1 @@
+"""Quantitative feedback theory for any plant. It knows nothing of turbines."""

@@ -1,0 +1,1 @@
+"""From a fatigue target to a schedule of speed controllers and tower dampers."""

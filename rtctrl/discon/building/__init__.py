@@ -1,0 +1,1 @@
+"""From the core's source to a shared library or an FMU."""

@@ -1,0 +1,1 @@
+"""The built-in dispatch strategies, and finding a strategy by its name."""

@@ -1,0 +1,1 @@
+"""The plant's side of the bench: pacing, events, the watchdog and the verdict."""

@@ -1,0 +1,194 @@
+"""A bench scenario: what happens when, and what must hold."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from rtctrl.files._names import match_name
+from rtctrl.files._settings import Settings
+from rtctrl.hil.bench._channels import BENCH_CHANNELS
+from rtctrl.hil.links._frames import MEASURED
+from rtctrl.scenario._channels import COLUMN
+
+SCENARIO_VERSION = 1
+
+SENSORS = {
+    name: slice(column, column + 1)
+    for name, column in MEASURED.items()
+    if MEASURED["generator_speed"] <= column <= MEASURED["shaft_torque"]
+} | {"pitch": slice(MEASURED["pitch_1"], MEASURED["pitch_3"] + 1)}
+LINK_KINDS = ("delay", "jitter", "loss", "reordering", "disconnect")
+SENSOR_KINDS = ("noise", "bias", "freeze", "nan")
+
+# The kinds that take a value: its bounds and its meaning.
+_VALUES = {
+    "delay": (0.0, 2.0, "a delay in s"),
+    "jitter": (0.0, 2.0, "the longest added delay in s"),
+    "loss": (0.0, 1.0, "a share of the frames"),
+    "reordering": (0.0, 1.0, "a share of the frames"),
+    "noise": (0.0, 1e12, "a standard deviation in SI units"),
+    "bias": (-1e12, 1e12, "an offset in SI units"),
+    "gust": (-40.0, 40.0, "the peak in m/s"),
+    "frequency": (10.0, 100.0, "the grid's frequency in Hz"),
+    "power": (0.0, 1e12, "a power in W"),
+}
+_SHOWN_AS = {
+    "delay": (1e3, "ms"),
+    "jitter": (1e3, "ms"),
+    "loss": (100.0, "%"),
+    "reordering": (100.0, "%"),
+    "gust": (1.0, "m/s"),
+    "frequency": (1.0, "Hz"),
+    "power": (1e-6, "MW"),
+}
+
+Time = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class Span(Settings):
+    """A stretch of plant time."""
+
+    at: Time = 0.0
+    """When it begins, s."""
+    until: Time | None = None
+    """When it ends, s. Left out, it lasts to the end of the run."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.end <= self.at:
+            raise ValueError("until must be later than at")
+        return self
+
+    @property
+    def end(self) -> float:
+        return math.inf if self.until is None else self.until
+
+    @property
+    def when(self) -> str:
+        if self.until is None:
+            return f" from {self.at:g} s" if self.at else ""
+        return f" from {self.at:g} to {self.until:g} s"
+
+
+class Event(Span):
+    """A fault or a disturbance."""
+
+    kind: Literal[
+        "delay", "jitter", "loss", "reordering", "disconnect",
+        "noise", "bias", "freeze", "nan",
+        "gust", "frequency", "power", "stop", "to-device", "to-reference",
+    ]  # fmt: skip
+    value: float | None = None
+    """Its size, in the unit of its kind."""
+    sensor: str | None = None
+    """For a sensor fault: a signal of the measurement frame, or `pitch` for all blades."""
+    turbine: Annotated[int, Field(ge=1)] | None = None
+    """For a sensor fault or a gust: the one turbine that it strikes. Left out, it strikes all."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_sensor(cls, data: Any) -> Any:
+        return _respelt(data, "sensor", list(SENSORS))
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.kind in _VALUES:
+            low, high, meaning = _VALUES[self.kind]
+            if self.value is None or not low <= self.value <= high:
+                raise ValueError(f"{self.kind} needs a value: {meaning}, {low:g} to {high:g}")
+        elif self.value is not None:
+            raise ValueError(f"{self.kind} takes no value. Remove it")
+        if (self.kind in SENSOR_KINDS) != (self.sensor is not None):
+            raise ValueError(f"{', '.join(SENSOR_KINDS)} need a sensor, and other kinds take none")
+        if self.turbine and self.kind not in (*SENSOR_KINDS, "gust"):
+            raise ValueError(f"{self.kind} strikes the whole farm. Remove turbine")
+        if self.kind == "gust" and self.until is None:
+            raise ValueError("a gust needs an end. Add until")
+        if self.hands_over and self.until is not None:
+            raise ValueError("a hand-over has no end. Remove until, and add a hand-over back")
+        return self
+
+    @property
+    def hands_over(self) -> bool:
+        return self.kind in ("to-device", "to-reference")
+
+    @property
+    def label(self) -> str:
+        factor, unit = _SHOWN_AS.get(self.kind, (1.0, ""))
+        value = None if self.value is None else f"{factor * self.value:g} {unit}".strip()
+        words = (self.kind, value, self.turbine and f"T{self.turbine}", self.sensor)
+        return " ".join(word for word in words if word)
+
+
+class Criterion(Span):
+    """Bounds on a channel; a turbine's channel must keep them on every turbine."""
+
+    name: Annotated[str, Field(max_length=200)] = ""
+    """What the report and JUnit call it. Left out, they state the bounds."""
+    signal: str
+    """A channel of T1.outb or of bench.outb, in its unit there."""
+    min: float | None = None
+    max: float | None = None
+    of: Literal["every", "mean"] = "every"
+    """Whether the bounds hold for every sample or for the mean."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_signal(cls, data: Any) -> Any:
+        return _respelt(data, "signal", [*COLUMN, *(channel.name for channel in BENCH_CHANNELS)])
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("states no bound. Add min or max")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min is above max. Swap them")
+        return self
+
+    @property
+    def label(self) -> str:
+        pairs = (("at least", self.min), ("at most", self.max))
+        bounds = " and ".join(f"{words} {bound:g}" for words, bound in pairs if bound is not None)
+        return self.name or f"{'mean ' * (self.of == 'mean')}{self.signal} {bounds}{self.when}"
+
+
+class BenchScenario(Settings):
+    """A test on the bench."""
+
+    version: Literal[1] = 1
+    name: Annotated[str, Field(max_length=200)] = ""
+    """Heads the report and names the JUnit suite. Left out, it is the file's name."""
+    case: str = "nrel5mw"
+    """The plant: a bundled case, or a case file beside this one."""
+    set: dict[str, Any] = Field(default_factory=dict)
+    """Changes to the case, by the keys of `--set`."""
+    control: Literal["device", "reference"] = "device"
+    """Who drives the plant at the start. The reference is the case's own controller."""
+    shadow: bool = False
+    """Run the reference beside the device. Its control, or a hand-over, implies this."""
+    watchdog: Annotated[float, Field(gt=0, le=60)] = 0.5
+    """Age of the device's newest answer at which the plant begins its safe stop, s."""
+    rejoin: bool = True
+    """Give control back to a device that answers again."""
+    blend: Annotated[float, Field(ge=0, le=60)] = 2.0
+    """Time over which the difference of the demands at a hand-over fades, s."""
+    events: Annotated[tuple[Event, ...], Field(max_length=1000)] = ()
+    criteria: Annotated[tuple[Criterion, ...], Field(max_length=1000)] = ()
+    """Left out, the one criterion is that the watchdog never acts."""
+
+    @property
+    def needs_reference(self) -> bool:
+        handed = any(event.hands_over for event in self.events)
+        return self.shadow or handed or self.control == "reference"
+
+
+def _respelt(data: Any, key: str, choices: list[str]) -> Any:
+    if not isinstance(data, dict):
+        return data
+    return {
+        name: match_name(value, choices, key)
+        if str(name).casefold() == key and isinstance(value, str)
+        else value
+        for name, value in data.items()
+    }

@@ -1,0 +1,1 @@
+"""The frames between plant and controller, and both ends of the UDP link."""

@@ -1,0 +1,1 @@
+"""The same link over Modbus TCP."""

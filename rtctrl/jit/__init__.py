@@ -1,0 +1,1 @@
+"""Private: numba's cache and source digests, for every package that compiles."""

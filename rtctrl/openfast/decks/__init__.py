@@ -1,0 +1,1 @@
+"""Reading, copying and changing OpenFAST's input files."""

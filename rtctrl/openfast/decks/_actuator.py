@@ -1,0 +1,97 @@
+"""The turbine's actuators in a deck, applied once and to every controller alike.
+
+ServoDyn has two lags of its own. Each stays where it is the turbine's, and is otherwise switched
+off. A small library between ServoDyn and the controller adds the rest (`bindings/actuator.c`).
+"""
+
+import math
+import os
+import shutil
+from pathlib import Path
+
+from rtctrl.discon.building._build import actuator_library
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import format_value
+from rtctrl.turbine._description import Pitch, Turbine
+
+ACTUATOR_FILE = "ACTUATOR.IN"
+
+# A BPCutoff above this is a deck's way to say that there is no filter.
+_HIGHEST_CUTOFF, _NO_CUTOFF = 100.0, 9999.9  # Hz
+
+
+def filter_time_constant(deck: Deck) -> float:
+    """The first-order lag that BPCutoff puts on the pitch demand, s."""
+    cutoff = deck.module("ServoDyn").number("BPCutoff", _NO_CUTOFF)
+    return 1 / (math.tau * cutoff) if 0 < cutoff < _HIGHEST_CUTOFF else 0.0
+
+
+def pitch_freedom(deck: Deck) -> tuple[float, float] | None:
+    """Frequency and damping of OpenFAST 5's PitchDOF, which a spring and a damper drive."""
+    structure, servo = deck.module("ElastoDyn"), deck.module("ServoDyn")
+    if not ("PitchDOF" in structure and structure.flag("PitchDOF")):
+        return None
+    inertia = structure.number("PBrIner(1)") + structure.number("BlPIner(1)")
+    spring = servo.number("PitSpr(1)")
+    if inertia <= 0 or spring <= 0:
+        return None
+    frequency = math.sqrt(spring / inertia)
+    return frequency, servo.number("PitDamp(1)") / (2 * inertia * frequency)
+
+
+def remove_other_lags(deck: Deck, pitch: Pitch) -> list[str]:
+    """Switch off the deck's lags that are not the turbine's; return the label of each."""
+    removed = []
+    own, stated = filter_time_constant(deck), pitch.actuator_time_constant
+    if own and stated is not None and not _same(own, stated):
+        deck.module("ServoDyn").set(BPCutoff=_NO_CUTOFF)
+        removed.append("BPCutoff")
+    freedom = pitch_freedom(deck)
+    if freedom and (
+        pitch.actuator_feedforward is False
+        or not all(map(_same, freedom, (pitch.actuator_frequency or 0.0, pitch.actuator_damping)))
+    ):
+        deck.module("ElastoDyn").set(PitchDOF=False)
+        removed.append("PitchDOF")
+    return removed
+
+
+def install_actuator(deck: Deck, turbine: Turbine, shared: Path) -> None:
+    """Put the actuators behind the controller that ServoDyn names. `shared` takes the library."""
+    servo, folder, pitch = deck.module("ServoDyn"), deck.path.parent, turbine.pitch
+    if pitch_freedom(deck):
+        pitch = pitch.model_copy(update={"actuator_frequency": None})
+    if filter_time_constant(deck):
+        pitch = pitch.model_copy(update={"actuator_time_constant": 0.0})
+    controller = [servo.text(f"DLL_{name}") for name in ("FileName", "InFile", "ProcName")]
+    text = actuator_text(turbine.model_copy(update={"pitch": pitch}), *controller)
+    (folder / ACTUATOR_FILE).write_text(text, encoding="utf-8")
+    source = actuator_library()
+    if not (library := shared / source.name).exists():
+        shutil.copy(source, library)
+    name = os.path.relpath(library, folder)
+    servo.set(DLL_FileName=name, DLL_InFile=ACTUATOR_FILE, DLL_ProcName="DISCON")
+
+
+def actuator_text(turbine: Turbine, library: str, infile: str, procedure: str) -> str:
+    """The content of ACTUATOR.IN, in the order that `bindings/actuator_settings.c` reads."""
+    pitch = turbine.pitch
+    rows: tuple[tuple[str | float, str], ...] = (
+        (library, "Library - The controller"),
+        (infile, "InFile - Its input file"),
+        (procedure, "Procedure - Its entry point"),
+        (pitch.actuator_frequency or 0.0, "Frequency - Of the second-order lag; 0 is none (rad/s)"),
+        (pitch.actuator_damping, "Damping - Its damping ratio (-)"),
+        (pitch.actuator_lead, "Lead - Feed-forward of the demanded rate (s)"),
+        (pitch.actuator_time_constant or 0.0, "TimeConstant - Of the first-order lag (s)"),
+        (pitch.max_rate, "MaxRate - Pitch rate limit (rad/s)"),
+        (turbine.lowest_pitch, "LowestPitch - End stop (rad)"),
+        (pitch.maximum, "HighestPitch - End stop (rad)"),
+        (turbine.drivetrain.generator_time_constant, "TorqueTimeConstant - Generator lag (s)"),
+    )
+    lines = (f"{format_value(value):<14} {label}\n" for value, label in rows)
+    return "--- The pitch actuator and the generator lag, written by rtctrl\n" + "".join(lines)
+
+
+def _same(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=1e-4)

@@ -1,0 +1,42 @@
+"""The user's own changes to a deck: `openfast.patch` and `openfast.channels`."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from rtctrl._errors import InputError
+from rtctrl.files._names import match_name
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast.decks._deck import MODULES, Deck
+from rtctrl.openfast.decks._input_file import InputFile, Value
+
+_FARM_MODULE = "FASTFarm"
+
+Entry = TypeVar("Entry")
+
+
+def apply_user_changes(deck: Deck, settings: OpenFastSettings) -> None:
+    for module, values in _by_module(settings.patch, "patch").items():
+        if module != _FARM_MODULE:
+            _patch_file(deck.module(module), module, values)
+    for module, channels in _by_module(settings.channels, "channels").items():
+        if module != _FARM_MODULE:
+            deck.module(module).add_outputs(channels)
+
+
+def apply_farm_changes(farm: InputFile, settings: OpenFastSettings) -> None:
+    farm.add_outputs(_by_module(settings.channels, "channels").get(_FARM_MODULE, ()))
+    _patch_file(farm, _FARM_MODULE, _by_module(settings.patch, "patch").get(_FARM_MODULE, {}))
+
+
+def _by_module(section: Mapping[str, Entry], key: str) -> dict[str, Entry]:
+    """A section of the settings, with its modules spelt as we spell them."""
+    known = ["OpenFAST", _FARM_MODULE, *MODULES]
+    return {match_name(name, known, "module", f"openfast.{key}"): section[name] for name in section}
+
+
+def _patch_file(file: InputFile, module: str, values: Mapping[str, Value]) -> None:
+    try:
+        file.set(**values)
+    except InputError as error:
+        problem = str(error).replace(str(file.path), file.path.name)
+        raise InputError(f"openfast.patch.{module}: {problem}") from None

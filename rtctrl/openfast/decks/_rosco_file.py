@@ -1,0 +1,47 @@
+"""Copies of ROSCO's parameter file that are fit to run beside our controllers."""
+
+from pathlib import Path
+
+from rtctrl._errors import InputError
+from rtctrl.files._text import read_text
+from rtctrl.openfast._reference import find_deck
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._paths import locate
+
+_OTHER_FILES = ("OL_Filename", "DLL_FileName", "DLL_InFile")
+
+
+def is_rosco_file(path: Path) -> bool:
+    try:
+        text = read_text(path).lower()
+    except InputError:  # a library may take any file, or none
+        return False
+    return "perffilename" in text and "pc_refspd" in text
+
+
+def write_rosco_parameters(deck: str | Path, path: Path) -> Path:
+    """Write the deck's own ROSCO parameter file to `path` with logging off, and its tables."""
+    parameters = InputFile(Deck(find_deck(deck)).module("ServoDyn").file("DLL_InFile"))
+    if "PerfFileName" not in parameters:
+        raise InputError(f"{parameters.path}, the deck's DLL_InFile, is not a ROSCO file.")
+    parameters.set(LoggingLevel=0)
+    if parameters.integer("Flp_Mode", 0) == 2 and not parameters.integer("F_GenSpdNotch_N", 0):
+        parameters.set(Flp_Mode=0)  # ROSCO 2.10 crashes: this mode reads a notch that is not there
+    return copy_rosco_parameters(parameters, path)
+
+
+def copy_rosco_parameters(parameters: InputFile, path: Path) -> Path:
+    """Write a copy with its tables, and without ROSCO's own actuator: the plant has one."""
+    origin = parameters.path.parent
+    parameters.set_present(PA_Mode=0)
+    if source := locate(parameters.text("PerfFileName"), origin):
+        # ROSCO cannot read a name with a space, which the original's folder may have.
+        table = path.with_name("_".join(path.stem.split()) + "-rotor.txt")
+        table.write_text(read_text(source), encoding="utf-8")
+        parameters.set(PerfFileName=table.name)
+    for label in _OTHER_FILES:
+        if label in parameters and (source := locate(parameters.text(label), origin)):
+            parameters.set(**{label: str(source)})
+    parameters.save(path)
+    return path

@@ -1,0 +1,160 @@
+"""Making a copy of one turbine's deck ready to run."""
+
+import math
+from pathlib import Path
+
+from rtctrl._errors import InputError
+from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast.decks._copy import DeckCopier
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._patch import apply_user_changes
+from rtctrl.openfast.decks._upgrade import upgrade_modules
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._steady import SteadyRotor
+
+_NEVER, _DECKS_NEVER = 1e9, 9999.0  # s; a long run reaches the second
+_SAME_TURBINE = 0.03
+_COUPLINGS = {"loose": 1, "tight": 2, "adaptive": 3}
+_CHANNELS = {
+    "InflowWind": "Wind1VelX",
+    "AeroDyn": "RtVAvgxh RtAeroFxh",
+    "ServoDyn": "GenPwr GenTq",
+    "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 RotTorq TwrBsMyt TTDspFA YawBrTAxp",
+}
+
+
+def copy_deck(name: str | Path, folder: Path, settings: OpenFastSettings) -> Deck:
+    """A copy in `folder` with the step, coupling and water that the case or our defaults give."""
+    source = find_deck(name)
+    _check(Deck(source), settings)
+    deck = Deck(DeckCopier(folder).copy(source))
+    step, waves = settings.step, settings.waves
+    coupling = _COUPLINGS.get(settings.coupling or "")
+    reference = REFERENCE_DECKS.get(name.lower()) if isinstance(name, str) else None
+    if reference:
+        step, coupling = step or reference.step, coupling or reference.coupling
+        waves = reference.waves if waves is None else waves
+        # These decks ask for thousands of channels along the blades.
+        for module in ("ElastoDyn", "AeroDyn", "BeamDyn"):
+            if deck.uses(module):
+                deck.module(module).set_present(BldNd_BladesOut=0)
+    deck.main.set(CompServo=1, CompInflow=1)
+    if step:
+        _set_step(deck, step)
+    if coupling:
+        deck.main.set(ModCoupling=coupling)
+        if coupling != _COUPLINGS["loose"]:
+            deck.module("ServoDyn").set(HSSBrMode=0)  # tight coupling refuses a brake
+    if waves is not None:
+        _set_water(deck, waves)
+    # What follows must see the user's changes; they are made again last, over our own.
+    apply_user_changes(deck, settings)
+    upgrade_modules(deck)
+    return deck
+
+
+def _check(original: Deck, settings: OpenFastSettings) -> None:
+    """Refuse what we cannot run while messages can still name the user's own files."""
+    main = original.main
+    if original.version < 4:
+        raise InputError(
+            f"{original.path} is laid out for OpenFAST 3 or older. Update it to 4 or 5: OpenFAST's "
+            "manual lists the lines to add under 'API changes between versions'."
+        )
+    if settings.coupling and original.version < 5:
+        raise InputError(f"openfast.coupling needs OpenFAST 5, and {original.path} is for 4.")
+    if not original.uses("ElastoDyn"):
+        raise InputError(f"{main.where('CompElast')}: set it to 1 or 2; loads need ElastoDyn.")
+    if not original.uses("AeroDyn"):
+        raise InputError(f"{main.where('CompAero')}: set it to 2; the rotor needs AeroDyn.")
+    main.number("DT")
+    water = ("SeaState", "HydroDyn") if settings.waves else ()
+    for module in ("InflowWind", "ServoDyn", *water):
+        original.module(module)
+    aero, structure = original.module("AeroDyn"), original.module("ElastoDyn")
+    aero.files("AFNames", aero.integer("NumAFfiles"))
+    aero.file("ADBlFile(1)")
+    structure.file("TwrFile")
+
+
+def _set_step(deck: Deck, step: float) -> None:
+    deck.main.set(DT=step)
+    deck.module("ElastoDyn").set(DT="default")
+    deck.module("AeroDyn").set(DTAero="default")
+    deck.module("ServoDyn").set(DT="default", DLL_DT="default")
+
+
+def _set_water(deck: Deck, waves: bool) -> None:
+    floats = deck.main.integer("CompMooring") > 0 or not deck.uses("SubDyn")
+    if waves:
+        deck.main.set(CompSeaSt=1, CompHydro=1)
+    elif floats and deck.uses("SeaState"):
+        deck.module("SeaState").set(WaveMod=0)  # it needs the water to float in
+    else:
+        deck.main.set(CompSeaSt=0, CompHydro=0)
+
+
+def set_run(deck: Deck, scenario: Scenario) -> None:
+    """Duration and output, and nothing that would take the turbine from the controller."""
+    step = deck.main.number("DT")
+    if step <= 0:
+        raise InputError(f"{deck.main.where('DT')}: the step must be above zero.")
+    deck.main.set(
+        AbortLevel="FATAL",
+        TMax=scenario.duration,
+        DT_Out=step * max(1, math.floor(scenario.output_step / step + 1e-6)),
+        TStart=0,
+        OutFileFmt=2,
+        SttsTime=1,
+        Linearize=False,
+        CalcSteady=False,
+    )
+    deck.module("ElastoDyn").set(GenDOF=True)
+    servo = deck.module("ServoDyn")
+    servo.set(PCMode=5, VSContrl=5, TPCOn=0, GenTiStr=True, TimGenOn=0, GenTiStp=True)
+    servo.set(TimGenOf=_NEVER, THSSBrDp=_NEVER)
+    if servo.number("TYawManS") >= _DECKS_NEVER:  # a yaw manoeuvre that is meant stays
+        servo.set(TYawManS=_NEVER)
+    servo.set(**{f"TPitManS({blade})": _NEVER for blade in (1, 2, 3)})
+    for module, channels in _CHANNELS.items():
+        deck.module(module).add_outputs(channels.split())
+    if deck.uses("BeamDyn"):
+        deck.module("BeamDyn").add_outputs(["RootMyr"])
+    else:
+        deck.module("ElastoDyn").add_outputs(["RootMyb1"])
+
+
+def check_same_turbine(deck: Deck, turbine: Turbine, name: str | Path) -> None:
+    """A controller tuned for another turbine would run, and give loads that mean nothing."""
+    structure = deck.module("ElastoDyn")
+    expected = {"TipRad": turbine.rotor.radius, "GBRatio": turbine.drivetrain.gear_ratio}
+    for label, value in expected.items():
+        if not math.isclose(structure.number(label), value, rel_tol=_SAME_TURBINE):
+            raise InputError(
+                f"The deck {name} has {label} {structure.number(label):g}, and the turbine "
+                f"{turbine.name} {value:g}. Make the deck's own turbine with `rtctrl import`, "
+                "and name that in `turbine`."
+            )
+
+
+def set_start(deck: Deck, turbine: Turbine, wind: float | None) -> None:
+    """Start in the steady state for this wind, or with None feathered and at rest."""
+    speed, pitch, thrust = 0.0, turbine.pitch.maximum, 0.0
+    if wind is not None:
+        point = SteadyRotor(turbine).operating_point(wind)
+        speed, pitch, thrust = float(point.rotor_speed), float(point.pitch), float(point.thrust)
+    structure = deck.module("ElastoDyn")
+    structure.set(RotSpeed=speed * 30 / math.pi)
+    structure.set(**{f"BlPitch({blade})": math.degrees(pitch) for blade in (1, 2, 3)})
+    # On a support that yields, part of the travel is not the tower's own.
+    if structure.flag("TwFADOF1") and not structure.flag("PtfmPDOF"):
+        tower = turbine.tower
+        structure.set(TTDspFA=tower.top_travel * thrust / (tower.modal_mass * tower.frequency**2))
+
+
+def controller_step(deck: Deck) -> float:
+    """The time between ServoDyn's calls of the library, s."""
+    servo = deck.module("ServoDyn")
+    return servo.number("DLL_DT", servo.number("DT", deck.main.number("DT")))

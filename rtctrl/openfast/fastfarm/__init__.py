@@ -1,0 +1,1 @@
+"""FAST.Farm's input files, grids and wind."""

@@ -1,0 +1,1 @@
+"""Private: what every engine is given, such as the wind, the layout and the controller."""

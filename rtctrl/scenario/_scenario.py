@@ -1,0 +1,111 @@
+"""What an engine is asked to run. The built-in simulator and OpenFAST take the same scenario."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from rtctrl._errors import InputError
+from rtctrl.scenario._settings import WakeSettings, WindSettings
+
+if TYPE_CHECKING:
+    from rtctrl.core._records import Parameters
+    from rtctrl.turbine._description import Turbine
+
+_MOST_SITES = 10_000  # a FAST.Farm file can place more turbines than a layout may
+MAX_DURATION = 366 * 86_400.0
+MIN_STEP, MAX_STEP = 1e-4, 0.1
+
+
+@dataclass(frozen=True)
+class CoreController:
+    """Our own core. In OpenFAST, `compiled` is the native library, `interpreted` the embedded one.
+
+    `law` names a user's function that adjusts the demands; it needs the interpreted form.
+    """
+
+    parameters: Parameters
+    form: Literal["compiled", "interpreted"] = "compiled"
+    law: str | None = None
+
+
+@dataclass(frozen=True)
+class LibraryController:
+    """Any DISCON library with its input file."""
+
+    library: Path
+    infile: Path
+    procedure: str = "DISCON"
+
+
+Controller = CoreController | LibraryController
+
+
+@dataclass(frozen=True)
+class Site:
+    """One turbine in its place: `x` east and `y` north, in m.
+
+    `deck` is for OpenFAST alone: a reference deck's name or the path of a .fst file. `changed`
+    holds the keys of the turbine's data that the case has changed.
+    """
+
+    turbine: Turbine
+    controller: Controller
+    x: float = 0.0
+    y: float = 0.0
+    deck: str | None = None
+    changed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One run. Times are in s, and `step` is also the controller's call interval.
+
+    `stops` holds (from, until) times during which the operator asks every turbine to stand still.
+    """
+
+    sites: tuple[Site, ...]
+    wind: WindSettings = field(default_factory=WindSettings)
+    wakes: WakeSettings = field(default_factory=WakeSettings)
+    duration: float = 660.0
+    step: float = 0.025
+    output_step: float = 0.05
+    seed: int = 1
+    start: Literal["steady", "standstill"] = "steady"
+    stops: tuple[tuple[float, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.sites) <= _MOST_SITES:
+            raise InputError(f"layout: give 1 to {_MOST_SITES} turbines, not {len(self.sites)}")
+        if not MIN_STEP <= self.step <= MAX_STEP:
+            raise InputError(f"step: give {MIN_STEP} to {MAX_STEP} s, not {self.step}")
+        if not self.step <= self.duration <= MAX_DURATION:
+            raise InputError(
+                f"duration: give {self.step} to {MAX_DURATION:.0f} s (a year), not {self.duration}"
+            )
+        if self.seed < 0:
+            raise InputError(f"seed: give a whole number from 0 up, not {self.seed}")
+        if any(not 0 <= begin < end for begin, end in self.stops):
+            raise InputError("stops: give pairs [from, until] in s, with 0 <= from < until")
+        self.steps_in(self.output_step, "output_step")
+
+    def steps_in(self, interval: float, key: str) -> int:
+        """Count the steps in an interval that must hold a whole number of them."""
+        ratio = interval / self.step
+        if not (math.isfinite(ratio) and ratio > 0.5 and abs(ratio - round(ratio)) < 1e-6):
+            raise InputError(
+                f"{key}: give a whole multiple of the step ({self.step} s), not {interval}"
+            )
+        return round(ratio)
+
+    @property
+    def step_count(self) -> int:
+        """Controller calls in the run, those at time 0 and at `duration` included."""
+        return math.floor(self.duration / self.step + 1e-6) + 1
+
+    @property
+    def row_count(self) -> int:
+        """Output rows in the run, the first at time 0."""
+        return (self.step_count - 1) // self.steps_in(self.output_step, "output_step") + 1

@@ -1,0 +1,118 @@
+"""The `wind:` and `wakes:` sections of a case file."""
+
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from rtctrl._arrays import Array
+from rtctrl.files._settings import Settings
+from rtctrl.wakes._catalogue import DEFAULT_MODEL, MODELS
+from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
+
+MAX_WIND_SPEED = 70.0
+
+# IEC 61400-1 (edition 4), table 1.
+_REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+
+
+class WindSettings(Settings):
+    """The undisturbed wind at the hub height of the first turbine."""
+
+    kind: Literal["turbulent", "steady", "step", "ramp", "gust", "table"] = Field(
+        default="turbulent", description="Only `turbulent` has random fluctuations."
+    )
+    speed: float = Field(
+        default=12.0,
+        ge=0.5,
+        le=MAX_WIND_SPEED,
+        description="Mean speed, or that before a step, ramp or gust, m/s. A `table` replaces it.",
+    )
+    direction: float = Field(
+        default=0.0, ge=-360, le=360, description="Where it comes from, deg clockwise from north."
+    )
+    shear: float = Field(default=0.14, ge=-0.5, le=1, description="Exponent of the power law.")
+    turbulence_class: Literal["A+", "A", "B", "C"] = Field(
+        default="B", description="Class of the IEC 61400-1 normal turbulence model."
+    )
+    intensity: float | None = Field(
+        default=None,
+        ge=0,
+        le=0.6,
+        description="Standard deviation over mean speed, as a fraction; replaces the class.",
+    )
+    change: float = Field(default=2.0, description="Height of the step, ramp or gust, m/s.")
+    start: float = Field(default=60.0, ge=0, description="When the step, ramp or gust begins, s.")
+    length: float = Field(default=10.5, gt=0, description="How long the ramp or gust lasts, s.")
+    table: list[list[float]] = Field(
+        default=[],
+        description="For `table`: rows of [time in s, speed in m/s], or a CSV file of them.",
+    )
+
+    @model_validator(mode="after")
+    def _check_history(self) -> Self:
+        if (self.kind == "table") != bool(self.table):
+            raise ValueError("`kind: table` and `table: [[time, speed], ...]` go together")
+        if any(len(row) != 2 for row in self.table):
+            raise ValueError("each row of `table` must be [time in s, speed in m/s]")
+        if any(not early[0] < late[0] for early, late in pairwise(self.table)):
+            raise ValueError("the times in `table` must increase")
+        speeds = [row[1] for row in self.table]
+        if self.kind in ("step", "ramp", "gust"):
+            speeds.append(self.speed + self.change)
+        if any(not 0 <= speed <= MAX_WIND_SPEED for speed in speeds):
+            raise ValueError(f"`change` or `table` leaves the range 0 to {MAX_WIND_SPEED:.0f} m/s")
+        return self
+
+    @property
+    def deviation(self) -> float:
+        """Standard deviation of the wind at a point, m/s; zero unless the kind is turbulent."""
+        if self.kind != "turbulent":
+            return 0.0
+        if self.intensity is not None:
+            return self.intensity * self.speed
+        return _REFERENCE_INTENSITY[self.turbulence_class] * (0.75 * self.speed + 5.6)
+
+    def speed_at(self, time: ArrayLike) -> Array:
+        """The speed without turbulence, m/s. It changes everywhere in the farm at once."""
+        time = np.asarray(time, dtype=np.float64)
+        if self.kind == "table":
+            times, speeds = np.transpose(self.table)
+            return np.asarray(np.interp(time, times, speeds))
+        elapsed = np.clip((time - self.start) / self.length, 0.0, 1.0)
+        if self.kind == "step":
+            return self.speed + self.change * (time >= self.start)
+        if self.kind == "ramp":
+            return self.speed + self.change * elapsed
+        if self.kind == "gust":
+            # The shape of the IEC 61400-1 extreme operating gust, scaled to peak at `change`.
+            shape = -0.5 * np.sin(3 * np.pi * elapsed) * (1 - np.cos(2 * np.pi * elapsed))
+            return self.speed + self.change * shape
+        return np.full(time.shape, self.speed)
+
+
+class WakeSettings(Settings):
+    """Wakes in the built-in simulator. FAST.Farm has its own wake model."""
+
+    enabled: bool = Field(default=True, description="Off, every turbine stands in free wind.")
+    model: Literal[*MODELS] = Field(  # type: ignore[valid-type]
+        default=DEFAULT_MODEL, description="The wake model."
+    )
+    expansion: float = Field(
+        default=DEFAULT_EXPANSION,
+        ge=0.01,
+        le=2,
+        description="Frandsen's alpha; larger is wider and shallower.",
+    )
+    meandering: bool = Field(default=True, description="Wakes drift with the lateral wind.")
+    added_turbulence: bool = Field(
+        default=True, description="Wakes add turbulence (Jensen et al. 2016, eq. 1)."
+    )
+
+    @model_validator(mode="after")
+    def _check_expansion(self) -> Self:
+        if self.model != "frandsen" and self.expansion != DEFAULT_EXPANSION:
+            raise ValueError(f"`expansion` is Frandsen's alpha, and has no effect on {self.model}")
+        return self

@@ -1,0 +1,1 @@
+"""One turbine's structure, aerodynamics and actuators."""

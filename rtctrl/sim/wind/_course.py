@@ -1,0 +1,72 @@
+"""The wind and the operator's orders for a scenario, one stretch of time after another."""
+
+import math
+from collections.abc import Iterator
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtctrl._arrays import Array
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, SAMPLE_STEP, STREAMS
+from rtctrl.sim.wind._turbulence import Samples, Turbulence
+from rtctrl.wakes._frame import wind_frame
+
+COURSE = np.dtype(
+    [
+        ("mean_wind", "f8"),
+        ("position", "f8"),  # in the block of turbulence, in samples
+        ("stop", "f8"),  # 1 while the operator asks for a stop
+    ]
+)
+
+
+class Stretch(NamedTuple):
+    """What happens to the farm from step `first` on: one COURSE record a step, and turbulence."""
+
+    first: int
+    course: NDArray[np.void]
+    turbulence: Samples
+
+    @property
+    def end(self) -> int:
+        """The first step after it."""
+        return self.first + len(self.course)
+
+
+def frame(scenario: Scenario) -> tuple[Array, Array]:
+    """Each turbine's distance downwind and to the left."""
+    positions = np.array([(site.x, site.y) for site in scenario.sites], dtype=np.float64)
+    return wind_frame(positions, math.radians(scenario.wind.direction))
+
+
+def transport_speed(scenario: Scenario) -> float:
+    """The speed at which gusts and wakes travel: the mean wind of the run."""
+    times = np.linspace(0.0, scenario.duration, 101)
+    return max(float(scenario.wind.speed_at(times).mean()), 0.5)
+
+
+def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
+    """Endless blocks of fluctuations, which depend on wind, seed, layout and duration alone."""
+    wind = scenario.wind
+    if wind.deviation == 0:
+        return repeat(np.zeros((len(scenario.sites), BLOCK_SAMPLES + 1, STREAMS), np.float32))
+    radii = np.array([site.turbine.rotor.radius for site in scenario.sites])
+    field = Turbulence(wind.speed, wind.deviation, radii, frame(scenario), scenario.seed)
+    return field.blocks(scenario.duration)
+
+
+def stretches(scenario: Scenario, turbulence: Iterator[Samples] | None = None) -> Iterator[Stretch]:
+    """One stretch for each block of turbulence, which is the scenario's own unless given."""
+    steps_per_block = BLOCK_SAMPLES * SAMPLE_STEP / scenario.step
+    for index, block in enumerate(turbulence or _turbulence_blocks(scenario)):
+        first, end = (math.ceil(edge * steps_per_block - 1e-6) for edge in (index, index + 1))
+        time = np.arange(first, end) * scenario.step
+        course = np.zeros(len(time), COURSE)
+        course["mean_wind"] = scenario.wind.speed_at(time)
+        course["position"] = np.maximum(time / SAMPLE_STEP - index * BLOCK_SAMPLES, 0.0)
+        for begin, until in scenario.stops:
+            course["stop"][(time >= begin) & (time < until)] = 1.0
+        yield Stretch(first, course, block)

@@ -1,0 +1,1 @@
+"""Case files, and what they become for an engine."""

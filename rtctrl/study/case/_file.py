@@ -1,0 +1,183 @@
+"""Reading a case, with every path in it made absolute."""
+
+import re
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from rtctrl._errors import InputError
+from rtctrl.farm._schedule import read_schedule
+from rtctrl.farm.strategies._catalogue import anchor_strategy
+from rtctrl.files._names import suggestion
+from rtctrl.files._settings import check_version, validate
+from rtctrl.files._text import StrPath, require_file
+from rtctrl.files._yaml import load_yaml
+from rtctrl.openfast._reference import REFERENCE_DECKS
+from rtctrl.study.case._keys import CONTROLLER_KEYS, overridden
+from rtctrl.study.case._schema import (
+    CASE_FILE,
+    CASE_VERSION,
+    LIBRARY_SUFFIXES,
+    CampaignSettings,
+    Case,
+    ControllerSettings,
+    is_farm_deck,
+)
+from rtctrl.tuning._controller_file import CONTROLLER_FILE
+from rtctrl.tuning._parameters import CONTROLLER_NAMES
+from rtctrl.turbine._catalogue import BUILT_IN, TURBINE_FILE
+
+_LIBRARY_WITH_INFILE = re.compile(r"(.+\.(?:so|dll|dylib)):(.+)", re.IGNORECASE)
+
+
+def bundled_cases() -> dict[str, Path]:
+    folder = Path(str(resources.files("rtctrl.openfast_cases")))
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def load_case(case: StrPath, overrides: Mapping[str, Any] | None = None) -> Case:
+    """A bundled case, a case file, or the default case of a turbine file, with overrides."""
+    path = _find(case)
+    data = load_yaml(path)
+    if _is_turbine(data):
+        data = {"name": str(data.get("name", "")), "turbine": path.name}
+    check_version(data, CASE_VERSION, path)
+    loaded = _checked(data, path.absolute().parent, path)
+    return change_case(loaded.model_copy(update={"name": loaded.name or path.stem}), overrides)
+
+
+def change_case(case: Case, overrides: Mapping[str, Any] | None, source: str = "--set") -> Case:
+    """`case` with dotted keys set. Relative paths among them start at the working folder."""
+    if not overrides:
+        return case
+    return _checked(overridden(case, overrides), Path.cwd(), source)
+
+
+def is_case_file(path: Path) -> bool:
+    """Whether a path that may also be a turbine's is a case file, or a folder with one."""
+    if _is_file(path / CASE_FILE):
+        return True
+    return path.suffix in (".yaml", ".yml") and _is_file(path) and not _is_turbine(load_yaml(path))
+
+
+def _is_turbine(data: Mapping[str, Any]) -> bool:
+    return (
+        len({str(key).casefold() for key in data} & {"operation", "rotor", "blade", "tables"}) > 1
+    )
+
+
+def _checked(data: dict[str, Any], folder: Path, source: object) -> Case:
+    for key in data.keys() - Case.model_fields.keys():
+        if any(f"{known}.".startswith(f"{key}.") for known in CONTROLLER_KEYS):
+            raise InputError(
+                f"{source}: {key}: belongs to the controller. Indent it under 'settings:' in the "
+                "section 'controller:'."
+            )
+    wind = data.get("wind")
+    if isinstance(wind, dict) and isinstance(wind.get("table"), str):
+        file = _located(wind["table"], (), folder, f"{source}: wind.table")
+        rows = [list(row) for row in read_schedule(Path(file), "m/s")]
+        data = data | {"wind": wind | {"kind": "table", "table": rows}}
+    return _anchored(validate(Case, data, source), folder, source)
+
+
+def _find(case: StrPath) -> Path:
+    bundled, path = bundled_cases(), Path(case).expanduser()
+    if str(case).casefold() in bundled:
+        return bundled[str(case).casefold()]
+    if path.suffix.casefold() in (".fst", ".fstf"):
+        raise InputError(
+            f"{path}: is an OpenFAST deck, not a case. Make a turbine of a .fst file with "
+            "rtctrl import, or name the deck in a case with --set openfast.deck=FILE."
+        )
+    if _is_file(path / CASE_FILE):
+        return path / CASE_FILE
+    if not path.suffix and len(path.parts) <= 1 and len(str(case)) < 200 and not path.is_file():
+        raise InputError(
+            f"There is no case '{case}'. {suggestion(str(case), bundled)} "
+            "A case of your own is the path of a YAML file."
+        )
+    return require_file(path)
+
+
+def _anchored(case: Case, folder: Path, source: object) -> Case:
+    """`case` made independent of where it is run from; small CSV files are read into it."""
+    layout = case.layout.anchored(folder)
+    places = tuple(
+        (*place[:2], *(_located(name, BUILT_IN, folder, f"{source}: layout") for name in place[2:]))
+        for place in layout.coordinates
+    )
+    deck = case.openfast.deck and _located(
+        case.openfast.deck, tuple(REFERENCE_DECKS), folder, f"{source}: openfast.deck"
+    )
+    sections = {
+        "turbine": _located(case.turbine, BUILT_IN, folder, f"{source}: turbine", TURBINE_FILE),
+        "controller": _anchored_controller(case.controller, folder, source),
+        "layout": layout.model_copy(update={"coordinates": places}),
+        "farm": case.farm.anchored(folder, source),
+        "openfast": case.openfast.model_copy(update={"deck": deck}),
+        "lifetime": case.lifetime and case.lifetime.anchored(folder, source),
+        "campaign": _anchored_campaign(case, folder, source),
+    }
+    if is_farm_deck(deck):  # FAST.Farm's own files have the wind along x, which is east
+        sections["wind"] = case.wind.model_copy(update={"direction": 270.0})
+    return case.model_copy(update=sections)
+
+
+def _anchored_campaign(case: Case, folder: Path, source: object) -> CampaignSettings:
+    sweep = case.campaign
+    controllers = [
+        _anchored_controller(ControllerSettings(name=name or "?"), folder, source)
+        for name in sweep.controllers
+    ]
+    return sweep.model_copy(
+        update={
+            "controllers": tuple(each.reference for each in controllers),
+            "strategies": tuple(anchor_strategy(name, folder, source) for name in sweep.strategies),
+        }
+    )
+
+
+def _anchored_controller(
+    controller: ControllerSettings, folder: Path, source: object
+) -> ControllerSettings:
+    name, infile, law = controller.name, controller.infile, controller.law
+    if both := _LIBRARY_WITH_INFILE.fullmatch(name):
+        name, infile = both.groups()
+    inside = (*(f"libdiscon{suffix}" for suffix in LIBRARY_SUFFIXES), CONTROLLER_FILE)
+    name = _located(name, (*CONTROLLER_NAMES, "rosco"), folder, f"{source}: controller", *inside)
+    if infile:
+        infile = _located(infile, (), folder, f"{source}: controller.infile")
+    if law and (file := law.rpartition(":")[0]).casefold().endswith(".py"):
+        law = _located(file, (), folder, f"{source}: controller.law") + law[len(file) :]
+    for key in controller.settings.keys() - set(CONTROLLER_KEYS):
+        raise InputError(
+            f"{source}: controller.settings.{key}: unknown key. {suggestion(key, CONTROLLER_KEYS)}"
+        )
+    return controller.model_copy(update={"name": name, "infile": infile, "law": law})
+
+
+def _located(name: str, known: tuple[str, ...], folder: Path, place: str, *inside: str) -> str:
+    """One of the `known` names, or the full path of a file, or of a file `inside` a folder."""
+    if name.casefold() in known:
+        return name.casefold()
+    # A case written on Windows separates folders with backslashes.
+    for spelling in (name, name.replace("\\", "/")):
+        path = folder / Path(spelling).expanduser()
+        for candidate in (path, *(path / file for file in inside)):
+            if _is_file(candidate):
+                return str(candidate.resolve())
+    if known and not Path(name).suffix and "/" not in name:
+        raise InputError(f"{place}: '{name}' is no known name or file. {suggestion(name, known)}")
+    try:
+        return str(require_file(folder / name))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a name too long for the file system
+        return False

@@ -1,0 +1,176 @@
+"""What a case file holds."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from rtctrl.farm._settings import FarmSettings
+from rtctrl.files._settings import Settings
+from rtctrl.openfast._settings import ChannelName, OpenFastSettings
+from rtctrl.scenario._layout import LayoutSettings
+from rtctrl.scenario._scenario import MAX_DURATION, MAX_STEP, MIN_STEP
+from rtctrl.scenario._settings import WakeSettings, WindSettings
+from rtctrl.study.lifetime._settings import LifetimeSettings
+
+CASE_VERSION = 1
+CASE_FILE = "case.yaml"
+LIBRARY_SUFFIXES = (".so", ".dll", ".dylib")
+
+Seed = Annotated[int, Field(ge=0, lt=2**31)]
+Slope = Annotated[float, Field(ge=1, le=50)]
+
+
+def flatten(settings: Any) -> Any:
+    """Nested sections as dotted keys, so that either way of writing them is read."""
+    if not isinstance(settings, dict):
+        return {} if settings is None else settings
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        inner = flatten(value) if isinstance(value, dict) else {"": value}
+        flat |= {f"{key}.{rest}".rstrip(".").casefold(): item for rest, item in inner.items()}
+    return flat
+
+
+def is_farm_deck(deck: str | None) -> bool:
+    return (deck or "").casefold().endswith(".fstf")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def _named(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else {} if value is None else value
+
+
+DottedKeys = Annotated[dict[str, Any], BeforeValidator(flatten)]
+OneOrMore = BeforeValidator(_listed)
+Values = Annotated[tuple[Any, ...], OneOrMore]
+
+
+class ControllerSettings(Settings):
+    """The controller of every turbine. `controller: pi` is short for its `name`."""
+
+    name: Annotated[str, Field(min_length=1)] = "default"
+    """`default`, `pi`, `paper`, a controller file, `rosco`, or the path of any DISCON library."""
+    settings: DottedKeys = Field(default_factory=dict)
+    """Controller settings by key, as in `pac.delta_power: -5e5`; not for a library."""
+    python: bool = False
+    """Run the interpreted core in place of the compiled one."""
+    law: str | None = None
+    """`file.py:function` of your own that adjusts the demands. It implies `python`."""
+    infile: str | None = None
+    """A library's input file. Left out, it is the DISCON.IN beside the library."""
+    procedure: Annotated[str, Field(pattern=r"^[A-Za-z_]\w*$")] = "DISCON"
+    """A library's entry point."""
+
+    @property
+    def reference(self) -> str:
+        """As `--controller` takes it, with a library's input file after a colon."""
+        return ":".join(filter(None, [self.name, self.infile]))
+
+    @property
+    def is_library(self) -> bool:
+        """Whether this is a ready-made library, of which only the demands are seen."""
+        name = self.name.casefold()
+        return name == "rosco" or name.endswith(LIBRARY_SUFFIXES)
+
+
+class FatigueSettings(Settings):
+    """The damage-equivalent loads of the summary."""
+
+    slopes: dict[ChannelName, Slope | None] = Field(
+        default={"TwrBsMyt": 4.0, "RootMyb1": 10.0, "RotTorq": 4.0}
+    )
+    """The Woehler exponent of each channel to count; null leaves a channel out."""
+
+
+class OutputSettings(Settings):
+    """What the results folder holds beside the summary and the resolved case."""
+
+    step: Annotated[float, Field(ge=MIN_STEP, le=3600)] = 0.05
+    """Time between samples, s. DELs are counted on them, so a coarse step misses cycles."""
+    series: bool = True
+    """Keep the time series. Off, a long run needs no disk."""
+    report: bool = True
+    """Write report.html."""
+
+
+class CampaignSettings(Settings):
+    """What `rtctrl campaign` sweeps: every combination. An empty list keeps the case's value."""
+
+    winds: Annotated[tuple[float, ...], OneOrMore] = ()
+    """Mean wind speeds, m/s."""
+    directions: Annotated[tuple[float, ...], OneOrMore] = ()
+    """Wind directions, deg."""
+    seeds: Annotated[tuple[Seed, ...], OneOrMore] = ()
+    """Seeds of the wind. Confidence intervals need two or more."""
+    controllers: Annotated[tuple[str, ...], OneOrMore] = ()
+    """Values of `controller.name`; the first is the baseline."""
+    strategies: Annotated[tuple[str, ...], OneOrMore] = ()
+    """Values of `farm.strategy`; the first is the baseline."""
+    vary: Annotated[dict[str, Values], BeforeValidator(flatten)] = Field(default_factory=dict)
+    """Any other key with its values, as in `layout.spacing: [3, 5, 10]`."""
+    mean_wind: Annotated[float, Field(ge=1, le=30)] = 10.0
+    """The site's annual mean wind speed, m/s."""
+    weibull_shape: Annotated[float, Field(ge=0.5, le=20)] = 2.0
+    """Shape of the site's Weibull distribution."""
+    direction_weights: Annotated[tuple[Annotated[float, Field(gt=0)], ...], OneOrMore] = ()
+    """How often each of `directions` occurs, in any unit. Left out, they are equally likely."""
+    series: bool = False
+    """Keep each run's whole results folder, not only its summary."""
+
+
+class Case(Settings):
+    """One simulation. Relative paths start at the case file, or with `--set` where you stand."""
+
+    version: Literal[1] = 1
+    """The version of this format."""
+    name: Annotated[str, Field(max_length=200)] = ""
+    """Heads the report. Left out, it is the file's name."""
+    description: Annotated[str, Field(max_length=10_000)] = ""
+    """Shown in the report."""
+    engine: Literal["builtin", "openfast"] = "builtin"
+    """With several turbines, `openfast` means FAST.Farm."""
+    turbine: Annotated[str, Field(min_length=1)] = "nrel5mw"
+    """`nrel5mw`, `iea15mw` or a turbine file."""
+    turbine_settings: DottedKeys = Field(default_factory=dict)
+    """Changes to that turbine's data; `--set turbine.pitch.max_rate=0.1` lands here."""
+    controller: Annotated[ControllerSettings, BeforeValidator(_named)] = Field(
+        default_factory=ControllerSettings
+    )
+    duration: Annotated[float, Field(gt=0, le=MAX_DURATION)] = 660.0
+    """Length of the run, transient included, s."""
+    transient: Annotated[float, Field(ge=0)] = 60.0
+    """Time that statistics leave out, s. Half the run, if this would leave less than a fifth."""
+    step: Annotated[float, Field(ge=MIN_STEP, le=MAX_STEP)] = 0.025
+    """Time step of the built-in simulator and its controller, s."""
+    seed: Seed = 1
+    """Seed of the wind."""
+    start: Literal["steady", "standstill"] = "steady"
+    """The turbines' state at time zero."""
+    stops: tuple[tuple[float, float], ...] = ()
+    """[from, until] times in s during which the operator asks for standstill."""
+    wind: WindSettings = Field(default_factory=WindSettings)
+    layout: LayoutSettings = Field(default_factory=LayoutSettings)
+    wakes: WakeSettings = Field(default_factory=WakeSettings)
+    farm: FarmSettings = Field(default_factory=FarmSettings)
+    openfast: OpenFastSettings = Field(default_factory=OpenFastSettings)
+    fatigue: FatigueSettings = Field(default_factory=FatigueSettings)
+    output: OutputSettings = Field(default_factory=OutputSettings)
+    campaign: CampaignSettings = Field(default_factory=CampaignSettings)
+    lifetime: LifetimeSettings | None = None
+    """Makes the case a quasi-steady study of years, in place of a simulation."""
+
+    @property
+    def statistics_start(self) -> float:
+        """When statistics and rainflow counting begin, s."""
+        return self.transient if self.transient <= 0.8 * self.duration else self.duration / 2
+
+    @property
+    def has_farm_control(self) -> bool:
+        """Whether a dispatcher has anything to do: `even` with no demand leaves turbines free."""
+        farm = self.farm
+        demands = (farm.reserve, farm.power, farm.limit, farm.ramp_up, farm.frequency)
+        asked = any(demand is not None for demand in demands)
+        return farm.dispatches and (asked or farm.strategy != "even")

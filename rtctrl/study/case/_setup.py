@@ -1,0 +1,153 @@
+"""From a case to what an engine takes: a scenario and a dispatcher."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from rtctrl._errors import InputError
+from rtctrl._progress import Progress
+from rtctrl.discon._parameter_file import PARAMETER_FILE
+from rtctrl.farm._dispatcher import Dispatcher
+from rtctrl.farm._farm import Farm
+from rtctrl.openfast._reference import rosco_library
+from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._rosco_file import (
+    copy_rosco_parameters,
+    is_rosco_file,
+    write_rosco_parameters,
+)
+from rtctrl.scenario._layout import check_clearance
+from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario, Site
+from rtctrl.study.case._load_tables import load_tables
+from rtctrl.study.case._schema import Case, is_farm_deck
+from rtctrl.tuning._parameters import controller_parameters
+from rtctrl.tuning._shipped import default_warnings
+from rtctrl.turbine._catalogue import differences, load_turbine
+from rtctrl.turbine._description import CONTROLLER_DATA, Turbine
+
+
+def make_scenario(case: Case, scratch: Path) -> Scenario:
+    """`scratch` takes the files that must last as long as the run, such as ROSCO's input."""
+    main = load_turbine(case.turbine, case.turbine_settings)
+    positions, names = _places(case, main)
+    kinds: dict[str, Site] = {}
+    for name in dict.fromkeys(names):
+        turbine = main if name == case.turbine else load_turbine(name)
+        deck = (
+            turbine.deck if is_farm_deck(case.openfast.deck) else case.openfast.deck or turbine.deck
+        )
+        rosco_file = scratch / f"ROSCO-{len(kinds) + 1}.IN"
+        changed = tuple(differences(load_turbine(name), turbine)) if turbine is main else ()
+        controller = _controller(case, turbine, deck, rosco_file)
+        kinds[name] = Site(turbine, controller, deck=deck, changed=changed)
+    sites = tuple(
+        replace(kinds[name], x=x, y=y)
+        for name, (x, y) in zip(names, positions.tolist(), strict=True)
+    )
+    check_clearance(positions, np.array([site.turbine.diameter for site in sites]), case.name)
+    steps = case.output.step / case.step
+    if steps < 0.5 or not math.isclose(steps, round(steps)):
+        raise InputError(
+            f"{case.name}: output.step: is {case.output.step:g} s, which is no whole multiple of "
+            f"step ({case.step:g} s). Set it to {max(round(steps), 1) * case.step:g}."
+        )
+    return Scenario(
+        sites,
+        case.wind,
+        case.wakes,
+        duration=case.duration,
+        step=case.step,
+        output_step=case.output.step,
+        seed=case.seed,
+        start=case.start,
+        stops=case.stops,
+    )
+
+
+def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
+    kinds = {id(site.turbine): site.turbine for site in scenario.sites}.values()
+    return [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
+
+
+def make_dispatcher(
+    case: Case, scenario: Scenario, progress: Progress | None = None
+) -> Dispatcher | None:
+    """The case's farm control, or None where the turbines run free."""
+    if not case.has_farm_control:
+        return None
+    return Dispatcher(case.farm, make_farm(case, scenario, progress), case.name, case.engine)
+
+
+def make_farm(case: Case, scenario: Scenario, progress: Progress | None = None) -> Farm:
+    """What a dispatcher is told of the case in advance."""
+    return Farm(
+        np.array([(site.x, site.y) for site in scenario.sites]),
+        [site.turbine for site in scenario.sites],
+        math.radians(case.wind.direction),
+        case.wind.deviation / case.wind.speed,
+        load_tables(scenario, case.farm.asks_for_power, progress),
+    )
+
+
+def _places(case: Case, main: Turbine) -> tuple[np.ndarray, list[str]]:
+    if case.openfast.deck and is_farm_deck(case.openfast.deck):
+        from rtctrl.openfast.fastfarm._main_file import read_positions
+
+        positions = np.array(read_positions(Path(case.openfast.deck)))
+        return positions, [case.turbine] * len(positions)
+    return case.layout.positions(main.diameter), case.layout.turbine_names(case.turbine)
+
+
+def _controller(case: Case, turbine: Turbine, deck: str | None, rosco_file: Path) -> Controller:
+    chosen = case.controller
+    if chosen.is_library:
+        return _library(case, deck, rosco_file)
+    if chosen.infile:
+        raise InputError(
+            f"{case.name}: controller.infile: is for a library, but the controller is "
+            f"'{chosen.name}'. Remove it, or name the library in controller.name."
+        )
+    settings = dict(chosen.settings)
+    if case.has_farm_control:
+        settings["link.period"] = case.farm.period
+    parameters = controller_parameters(turbine, chosen.name, settings)
+    form = "interpreted" if chosen.python or chosen.law else "compiled"
+    return CoreController(parameters, form, chosen.law)  # type: ignore[arg-type]
+
+
+def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryController:
+    chosen = case.controller
+    ours = [*chosen.settings, *(f"controller.{k}" for k in ("python", "law") if getattr(chosen, k))]
+    ours += [f"turbine.{key}" for key in case.turbine_settings if key in CONTROLLER_DATA]
+    if ours:
+        raise InputError(
+            f"{case.name}: {ours[0]}: does not reach the library {chosen.name}. "
+            "Remove it, and change the library's input file instead."
+        )
+    if case.has_farm_control:
+        raise InputError(
+            f"{case.name}: farm.strategy: the library {chosen.name} takes no set points here. "
+            "Add --set farm.strategy=none, or use one of our controllers."
+        )
+    library = rosco_library() if chosen.name == "rosco" else Path(chosen.name)
+    if chosen.infile:
+        infile = Path(chosen.infile)
+    elif chosen.name != "rosco":
+        infile = library.with_name(PARAMETER_FILE)
+        if not infile.is_file():
+            raise InputError(
+                f"{case.name}: controller.infile: there is no DISCON.IN beside {library}. "
+                f"Name the input file, as in {library.name}:MY.IN."
+            )
+    elif deck is None:
+        raise InputError(
+            f"{case.name}: controller: ROSCO's tuning comes from the turbine's deck, and this "
+            "turbine names none. Set controller.infile to a ROSCO input file."
+        )
+    else:
+        infile = write_rosco_parameters(deck, rosco_file)
+    if is_rosco_file(infile) and (parameters := InputFile(infile)).integer("PA_Mode", 0):
+        infile = copy_rosco_parameters(parameters, rosco_file)
+    return LibraryController(library, infile, chosen.procedure)

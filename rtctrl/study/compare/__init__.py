@@ -1,0 +1,1 @@
+"""`rtctrl compare`: several runs on the same wind."""

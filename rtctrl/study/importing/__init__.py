@@ -1,0 +1,1 @@
+"""`rtctrl import`."""

@@ -1,0 +1,1 @@
+"""`rtctrl build` and `rtctrl check`."""

@@ -1,0 +1,1 @@
+"""`rtctrl run`: one case on one engine."""

@@ -1,0 +1,165 @@
+"""Runs a scenario on either engine into a folder, and keeps what summary and report need."""
+
+import shutil
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rtctrl._arrays import Array
+from rtctrl._errors import InputError, RunError
+from rtctrl._progress import Progress
+from rtctrl.farm._dispatcher import Dispatcher
+from rtctrl.farm._log import FARM_CHANNELS, FILE_NAME, TURBINE_CHANNELS, DispatchLog
+from rtctrl.files._channels import Channels
+from rtctrl.files._outb import OutbWriter, read_output
+from rtctrl.openfast._reference import REFERENCE_DECKS
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._scenario import LibraryController, Scenario
+from rtctrl.study.case._schema import Case
+from rtctrl.study.case._setup import make_dispatcher
+from rtctrl.study.run._process import interrupts_held, output_diverted
+from rtctrl.study.run._tally import Block, Tally
+from rtctrl.study.run._traces import MOST_TURBINES, Traces
+
+_DISK_BYTES_PER_VALUE = 6  # spooled as float32, then packed to 16 bits
+
+
+@dataclass
+class Recording:
+    """What remains of a run in memory. `stopped_by` is the cause of an early end."""
+
+    tallies: list[Tally] = field(default_factory=list)
+    traces: Traces | None = None
+    dispatch: Channels | None = None
+    warnings: list[str] = field(default_factory=list)
+    stopped_by: KeyboardInterrupt | RunError | None = None
+    invalid: list[str] = field(default_factory=list)
+    """Channels that were asked of OpenFAST, and that it could not compute for some turbine."""
+
+
+def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress) -> Recording:
+    """Write T1.outb and so on, and Farm.outb under farm control, as far as the run gets."""
+    _check_disk(case, scenario, folder)
+    recording, dispatcher = Recording(), make_dispatcher(case, scenario, progress)
+    with ExitStack() as stack:
+        if dispatcher:
+            log = DispatchLog(folder / FILE_NAME, len(scenario.sites), dispatcher.period)
+            dispatcher.observers.append(stack.enter_context(log))
+        controller = scenario.sites[0].controller
+        if isinstance(controller, LibraryController) and case.engine == "builtin":
+            stack.enter_context(output_diverted(controller.library, folder / "controller.log"))
+        engine = _run_builtin if case.engine == "builtin" else _run_openfast
+        try:
+            engine(recording, case, scenario, dispatcher, folder, progress)
+        except (KeyboardInterrupt, RunError) as error:
+            recording.stopped_by = error
+    if (folder / FILE_NAME).exists():
+        recording.dispatch = read_output(folder / FILE_NAME, list(FARM_CHANNELS))
+    if not case.output.series:
+        for path in folder.glob("*.outb"):
+            path.unlink()
+    return recording
+
+
+def _run_builtin(
+    recording: Recording,
+    case: Case,
+    scenario: Scenario,
+    dispatcher: Dispatcher | None,
+    folder: Path,
+    progress: Progress,
+) -> None:
+    from rtctrl.sim._engine import simulate
+
+    names, units = [channel.name for channel in CHANNELS], [channel.unit for channel in CHANNELS]
+    tally = _new_tally(case, len(scenario.sites), names, units, case.fatigue.slopes)
+    traces = Traces(names, scenario.row_count, scenario.output_step, case.statistics_start)
+    recording.tallies, recording.traces = [tally], traces
+    writers = [
+        OutbWriter(folder / f"T{number}.outb", names, units, scenario.output_step)
+        for number in range(1, len(scenario.sites) + 1 if case.output.series else 0)
+    ]
+
+    def sink(time: Array, values: Block) -> None:
+        with interrupts_held():
+            for writer, block in zip(writers, values, strict=False):
+                writer.append(block)
+            tally.add(time, values)
+            traces.add(time, values)
+
+    try:
+        simulate(scenario, sink, dispatcher, progress, folder=folder)
+    finally:
+        with interrupts_held():
+            for done, writer in enumerate(writers):
+                progress("Writing the time series", done / len(writers))
+                writer.close()
+
+
+def _run_openfast(
+    recording: Recording,
+    case: Case,
+    scenario: Scenario,
+    dispatcher: Dispatcher | None,
+    folder: Path,
+    progress: Progress,
+) -> None:
+    from rtctrl.openfast._engine import run_openfast
+
+    files = run_openfast(scenario, folder, case.openfast, dispatcher, progress, recording.warnings)
+    recording.invalid = _invalid_channels(case, scenario, files)
+    # Metrics are means over the turbines, so a DEL that one of them lacks is left out for all.
+    lacking = {name.casefold() for name in recording.invalid}
+    slopes = {k: m for k, m in case.fatigue.slopes.items() if m and k.casefold() not in lacking}
+    shown: list[Channels] = []
+    total: Any = 0.0
+    for file in files:
+        result = read_output(file)
+        recording.tallies.append(_new_tally(case, 1, result.names, result.units, slopes))
+        recording.tallies[-1].add(result.time, result.values[None])
+        total = total + result["GenPwr"]
+        shown = [*shown, result][:MOST_TURBINES]
+    time = shown[0].time
+    names = [name for name in shown[0].names if all(name in result for result in shown)]
+    columns = [[result.names.index(name) for name in names] for result in shown]
+    values = np.array([one.values[:, kept] for one, kept in zip(shown, columns, strict=True)])
+    step = float(time[-1] - time[0]) / max(len(time) - 1, 1)
+    recording.traces = Traces(names, len(time), step, case.statistics_start)
+    recording.traces.add(time, values, total)
+
+
+def _invalid_channels(case: Case, scenario: Scenario, files: list[Path]) -> list[str]:
+    """Those that the case or the user's deck asks for; a reference deck's list is not theirs."""
+    counted = [name for name, slope in case.fatigue.slopes.items() if slope is not None]
+    asked = {name.casefold() for name in chain(counted, *case.openfast.channels.values())}
+    names = []
+    for site, file in zip(scenario.sites, files, strict=True):
+        deck = str(case.openfast.deck or site.deck or site.turbine.deck)
+        is_own = deck.lower() not in REFERENCE_DECKS
+        names += [n for n in read_output(file, []).invalid if is_own or n.casefold() in asked]
+    return list(dict.fromkeys(names))
+
+
+def _new_tally(
+    case: Case, turbines: int, names: Any, units: Any, slopes: Mapping[str, float | None]
+) -> Tally:
+    supervised = not case.controller.is_library
+    return Tally(turbines, names, units, slopes, case.statistics_start, supervised)
+
+
+def _check_disk(case: Case, scenario: Scenario, folder: Path) -> None:
+    values = scenario.row_count * len(CHANNELS) * case.output.series
+    if case.has_farm_control:
+        values += round(case.duration / case.farm.period) * len(TURBINE_CHANNELS)
+    needed = values * len(scenario.sites) * _DISK_BYTES_PER_VALUE
+    free = shutil.disk_usage(folder).free
+    if needed > free:
+        raise InputError(
+            f"{case.name}: the time series need {needed / 1e9:.3g} GB, and {folder.parent} has "
+            f"{free / 1e9:.3g} GB free. Make room, shorten duration, or set output.series=false."
+        )

@@ -1,0 +1,128 @@
+"""`report.html` of one run, of a turbine or a farm."""
+
+from pathlib import Path
+
+from rtctrl.scenario._channels import CHANNELS
+from rtctrl.study.case._schema import CASE_FILE, Case
+from rtctrl.study.report import _plots, _wording
+from rtctrl.study.report._html import Page
+from rtctrl.study.report._labels import metric_label
+from rtctrl.study.report._numbers import format_cell
+from rtctrl.study.results._summary import Summary
+from rtctrl.study.run._recording import Recording
+from rtctrl.study.run._traces import MOST_TURBINES, Traces
+
+_MOST_EVENTS = 200
+_NOT_TABLED = ("Azimuth", "CtrlMode", "PACFlags", "OscGuard")  # their means say nothing
+
+
+def run_report(case: Case, summary: Summary, recording: Recording, folder: Path) -> Page:
+    assert recording.traces is not None
+    words = _wording.describe_plant(case, summary), _wording.describe_wind(case)
+    page = Page(case.name, "; ".join([*words, _wording.describe_control(case)]))
+    if case.description:
+        page.text(case.description)
+    for warning in summary["warnings"]:
+        page.note(warning)
+    page.cards(dict(_card(metric_label(k, summary), v) for k, v in summary["metrics"].items()))
+    farm = len(summary["turbines"]) > 1
+    over = " Power is the farm's; loads are means over its turbines." if farm else ""
+    page.text(f"{_wording.describe_span(summary)}{over} {_wording.DEL_CONVENTION}")
+    if farm or recording.dispatch:
+        _add_farm(page, case, summary, recording)
+    _add_series(page, summary, recording.traces)
+    _add_supervisor(page, summary)
+    _add_statistics(page, summary)
+    page.heading("Case")
+    page.listing(f"{CASE_FILE}, which repeats this run", (folder / CASE_FILE).read_text("utf-8"))
+    return page
+
+
+def _card(label: str, value: float) -> tuple[str, str]:
+    name, _, unit = label.partition(", ")
+    return name, f"{format_cell(value)} {unit}"
+
+
+def _add_farm(page: Page, case: Case, summary: Summary, recording: Recording) -> None:
+    assert recording.traces is not None
+    page.heading("Farm")
+    turbines, direction = summary["turbines"], case.wind.direction
+    if len(turbines) > 1:
+        caption = f"The wind comes from {direction:g} deg, along the arrow."
+        page.plot(_plots.map_figure(summary, direction), caption)
+    if recording.dispatch:
+        caption = "Demand against delivered power, as means over each dispatch period."
+        page.plot(_plots.demand_figure(recording.dispatch, summary["start"]), caption)
+    else:
+        page.plot(_plots.total_power_figure({"": recording.traces}), "With no farm control.")
+    loads = [metric_label(f"del_{name}", summary) for name in turbines[0]["del"]]
+    page.table(
+        ["Turbine", "Type", "Wind, m/s", "Mean power, kW", *loads, "Pitch travel, deg/s"],
+        (
+            [
+                turbine["name"],
+                turbine["type"],
+                turbine["channels"].get("RtVAvgxh", {}).get("mean"),
+                turbine["channels"]["GenPwr"]["mean"],
+                *turbine["del"].values(),
+                turbine["pitch_travel"],
+            ]
+            for turbine in turbines
+        ),
+    )
+
+
+def _add_series(page: Page, summary: Summary, traces: Traces) -> None:
+    page.heading("Time series")
+    turbines = summary["turbines"]
+    lines = {turbine["name"]: (traces, i) for i, turbine in enumerate(turbines[:MOST_TURBINES])}
+    caption = "Statistics leave out the shaded start."
+    if len(turbines) > MOST_TURBINES:
+        caption += f" The first {MOST_TURBINES} turbines are shown."
+    if traces.stride > 1:
+        caption += f" One sample in {traces.stride} is drawn."
+    page.plot(_plots.series_figure(lines, summary["start"], "supervisor" in turbines[0]), caption)
+    if has_spectra(summary, traces):
+        page.plot(_plots.spectra_figure({"T1": traces}), "Spectra of T1, by Welch's method.")
+
+
+def has_spectra(summary: Summary, traces: Traces) -> bool:
+    """Whether the run is long enough, and sampled finely enough, for spectra."""
+    return bool(summary["end"] - summary["start"] >= 10 and traces.step <= 0.5)
+
+
+def _add_supervisor(page: Page, summary: Summary) -> None:
+    turbines = summary["turbines"]
+    if "supervisor" not in turbines[0]:
+        return
+    page.heading("Supervisor")
+    events = sorted(
+        (event["time"], index, event["mode"])
+        for index, turbine in enumerate(turbines)
+        if [event["mode"] for event in turbine["supervisor"]] != ["producing"]
+        for event in turbine["supervisor"]
+    )
+    if not events:
+        page.note("Producing from start to end, with no stop or trip.", "good")
+        return
+    page.table(
+        ["Time, s", "Turbine", "Enters the mode"],
+        ([f"{time:.2f}", f"T{index + 1}", mode] for time, index, mode in events[:_MOST_EVENTS]),
+        "Turbines that are not listed were producing throughout." if len(turbines) > 1 else "",
+    )
+
+
+def _add_statistics(page: Page, summary: Summary) -> None:
+    page.heading("Statistics of T1")
+    first = summary["turbines"][0]
+    rows = {
+        name: [summary["units"][name], *row.values(), first["del"].get(name)]
+        for name, row in first["channels"].items()
+        if name not in _NOT_TABLED and (row["min"] or row["max"])
+    }
+    header = ["Unit", "Mean", "SD", "Minimum", "Maximum", "DEL"]
+    common = [[one.name, one.meaning, *rows.pop(one.name)] for one in CHANNELS if one.name in rows]
+    page.table(["Channel", "Meaning", *header], common, "Channels that stay at zero are left out.")
+    if rows:
+        others = ([name, *row] for name, row in rows.items())
+        page.table(["Channel", *header], others, f"The deck's {len(rows)} other channels.")

@@ -1,0 +1,84 @@
+"""Running one case into a results folder."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rtctrl._errors import InputError
+from rtctrl._progress import Progress, no_progress
+from rtctrl.files._text import StrPath
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._schema import Case
+from rtctrl.study.case._setup import make_scenario
+from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
+from rtctrl.study.results._summary import SUMMARY_FILE, Summary, write_summary
+from rtctrl.study.run._recording import Recording, record_run
+from rtctrl.study.run._summary import summarise
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """A finished study: its folder, and the content of the summary.json there."""
+
+    folder: Path
+    summary: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r})"
+
+
+def run(
+    case: StrPath,
+    out: StrPath | None = None,
+    *,
+    engine: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Results:
+    """Run a case file, or a bundled case by name, into `out` or a new folder in results/.
+
+    `settings` overrides any case or controller setting by its dotted key. `progress` is called
+    with a label and the fraction done.
+    """
+    loaded = load_case(case, with_engine(settings, engine))
+    kind = "lifetime" if loaded.lifetime else "run"
+    with results_folder(out, loaded.name, kind, overwrite) as (folder, target):
+        if loaded.lifetime:
+            from rtctrl.study.lifetime._run import run_lifetime
+
+            summary = run_lifetime(loaded, folder, progress or no_progress)
+        else:
+            summary, _ = run_case(loaded, folder, progress or no_progress)
+    return Results(target, summary)
+
+
+def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Recording]:
+    """Fill `folder`. A run that ends early writes what it has, and then raises the cause."""
+    progress("Preparing", 0.0)
+    if case.duration - case.statistics_start < 2 * case.output.step:
+        raise InputError(
+            f"{case.name}: duration: {case.duration:g} s leaves too few samples at an output.step "
+            f"of {case.output.step:g} s. Lengthen the one or shorten the other."
+        )
+    with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
+        scenario = make_scenario(case, Path(scratch))
+        write_resolved_case(case, folder)
+        recording = record_run(case, scenario, folder, progress)
+    summary = summarise(case, scenario, recording)
+    if summary["turbines"] or (folder / "T1.outb").exists():
+        write_summary(folder / SUMMARY_FILE, summary)
+    if summary["turbines"] and case.output.report:
+        from rtctrl.study.run._report import run_report
+
+        progress("Writing the report", 0.0)
+        run_report(case, summary, recording, folder).write(folder / REPORT_FILE)
+    if recording.stopped_by:
+        raise recording.stopped_by
+    return summary, recording
+
+
+def with_engine(settings: Mapping[str, Any] | None, engine: str | None) -> dict[str, Any]:
+    return {**(settings or {}), **({} if engine is None else {"engine": engine})}

@@ -1,0 +1,98 @@
+"""A run's figures, and the headline metrics that studies compare."""
+
+import numpy as np
+
+from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, STORM, TRIPPED
+from rtctrl.files._channels import Channels
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.study.case._schema import Case
+from rtctrl.study.case._setup import controller_warnings
+from rtctrl.study.results._summary import Summary, summary_heading
+from rtctrl.study.run._recording import Recording
+
+
+def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
+    entries = [entry for tally in recording.tallies for entry in tally.turbines()]
+    summary = summary_heading("run", case.name)
+    summary |= {"engine": case.engine, "complete": recording.stopped_by is None}
+    if not entries:
+        warning = "The run ended within its transient, so it has no statistics."
+        return summary | {"warnings": [warning], "metrics": {}, "turbines": []}
+    start, end = recording.tallies[0].span
+    turbines = [
+        {"name": f"T{number}", "type": site.turbine.name, "x": site.x, "y": site.y, **entry}
+        for number, (site, entry) in enumerate(zip(scenario.sites, entries, strict=False), start=1)
+    ]
+    metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
+    warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
+    warnings += controller_warnings(case, scenario) + recording.warnings
+    warnings += _supervisor_warnings(turbines)
+    warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
+    summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
+    return summary | recording.tallies[0].conventions() | {"turbines": turbines}
+
+
+def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
+    stops = [
+        (event["time"], turbine["name"], event["mode"])
+        for turbine in turbines
+        for event in turbine.get("supervisor", [])
+        if MODE_NAMES.index(event["mode"]) in (STORM, TRIPPED, SENSOR_FAULT)
+    ]
+    if not stops:
+        return []
+    time, name, mode = min(stops)
+    more = f", the first of {len(stops)} such stops" if len(stops) > 1 else ""
+    return [f"The supervisor stopped {name} at {time:g} s ({mode}){more}."]
+
+
+def _guard_warnings(turbines: list[Summary]) -> list[str]:
+    found = [(each["guard_time"], each["name"]) for each in turbines if "guard_time" in each]
+    if not found:
+        return []
+    time, name = min(found)
+    more = f" (the first of {len(found)} turbines)" if len(found) > 1 else ""
+    return [
+        f"Pitch and tower of {name} oscillated, so at {time:g} s the oscillation guard switched to "
+        f"its fallback PI with no tower damper{more}. This controller does not suit this turbine "
+        "or its pitch actuator. Check it with `rtctrl design TURBINE --check CONTROLLER`."
+    ]
+
+
+def _channel_warnings(invalid: list[str]) -> list[str]:
+    if not invalid:
+        return []
+    return [
+        "OpenFAST marked these channels INVALID, so they have no series and no DEL: "
+        f"{', '.join(invalid)}. The deck lacks the node, blade or module that they belong to."
+    ]
+
+
+def _metrics(turbines: list[Summary], seconds: float) -> dict[str, float]:
+    """Power and trips add up over the turbines; the others are means over them."""
+
+    def each(channel: str, statistic: str) -> list[float]:
+        return [turbine["channels"][channel][statistic] for turbine in turbines]
+
+    power = sum(each("GenPwr", "mean"))
+    metrics = {"power": power, "energy": power * seconds / 3.6e6}
+    for name in turbines[0]["del"]:
+        metrics[f"del_{name}"] = float(np.mean([turbine["del"][name] for turbine in turbines]))
+    metrics["speed_deviation"] = float(np.mean(each("GenSpeed", "std")))
+    metrics["pitch_travel"] = float(np.mean([turbine["pitch_travel"] for turbine in turbines]))
+    if len(turbines) > 1 and "AddedTI" in turbines[0]["channels"]:
+        metrics["added_turbulence"] = 100 * float(np.mean(each("AddedTI", "mean")))
+    if "trips" in turbines[0]:
+        metrics["trips"] = sum(turbine["trips"] for turbine in turbines)
+    return metrics
+
+
+def _tracking(dispatch: Channels | None, start: float) -> dict[str, float]:
+    if dispatch is None:
+        return {}
+    counted = dispatch.time > start
+    target, delivered = dispatch["FarmTarget"][counted], dispatch["FarmPwr"][counted]
+    if not target.sum() > 0:
+        return {}
+    error = np.sqrt(np.mean((delivered - target) ** 2)) / target.mean()
+    return {"tracking_error": 100 * float(error)}

@@ -1,0 +1,209 @@
+"""Tune the whole controller from a turbine's physical data."""
+
+from typing import Any
+
+import numpy as np
+
+from rtctrl.tuning._controller_file import Controller, SchedulePoint, Transfer
+from rtctrl.tuning._disc_average import averaged_torque_table, induction
+from rtctrl.tuning._floating import floating_settings, highest_speed_frequency
+from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._steady import SteadyRotor
+
+_OPERATING_POINTS = 7
+# The speed loop stays well under the tower mode, whose zeros it would otherwise chase.
+_SPEED_OVER_TOWER_FREQUENCY = 0.29
+# Behind a slow actuator, a faster loop leaves too little gain margin just above rated wind.
+_LOOP_TIME_PER_LAG = 2.0
+_SPEED_DAMPING = 0.85
+_TORQUE_OVER_SPEED_FREQUENCY = 0.5
+_TORQUE_DAMPING = 0.9
+_FILTER_OVER_SPEED_FREQUENCY = 10.0
+_ADDED_TOWER_DAMPING = 0.07
+_TOWER_LEAK = 0.3  # over the tower frequency; its phase lead offsets the actuator's lag
+_ADDED_DRIVETRAIN_DAMPING = 0.05
+_FALLBACK_OVER_TOWER_FREQUENCY = 0.14
+# Ten-minute means up to cut-out are normal operation; the storm filter is quicker than those.
+_STORM_OVER_CUT_OUT, _CALM_OVER_CUT_OUT = 1.14, 0.9
+
+
+def speed_loop_frequency(
+    turbine: Turbine, share: float = _SPEED_OVER_TOWER_FREQUENCY, lag: float = 0.0
+) -> float:
+    """Natural frequency of the closed speed loop behind a pitch lag of `lag` s, in rad/s."""
+    free = share * min(turbine.tower.frequency, 2.0 * turbine.operation.rated_speed)
+    slowed = free / (1.0 + _LOOP_TIME_PER_LAG * lag * free)
+    return min(slowed, highest_speed_frequency(turbine))
+
+
+def schedule_winds(rotor: SteadyRotor, points: int = _OPERATING_POINTS) -> list[float]:
+    """Winds from just above rated to cut-out, closer where the plant changes fastest."""
+    first = 1.06 * rotor.rated_wind
+    last = max(rotor.turbine.operation.cut_out, 1.2 * first)
+    return (first + (last - first) * np.linspace(0.0, 1.0, points) ** 1.6).tolist()
+
+
+def _pitch_slope(rotor: SteadyRotor, load: str, wind: float, pitch: float) -> float:
+    """How a load falls with pitch before the wake has followed.
+
+    The loops are faster than the wake. Near rated the steady slope is far smaller than this one,
+    and gains taken from it would make the tower ring.
+    """
+    turbine, speed = rotor.turbine, rotor.turbine.operation.rated_speed
+    slopes = rotor.slopes(load, wind, speed, pitch)
+    if not turbine.rotor.induction_lags:
+        return -float(slopes.pitch)
+    nudge = 1e-4
+    winds, pitches = wind + nudge * np.array([0, 1, 0]), pitch + nudge * np.array([0, 0, 1])
+    thrust = rotor.coefficient("thrust", speed * turbine.rotor.radius / winds, pitches)
+    induced = winds * induction(thrust)
+    by_wind, by_pitch = (induced[1:] - induced[0]) / nudge
+    return -float(slopes.pitch + slopes.wind * by_pitch / (1.0 - by_wind))
+
+
+def _speed_controller(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
+    """Pole placement on the rigid rotor, behind a low-pass."""
+    turbine = rotor.turbine
+    frequency = speed_loop_frequency(turbine, lag=turbine.pitch.lag)
+    slopes = rotor.slopes("torque", wind, turbine.operation.rated_speed, pitch)
+    authority = (
+        _pitch_slope(rotor, "torque", wind, pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
+    )
+    # The rotor damps itself more and more in high wind; the loop adds the rest, and at least half.
+    wanted = 2.0 * _SPEED_DAMPING * frequency
+    added = max(wanted + float(slopes.speed) / turbine.inertia, 0.5 * wanted)
+    kp, ki = added / authority, frequency**2 / authority
+    corner = _FILTER_OVER_SPEED_FREQUENCY * speed_loop_frequency(turbine)
+    return Transfer(
+        numerator=(kp * corner**2, ki * corner**2), denominator=(1.0, 1.4 * corner, corner**2, 0.0)
+    )
+
+
+def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
+    """Thrust against tower velocity, from a leaky integral of acceleration."""
+    tower = rotor.turbine.tower
+    slope = _pitch_slope(rotor, "thrust", wind, pitch)
+    damping = 2.0 * _ADDED_TOWER_DAMPING * tower.frequency * tower.modal_mass
+    gain = damping / (slope * tower.top_travel)
+    return Transfer(numerator=(gain,), denominator=(1.0, _TOWER_LEAK * tower.frequency))
+
+
+def tune_pi(turbine: Turbine, points: int = _OPERATING_POINTS) -> Controller:
+    """The gain-scheduled PI, with a tower damper unless the turbine floats."""
+    rotor = SteadyRotor(turbine)
+    winds = schedule_winds(rotor, points)
+    pitches = rotor.operating_point(winds).pitch.tolist()
+    schedule = tuple(
+        SchedulePoint(
+            pitch=pitch,
+            wind=wind,
+            speed=_speed_controller(rotor, wind, pitch),
+            tower=None if turbine.platform else _tower_damper(rotor, wind, pitch),
+        )
+        for wind, pitch in zip(winds, pitches, strict=True)
+    )
+    return Controller(description=f"PI tuned from the data of {turbine.name}", schedule=schedule)
+
+
+def _plant_settings(turbine: Turbine) -> dict[str, Any]:
+    drivetrain, operation, tables = turbine.drivetrain, turbine.operation, turbine.tables
+    return {
+        "generator_rated_power": operation.rated_power,
+        "generator_rated_speed": turbine.rated_generator_speed,
+        "generator_min_speed": operation.minimum_speed * drivetrain.gear_ratio,
+        "generator_efficiency": drivetrain.generator_efficiency,
+        "drivetrain_ratio": drivetrain.gear_ratio,
+        "drivetrain_efficiency": drivetrain.gearbox_efficiency,
+        "drivetrain_inertia": turbine.inertia / drivetrain.gear_ratio**2,
+        "torque_max": max(
+            drivetrain.max_generator_torque, 1.000001 * turbine.rated_generator_torque
+        ),
+        "torque_rate": drivetrain.max_generator_torque_rate,
+        "torque_constant_power": operation.above_rated == "power",
+        "pitch_min": turbine.pitch.minimum,
+        "pitch_max": turbine.pitch.maximum,
+        "pitch_rate": turbine.pitch.max_rate,
+        "supervisor_storm_wind": _STORM_OVER_CUT_OUT * operation.cut_out,
+        "supervisor_calm_wind": _CALM_OVER_CUT_OUT * operation.cut_out,
+        "rotor_radius": turbine.rotor.radius,
+        "rotor_air_density": operation.air_density,
+        "rotor_induction_lag": turbine.rotor.induction_lags,
+        "rotor_tsr_points": len(tables.tip_speed_ratio),
+        "rotor_pitch_points": len(tables.pitch),
+        "rotor_tsr": tables.tip_speed_ratio,
+        "rotor_pitch": tables.pitch,
+        "rotor_torque_coefficients": averaged_torque_table(turbine).ravel().tolist(),
+        "rotor_thrust_coefficients": np.ravel(tables.thrust).tolist(),
+    }
+
+
+def _torque_settings(rotor: SteadyRotor) -> dict[str, Any]:
+    turbine = rotor.turbine
+    ratio = turbine.drivetrain.gear_ratio
+    tsr, power_coefficient, _ = rotor.optimum
+    swept = (
+        0.5 * turbine.operation.air_density * turbine.area * turbine.drivetrain.gearbox_efficiency
+    )
+    speed_frequency = speed_loop_frequency(turbine)
+    frequency = _TORQUE_OVER_SPEED_FREQUENCY * speed_frequency
+    inertia = turbine.inertia / ratio**2
+    return {
+        "torque_optimal_gain": swept
+        * power_coefficient
+        * (turbine.rotor.radius / tsr / ratio) ** 3,
+        "torque_kp": 2.0 * _TORQUE_DAMPING * frequency * inertia,
+        "torque_ki": frequency**2 * inertia,
+        "torque_filter_frequency": max(8.0 * frequency, turbine.operation.rated_speed),
+    }
+
+
+def _drivetrain_settings(turbine: Turbine) -> dict[str, Any]:
+    drivetrain = turbine.drivetrain
+    # A mode this stiff is beyond the reach of a controller that is called every 10 to 25 ms.
+    if drivetrain.frequency is None or drivetrain.frequency > 20.0:
+        return {}
+    generator = drivetrain.generator_inertia
+    modal_inertia = generator * turbine.inertia / turbine.rotor.inertia
+    return {
+        "drivetrain_damper_frequency": drivetrain.frequency,
+        "drivetrain_damper_gain": 2
+        * _ADDED_DRIVETRAIN_DAMPING
+        * drivetrain.frequency
+        * modal_inertia,
+    }
+
+
+def _shaving_settings(rotor: SteadyRotor) -> dict[str, Any]:
+    operation, rated = rotor.turbine.operation, rotor.rated_wind
+    winds = np.concatenate(
+        [
+            np.linspace(min(operation.cut_in, 0.5 * rated), 0.8 * rated, 12, endpoint=False),
+            np.linspace(0.8 * rated, 1.1 * rated, 14, endpoint=False),
+            np.linspace(1.1 * rated, max(operation.cut_out, 1.2 * rated), 6),
+        ]
+    )
+    return {
+        "shaving_points": winds.size,
+        "shaving_wind": winds.tolist(),
+        "shaving_pitch": rotor.minimum_pitch(winds).tolist(),
+    }
+
+
+def _guard_settings(turbine: Turbine) -> dict[str, Any]:
+    return {
+        "guard_frequency": turbine.tower.frequency,
+        "guard_bandwidth": speed_loop_frequency(turbine, _FALLBACK_OVER_TOWER_FREQUENCY),
+    }
+
+
+def tune_settings(turbine: Turbine) -> dict[str, Any]:
+    """Everything but the schedule, by field name."""
+    rotor = SteadyRotor(turbine)
+    return (
+        _plant_settings(turbine)
+        | _torque_settings(rotor)
+        | _drivetrain_settings(turbine)
+        | _shaving_settings(rotor)
+        | _guard_settings(turbine)
+        | floating_settings(turbine)
+    )
