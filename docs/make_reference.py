@@ -4,7 +4,7 @@ import importlib
 import inspect
 import math
 import typing
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
@@ -21,6 +21,11 @@ from rtctrl.files._yaml import dump_yaml
 from rtctrl.scenario._channels import CHANNELS
 from rtctrl.study.case._keys import settings_of
 from rtctrl.study.case._schema import Case
+from rtctrl.tuning._design_settings import DesignSettings
+from rtctrl.tuning._parameters import find_controller
+from rtctrl.tuning._rules import tune_settings
+from rtctrl.turbine._catalogue import BUILT_IN, load_turbine
+from rtctrl.turbine._description import Turbine
 
 PAGE = Path(__file__).with_name("reference.md")
 
@@ -29,7 +34,8 @@ INTRODUCTION = """\
 
 Generated from the code by `python docs/make_reference.py`; a test keeps it current.
 
-[Commands](#commands) · [Case settings](#case-settings) ·
+[Commands](#commands) · [Case settings](#case-settings) · [Turbine file](#turbine-file) ·
+[Design settings](#design-settings) ·
 [Controller settings](#controller-settings) · [Library settings](#library-settings) ·
 [Signals](#signals) · [Channels](#channels) · [Python](#python)
 """
@@ -39,6 +45,11 @@ SECTIONS = {
     "for a job that failed and 130 after Ctrl-C.",
     "Case settings": "Each is a key of a case file and of `--set`. A dot stands for one level of "
     "indentation.",
+    "Turbine file": "Each is a key of `turbine.yaml`, and of `--set turbine.KEY`. Speeds and "
+    "torques are at the rotor shaft unless the name says generator. Damping is a ratio to critical "
+    "damping unless a unit is given.",
+    "Design settings": "Each is a key of `rtctrl design --set`, and of `design` in a controller "
+    "file.",
     "Controller settings": "Each is a key of `--set`, of a case's `controller.settings`, of a "
     "controller file's `settings` and of `DISCON.IN`. Speeds and torques are at the generator "
     'shaft. "Tuned" values come from the turbine\'s data and the controller file.',
@@ -78,18 +89,19 @@ def _parameter_row(item) -> list[str]:
     return [f"`{spelling}`", "required" if item.required else default, item.help or ""]
 
 
-def case_settings() -> Iterator[str]:
+def model_settings(model) -> Iterator[str]:
     sections: dict[str, list[list[str]]] = {}
-    for key, field in settings_of(Case):
+    for key, field in settings_of(model):
         row = [f"`{key}`", _default(field), _allowed(field), field.description or ""]
         sections.setdefault(key.partition(".")[0] if "." in key else "General", []).append(row)
     for name, rows in sections.items():
-        yield f"### {name}\n\n" + table(["Key", "Default", "Allowed", "Meaning"], rows)
+        heading = "" if name == "General" else f"### {name}\n\n"
+        yield heading + table(["Key", "Default", "Allowed", "Meaning"], rows)
 
 
 def _default(field) -> str:
     if field.is_required():
-        return "required in its section"
+        return "required"
     value = field.get_default(call_default_factory=True)
     if value in (None, "", (), [], {}):
         return ""
@@ -112,7 +124,18 @@ def _allowed(field) -> str:
     return ", ".join(f"{sign} {limit:.10g}" for sign, limit in limits if limit is not None)
 
 
-def record_settings(declared, unset: str) -> str:
+def tuned_keys() -> set[str]:
+    """The settings that a turbine's data or its shipped controller give a value."""
+    turbines = [load_turbine(name) for name in BUILT_IN]
+    turbines.append(load_turbine("iea15mw", {"platform.pitch_frequency": 0.2}))
+    keys = set()
+    for turbine in turbines:
+        keys |= {name.replace("_", ".", 1) for name in tune_settings(turbine)}
+        keys |= find_controller(turbine, "default").settings.keys()
+    return keys
+
+
+def record_settings(declared, unset: str, tuned: Container[str] = ()) -> str:
     rows, defaults = [], {field.name: field.default for field in fields(Parameters)}
     for field in declared:
         if isinstance(field, Text):
@@ -123,13 +146,15 @@ def record_settings(declared, unset: str) -> str:
             allowed += f", up to {field.capacity} values" if field.kind == "array" else ""
         empty = field.kind == "array" and any(defaults.get(size) == 0 for size in field.shape)
         default = f"`{default}`" if default else "" if empty else unset
+        default = unset if field.key in tuned else default
         rows.append([f"`{field.key}`", field.unit, default, allowed, field.meaning])
     return table(["Key", "Unit", "Default", "Allowed", "Meaning"], rows)
 
 
 def controller_settings() -> Iterator[str]:
+    tuned = tuned_keys()
     for name, group in groupby(fields(Parameters), lambda field: field.key.partition(".")[0]):
-        yield f"### {name}\n\n" + record_settings(group, "tuned")
+        yield f"### {name}\n\n" + record_settings(group, "tuned", tuned)
 
 
 def signals() -> Iterator[str]:
@@ -180,7 +205,9 @@ def _arguments(item) -> str:
 def reference() -> str:
     bodies = (
         commands(typer.main.get_command(app)),
-        case_settings(),
+        model_settings(Case),
+        model_settings(Turbine),
+        model_settings(DesignSettings),
         controller_settings(),
         [record_settings(fields(ShellSettings), "")],
         signals(),

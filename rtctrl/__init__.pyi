@@ -10,7 +10,10 @@ from .study.importing._import import ImportedDeck as ImportedDeck
 from .study.importing._import import import_deck as import_deck
 from .study.library._build import build as build
 from .study.library._check import check as check
-from .study.run._run import Results as Results
+from .study.library._controller import Controller as Controller
+from .study.results._results import Results as Results
 from .study.run._run import run as run
 from .study.server._run import FarmServer as FarmServer
 from .study.server._run import serve as serve
+
+__version__: str

@@ -11,7 +11,7 @@ from rtctrl.study.report._numbers import format_cell
 
 if TYPE_CHECKING:
     from rtctrl.study.report._tables import Table
-    from rtctrl.study.run._run import Results
+    from rtctrl.study.results._results import Results
 
 _LOG_INTERVAL = 15.0  # s between progress lines where there is no terminal to redraw
 

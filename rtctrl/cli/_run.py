@@ -31,12 +31,12 @@ def command(
         from rtctrl.study.report._tables import run_table
         from rtctrl.study.run._run import run
 
-        chosen = {} if controller is None else {"controller": controller}
         results = run(
             case,
             out,
             engine=engine,
-            settings=chosen | overrides(settings),
+            controller=controller,
+            settings=overrides(settings),
             overwrite=overwrite,
             progress=progress,
         )

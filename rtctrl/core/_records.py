@@ -71,6 +71,9 @@ class Demands(Record):
 
     guard_active: int = whole("1 once the oscillation guard has switched to its fallback PI")
 
+    def __repr__(self) -> str:
+        return f"Demands(pitch={self.pitch!r}, torque={self.torque!r}, ...)"
+
 
 class State(Record):
     """All memory of one turbine's controller; a copy of it is a complete checkpoint.

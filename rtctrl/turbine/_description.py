@@ -40,14 +40,22 @@ Table = tuple[tuple[float, ...], ...]
 class Operation(Settings):
     """The envelope in which the turbine makes power."""
 
-    rated_power: Positive  # W, electrical
-    rated_speed: Positive  # rad/s
-    minimum_speed: NonNegative  # rad/s
-    cut_in: Positive = 3.0  # m/s
-    cut_out: Positive = 25.0  # m/s
-    above_rated: Literal["power", "torque"] = "torque"  # which of the two is held constant
-    peak_shaving: Fraction = 1.0  # thrust allowed, as a share of the unshaved peak
-    air_density: Positive = 1.225  # kg/m^3
+    rated_power: Positive
+    """Rated electrical power, W."""
+    rated_speed: Positive
+    """Rated rotor speed, rad/s."""
+    minimum_speed: NonNegative
+    """Rotor speed that is held in low wind, rad/s."""
+    cut_in: Positive = 3.0
+    """Cut-in wind speed, m/s."""
+    cut_out: Positive = 25.0
+    """Cut-out wind speed, m/s."""
+    above_rated: Literal["power", "torque"] = "torque"
+    """Which of the two is held constant above rated wind."""
+    peak_shaving: Fraction = 1.0
+    """Largest thrust, as a share of the peak without peak shaving."""
+    air_density: Positive = 1.225
+    """Air density, kg/m^3."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -61,45 +69,74 @@ class Operation(Settings):
 class Rotor(Settings):
     """The rotor as a rigid body."""
 
-    radius: Positive  # m, apex to tip along the blade
-    hub_radius: NonNegative  # m
+    radius: Positive
+    """From the rotor apex to the tip, along the blade, m."""
+    hub_radius: NonNegative
+    """From the rotor apex to the blade root, m."""
     blades: Annotated[int, Field(ge=1, le=3)] = 3
-    inertia: Positive  # kg m^2, hub and blades about the shaft
-    cone: Angle = 0.0  # negative upwind
-    tilt: Angle = 0.0  # negative with the upwind end of the shaft raised
-    overhang: float | None = None  # m from the tower axis to the apex, negative upwind
-    induction_lags: bool = True  # false: the wake is always in equilibrium
+    """Number of blades."""
+    inertia: Positive
+    """Of hub and blades about the shaft, kg m^2."""
+    cone: Angle = 0.0
+    """Cone angle, negative upwind, rad."""
+    tilt: Angle = 0.0
+    """Shaft tilt, negative when the upwind end is raised, rad."""
+    overhang: float | None = None
+    """From the tower axis to the rotor apex, negative upwind, m."""
+    induction_lags: bool = True
+    """Dynamic inflow. If false, the wake is always in equilibrium."""
 
 
 class Blade(Settings):
     """One blade and its first flap mode, whose shape f is 1 at the tip; r runs from the root."""
 
-    mass: Positive  # kg
-    first_moment: Positive  # kg m, integral of m r
-    second_moment: Positive  # kg m^2, integral of m r^2
-    flap_frequency: Positive  # at rated speed, so with centrifugal stiffening
+    mass: Positive
+    """Mass of one blade, kg."""
+    first_moment: Positive
+    """Integral of m r, with r from the root, kg m."""
+    second_moment: Positive
+    """Integral of m r^2, kg m^2."""
+    flap_frequency: Positive
+    """First flap mode at rated speed, with centrifugal stiffening, rad/s."""
     parked_flap_frequency: Positive
-    flap_damping: Damping  # structural only
-    flap_mass: Positive  # kg, integral of m f^2
-    flap_coupling: Positive  # kg, integral of m f
-    flap_moment: Positive  # kg m, integral of m f r
-    flap_shape: Annotated[tuple[float, ...], Field(min_length=2, max_length=101)]  # f, evenly in r
+    """First flap mode at standstill, rad/s."""
+    flap_damping: Damping
+    """Structural damping of that mode."""
+    flap_mass: Positive
+    """Integral of m f^2, where the mode shape f is 1 at the tip, kg."""
+    flap_coupling: Positive
+    """Integral of m f, kg."""
+    flap_moment: Positive
+    """Integral of m f r, kg m."""
+    flap_shape: Annotated[tuple[float, ...], Field(min_length=2, max_length=101)]
+    """The mode shape f at even distances from root to tip."""
     edge_frequency: Positive
+    """First edgewise mode, rad/s."""
 
 
 class Drivetrain(Settings):
     """Shaft, gearbox and generator."""
 
     gear_ratio: Positive
-    generator_inertia: NonNegative  # kg m^2, about the generator shaft
+    """Generator speed over rotor speed."""
+    generator_inertia: NonNegative
+    """About the generator shaft, kg m^2."""
     generator_efficiency: Fraction
+    """Electrical power over the generator's mechanical power."""
     gearbox_efficiency: Fraction = 1.0
-    stiffness: Positive | None = None  # N m/rad; none for a rigid shaft
-    damping: NonNegative = 0.0  # N m s/rad
-    frequency: Positive | None = None  # first free torsional mode, with the blades' edgewise give
-    max_generator_torque: Positive  # N m
-    max_generator_torque_rate: Positive  # N m/s
-    generator_time_constant: NonNegative = 0.0  # s; 0 delivers the demand at once
+    """The generator's mechanical power over the rotor's."""
+    stiffness: Positive | None = None
+    """Torsional stiffness, N m/rad. Left out, the shaft is rigid."""
+    damping: NonNegative = 0.0
+    """Torsional damping, N m s/rad."""
+    frequency: Positive | None = None
+    """First free torsional mode, with flexible blades, rad/s."""
+    max_generator_torque: Positive
+    """Largest generator torque, N m."""
+    max_generator_torque_rate: Positive
+    """Fastest change of generator torque, N m/s."""
+    generator_time_constant: NonNegative = 0.0
+    """First-order lag of the generator torque, s; 0 is none."""
 
 
 class Tower(Settings):
@@ -109,31 +146,49 @@ class Tower(Settings):
     static_moment + thrust height + gravity_moment x - inertial_moment x'' (+ the hub's moment).
     """
 
-    hub_height: Positive  # m above ground or still water
-    height: Positive  # m, hub above the tower base
+    hub_height: Positive
+    """Above the ground or still water, m."""
+    height: Positive
+    """Of the hub above the tower base, m."""
     frequency: Positive
-    damping: Damping  # structural only
-    modal_mass: Positive  # kg
-    inertial_moment: Positive  # kg m, sum of mass x mode shape x height above the base
-    top_mass: Positive  # kg, rotor and nacelle
-    diameter: Positive | None = None  # m, where the blade tips pass
-    gravity_moment: NonNegative = 0.0  # N m per m of x
-    static_moment: float = 0.0  # N m, from the overhanging weight of rotor and nacelle
-    top_travel: Positive = 1.0  # travel of the tower top, where the accelerometer is, per x
-    top_slope: NonNegative = 0.0  # rad of nacelle pitch per m of x
+    """First fore-aft mode of tower and support, rad/s."""
+    damping: Damping
+    """Structural damping of that mode."""
+    modal_mass: Positive
+    """Of that mode, referred to the hub's displacement, kg."""
+    inertial_moment: Positive
+    """Sum of mass x mode shape x height above the base, kg m."""
+    top_mass: Positive
+    """Of rotor and nacelle, kg."""
+    diameter: Positive | None = None
+    """Where the blade tips pass, m. Left out, there is no tower shadow."""
+    gravity_moment: NonNegative = 0.0
+    """Base moment from weight, per metre of the hub's displacement, N."""
+    static_moment: float = 0.0
+    """Base moment from the overhanging weight of rotor and nacelle, N m."""
+    top_travel: Positive = 1.0
+    """Displacement of the accelerometer at the tower top, over that of the hub."""
+    top_slope: NonNegative = 0.0
+    """Nacelle pitch per metre of the hub's displacement, rad/m."""
 
 
 class Pitch(Settings):
     """Limits and response of the pitch system."""
 
-    minimum: Angle = 0.0  # fine pitch
+    minimum: Angle = 0.0
+    """Fine pitch, rad."""
     maximum: Angle = math.pi / 2
-    max_rate: Positive  # rad/s
-    actuator_frequency: Positive | None = None  # second-order lag; none follows at once
+    """Feathered pitch, rad."""
+    max_rate: Positive
+    """Pitch rate limit, rad/s."""
+    actuator_frequency: Positive | None = None
+    """Natural frequency of the second-order actuator, rad/s. Left out, it is instant."""
     actuator_damping: Damping = 0.7
-    # Where these two are none there is no such part, but an OpenFAST deck keeps its own.
-    actuator_feedforward: bool | None = None  # the second-order lag also gets the demanded rate
-    actuator_time_constant: NonNegative | None = None  # s, of a first-order lag ahead of it
+    """Damping of that actuator."""
+    actuator_feedforward: bool | None = None
+    """Whether the actuator also gets the demanded rate. Left out, a deck decides."""
+    actuator_time_constant: NonNegative | None = None
+    """First-order lag ahead of the actuator, s. Left out, a deck keeps its own."""
 
     @property
     def lags(self) -> bool:
@@ -166,6 +221,7 @@ class Platform(Settings):
     """The rigid pitching of a floating turbine."""
 
     pitch_frequency: Positive
+    """Platform pitch mode of a floating turbine, rad/s."""
 
 
 class RotorTables(Settings):
@@ -179,10 +235,15 @@ class RotorTables(Settings):
     tip_speed_ratio: Annotated[
         tuple[NonNegative, ...], Field(min_length=4, max_length=MAX_TSR_POINTS)
     ]
+    """Tip-speed ratio of each row, rising."""
     pitch: Annotated[tuple[Angle, ...], Field(min_length=4, max_length=MAX_PITCH_POINTS)]
+    """Pitch of each column, rising, rad."""
     torque: Table
+    """Torque coefficient Cq."""
     thrust: Table
+    """Thrust coefficient Ct."""
     root_moment: Table
+    """Coefficient of the blades' out-of-plane root moments, summed."""
 
     @model_validator(mode="after")
     def _rectangular(self) -> Self:
@@ -203,9 +264,13 @@ class Turbine(Settings):
     """A turbine file."""
 
     version: Literal[1, 2] = 2
+    """The version of this format."""
     name: Annotated[str, Field(min_length=1, max_length=200)]
-    source: str = ""  # whom the data are owed to
-    deck: str | None = None  # name of a reference deck, or path of the .fst file
+    """Heads the reports."""
+    source: str = ""
+    """Where the data come from."""
+    deck: str | None = None
+    """Name of a reference deck, or path of the .fst file."""
     operation: Operation
     rotor: Rotor
     blade: Blade

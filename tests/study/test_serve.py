@@ -69,7 +69,11 @@ def test_earlier_logs_are_never_overwritten(server):
 
 @pytest.mark.parametrize(
     ("engine", "asked", "used"),
-    [("openfast", "auto", "park"), ("openfast", "wakes", "frandsen"), ("builtin", "auto", "frandsen")],
+    [
+        ("openfast", "auto", "park"),
+        ("openfast", "wakes", "frandsen"),
+        ("builtin", "auto", "frandsen"),
+    ],
 )
 def test_fast_farm_gets_the_park_estimator_unless_another_is_named(engine, asked, used):
     case = load_case("row3", {"engine": engine, "farm.estimator": asked})

@@ -11,6 +11,7 @@ from rtctrl.files._outb import read_output
 from rtctrl.hil.bench._log import BENCH_FILE
 from rtctrl.hil.bench._scenario import BenchScenario
 from rtctrl.study.bench._setup import SCENARIO_FILE
+from rtctrl.study.report._envelope import envelope
 from rtctrl.study.report._html import COLOURS, Page, new_figure
 
 Summary = Mapping[str, Any]
@@ -122,7 +123,7 @@ def _time_line(folder: Path, bench: BenchScenario, summary: Summary) -> Figure:
     _draw_lanes(axes[0], folder, bench, lanes, spans)
     for axis, (label, file, name) in zip(axes[1:], panels, strict=True):
         data = read_output(folder / file, [name])
-        axis.plot(*_envelope(data.time, data[name]), linewidth=0.8)
+        axis.plot(*envelope(data.time, data[name]), linewidth=0.8)
         axis.set_ylabel(label, fontsize=9)
         axis.ticklabel_format(axis="y", useOffset=False)
         for begin, length in spans.get("safe stop", []):
@@ -163,12 +164,3 @@ def _draw_lanes(
     axis.set_yticks(range(len(labels)), labels, fontsize=8)
     axis.set_ylim(len(labels) - 0.4, -0.6)
     axis.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=8)
-
-
-def _envelope(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A long series as the least and greatest of each stretch, so that no spike is lost."""
-    if len(time) <= _MOST_POINTS:
-        return time, values
-    starts = np.linspace(0, len(time), _MOST_POINTS // 2, endpoint=False).astype(int)
-    extremes = [np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)]
-    return np.repeat(time[starts], 2), np.column_stack(extremes).ravel()

@@ -31,8 +31,8 @@ from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scen
 from rtctrl.study.case._schema import CASE_FILE, Case
 from rtctrl.study.case._setup import controller_warnings, make_dispatcher, make_scenario
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
+from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, summary_heading, write_summary
-from rtctrl.study.run._run import Results
 
 
 def run_bench(

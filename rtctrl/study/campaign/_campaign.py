@@ -20,6 +20,7 @@ from rtctrl.study.case._variants import sweep_settings
 from rtctrl.study.report._tables import metric_keys
 from rtctrl.study.results._earlier import CASE_SIGN, REPORT_SIGN, earlier_summary
 from rtctrl.study.results._folder import REPORT_FILE, RESULTS, slug, write_resolved_case
+from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import (
     SUMMARY_FILE,
     Summary,
@@ -27,7 +28,7 @@ from rtctrl.study.results._summary import (
     summary_heading,
     write_summary,
 )
-from rtctrl.study.run._run import Results, with_engine
+from rtctrl.study.run._run import with_engine
 
 PLAN_FILE = "plan.json"
 TABLE_FILE = "runs.csv"
@@ -43,7 +44,7 @@ _SIGNS = {
 
 
 def campaign(
-    case: StrPath,
+    case: StrPath | Mapping[str, Any],
     out: StrPath | None = None,
     *,
     winds: Sequence[float] | None = None,

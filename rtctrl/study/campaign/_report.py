@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 
 from rtctrl.study.case._schema import CASE_FILE, Case
 from rtctrl.study.report import _tables
-from rtctrl.study.report._html import Page, new_figure, plain
+from rtctrl.study.report._html import Page, legend_above, new_figure, plain
 from rtctrl.study.report._labels import metric_label
-from rtctrl.study.report._plots import legend_above
 from rtctrl.study.report._wording import DEL_CONVENTION, describe_estimates
 from rtctrl.study.results._summary import Summary
 

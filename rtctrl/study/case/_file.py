@@ -14,7 +14,7 @@ from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath, require_file
 from rtctrl.files._yaml import load_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS
-from rtctrl.study.case._keys import CONTROLLER_KEYS, overridden
+from rtctrl.study.case._keys import CONTROLLER_KEYS, overridden, plain
 from rtctrl.study.case._schema import (
     CASE_FILE,
     CASE_VERSION,
@@ -36,8 +36,12 @@ def bundled_cases() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
-def load_case(case: StrPath, overrides: Mapping[str, Any] | None = None) -> Case:
-    """A bundled case, a case file, or the default case of a turbine file, with overrides."""
+def load_case(
+    case: StrPath | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Case:
+    """A bundled case, a case file or its content, or a turbine file's case, with overrides."""
+    if isinstance(case, Mapping):
+        return change_case(_from_content(plain(case)), overrides)
     path = _find(case)
     data = load_yaml(path)
     if _is_turbine(data):
@@ -45,6 +49,14 @@ def load_case(case: StrPath, overrides: Mapping[str, Any] | None = None) -> Case
     check_version(data, CASE_VERSION, path)
     loaded = _checked(data, path.absolute().parent, path)
     return change_case(loaded.model_copy(update={"name": loaded.name or path.stem}), overrides)
+
+
+def _from_content(data: dict[str, Any]) -> Case:
+    """Dotted keys may stand beside the sections, as with `--set`."""
+    source = "the case"
+    dotted = {key: data.pop(key) for key in list(data) if "." in str(key)}
+    check_version(data, CASE_VERSION, source)
+    return change_case(_checked({"name": "case"} | data, Path.cwd(), source), dotted, source)
 
 
 def change_case(case: Case, overrides: Mapping[str, Any] | None, source: str = "--set") -> Case:

@@ -43,7 +43,7 @@ def settings_of(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str,
 def overridden(case: Case, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The data of `case` with overrides in place, yet to be validated."""
     data = case.model_dump(mode="json")
-    given = {_full_key(key): _plain(value) for key, value in overrides.items()}
+    given = {_full_key(key): plain(value) for key, value in overrides.items()}
     _forget_replaced(data, given)
     for key, value in given.items():
         prefix = next((start for start in _DOTTED_SECTIONS if key.startswith(start)), None)
@@ -98,14 +98,14 @@ def _refuse_value_for_section(key: str, value: Any) -> None:
         raise InputError(f"--set {key}: is a section. Name one of: {', '.join(inside)}.")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """What a Python caller passes, as YAML would have given it."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     return value.__fspath__() if hasattr(value, "__fspath__") else value
 
 

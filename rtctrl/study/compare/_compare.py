@@ -11,14 +11,15 @@ from rtctrl.study.case._file import change_case, load_case
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._variants import Variant, make_variants, sweep_settings
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, slug, write_resolved_case
+from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
-from rtctrl.study.run._run import Results, run_case, with_engine
+from rtctrl.study.run._run import run_case, with_engine
 
 MAX_COMPARED = 12
 
 
 def compare(
-    case: StrPath,
+    case: StrPath | Mapping[str, Any],
     out: StrPath | None = None,
     *,
     controllers: Sequence[StrPath] | None = None,
@@ -81,6 +82,15 @@ def _labelled(progress: Progress, name: str, index: int, count: int) -> Progress
     return lambda label, fraction: progress(f"{name} ({index + 1} of {count}): {label}", fraction)
 
 
+def _peaks(run: Summary) -> dict[str, float]:
+    """The largest magnitude on any turbine, of speed and of each load that has a DEL."""
+    turbines = run["turbines"]
+    return {
+        name: max(abs(one["channels"][name][end]) for one in turbines for end in ("min", "max"))
+        for name in ("GenSpeed", *turbines[0]["del"])
+    }
+
+
 def _summarise(case: Case, variants: list[Variant], runs: list[Summary]) -> Summary:
     entries = [
         {
@@ -88,6 +98,7 @@ def _summarise(case: Case, variants: list[Variant], runs: list[Summary]) -> Summ
             "folder": _folder_name(index, variant),
             "settings": variant.settings,
             "metrics": run["metrics"],
+            "peaks": _peaks(run),
         }
         for index, (variant, run) in enumerate(zip(variants, runs, strict=True))
     ]

@@ -8,11 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rtctrl.study.case._schema import CASE_FILE, Case
-from rtctrl.study.report import _plots, _wording
-from rtctrl.study.report._html import COLOURS, Page, new_figure, plain
+from rtctrl.study.report import _wording
+from rtctrl.study.report._html import COLOURS, Page, legend_above, new_figure, plain
 from rtctrl.study.report._labels import metric_label
-from rtctrl.study.report._tables import comparison_table
+from rtctrl.study.report._tables import compared_figures, comparison_table
+from rtctrl.study.results._folder import REPORT_FILE
 from rtctrl.study.results._summary import Summary
+from rtctrl.study.run import _farm_plots, _plots
 from rtctrl.study.run._recording import Recording
 from rtctrl.study.run._report import has_spectra
 
@@ -25,6 +27,7 @@ def compare_report(
     summaries = {label: one for label, (one, _) in runs.items()}
     traces = {label: one.traces for label, (_, one) in runs.items() if one.traces}
     baseline, first = next(iter(summaries.items()))
+    kind = runs[baseline][1].kind
     subtitle = f"{_wording.describe_plant(case, first)}; {_wording.describe_wind(case)}"
     page = Page(f"{case.name}: comparison", subtitle)
     for warning in summary["warnings"]:
@@ -35,30 +38,28 @@ def compare_report(
     page.plot(_changes_figure(summary), "One seed; rtctrl campaign gives confidence intervals.")
     if len(first["turbines"]) > 1:
         page.heading("Farm")
-        page.plot(_plots.total_power_figure(traces), "The farm's power.")
+        page.plot(_farm_plots.total_power_figure(traces), "The farm's power.")
         page.plot(_turbines_figure(summaries), "Turbine by turbine.")
     page.heading("Time series")
     lines = {label: (one, 0) for label, one in traces.items()}
     caption = "T1. Statistics leave out the shaded start."
-    page.plot(_plots.series_figure(lines, summary["start"]), caption)
+    page.plot(_plots.series_figure(lines, summary["start"], kind), caption)
     if all(has_spectra(summaries[label], one) for label, one in traces.items()):
-        page.plot(_plots.spectra_figure(traces), "Spectra of T1, by Welch's method.")
+        page.plot(_plots.spectra_figure(traces, kind), _wording.SPECTRA)
     page.heading("Runs")
-    page.table(
-        ["Variant", "Folder with its own results and report"],
-        ([variant["name"], variant["folder"]] for variant in summary["variants"]),
-    )
+    page.links({one["name"]: f"{one['folder']}/{REPORT_FILE}" for one in summary["variants"]})
     page.listing(f"{CASE_FILE}, which repeats this", (folder / CASE_FILE).read_text("utf-8"))
     return page
 
 
 def _changes_figure(summary: Summary) -> Figure:
     baseline, *others = summary["variants"]
-    keys = [key for key, base in baseline["metrics"].items() if base and key not in _NOT_CHARTED]
+    bases = compared_figures(baseline)
+    keys = [key for key, base in bases.items() if base and key not in _NOT_CHARTED]
     figure, axis = new_figure(height=1.2 + len(keys) * (0.12 + 0.17 * len(others)))
     thickness = 0.8 / len(others)
     for index, other in enumerate(others):
-        ratios = [other["metrics"].get(key, np.nan) / baseline["metrics"][key] for key in keys]
+        ratios = [compared_figures(other).get(key, np.nan) / bases[key] for key in keys]
         bars = axis.barh(
             np.arange(len(keys)) - 0.4 + (index + 0.5) * thickness,
             100 * (np.array(ratios) - 1),
@@ -73,7 +74,7 @@ def _changes_figure(summary: Summary) -> Figure:
     axis.use_sticky_edges = False
     axis.margins(x=0.1)
     axis.set_xlabel(f"Change from {plain(baseline['name'])}, %")
-    _plots.legend_above(figure, axis)
+    legend_above(figure, axis)
     return figure
 
 
@@ -92,5 +93,5 @@ def _turbines_figure(summaries: Mapping[str, Summary]) -> Figure:
         axis.set_title(metric_label(key, first), fontsize=10, loc="left")
     figure.axes[-1].set_xlabel("Turbine")
     figure.axes[-1].xaxis.set_major_locator(MaxNLocator(nbins=20, integer=True))
-    _plots.legend_above(figure, figure.axes[0])
+    legend_above(figure, figure.axes[0])
     return figure

@@ -14,8 +14,8 @@ from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
 from rtctrl.study.design._report import design_page
 from rtctrl.study.results._folder import REPORT_FILE, check_results_folder, results_folder
+from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
-from rtctrl.study.run._run import Results
 from rtctrl.tuning._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._shipped import default_warnings

@@ -1,25 +1,16 @@
 """Building a turbine's controller as a library."""
 
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
-from rtctrl.core._declare import fields
 from rtctrl.discon._parameter_file import FORMAT_KEY, PARAMETER_FILE
-from rtctrl.discon._settings import ShellSettings, split_overrides
 from rtctrl.discon.building._build import build_library
 from rtctrl.files._atomic import atomic_files, holds
-from rtctrl.files._names import match_name
 from rtctrl.files._text import StrPath
-from rtctrl.study.case._file import is_case_file, load_case
-from rtctrl.tuning._parameters import FIELDS_BY_KEY, controller_parameters
-from rtctrl.tuning._shipped import default_warnings
-from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
-
-_KEYS = (*FIELDS_BY_KEY, *(field.key for field in fields(ShellSettings)), "controller")
+from rtctrl.study.library._choice import choose
 
 
 def build(
@@ -40,18 +31,7 @@ def build(
     `settings` takes controller and library settings by key, and the turbine's data as
     `turbine.KEY`. With `python`, or a `law.function`, the library runs the interpreted core.
     """
-    if is_case_file(Path(turbine).expanduser()):
-        turbine, own = _from_case(turbine)
-        settings = own | dict(settings or {})
-    data, others = split_turbine_settings(settings or {})
-    given = {match_name(key, _KEYS, "key", "--set"): value for key, value in others.items()}
-    loaded = load_turbine(turbine, data)
-    named = str(given.pop("controller", "default"))
-    controller = named if controller is None else controller
-    shell, core = split_overrides(given)
-    parameters = controller_parameters(loaded, controller, core)
-    for line in default_warnings(loaded, controller):
-        warnings.warn(line, stacklevel=2)
+    title, parameters, shell = choose(turbine, controller, settings)
     python = python or bool(shell.law_function)
     if fmu and python:
         raise InputError("--fmu: holds the compiled core only. Leave out --python and --law.")
@@ -62,12 +42,10 @@ def build(
         if fmu:
             from rtctrl.discon.building._fmu import build_fmu
 
-            made = [build_fmu(staging, parameters, shell, target=target, title=loaded.name)]
+            made = [build_fmu(staging, parameters, shell, target=target, title=title)]
         else:
             made = list(
-                build_library(
-                    staging, parameters, shell, python=python, target=target, title=loaded.name
-                )
+                build_library(staging, parameters, shell, python=python, target=target, title=title)
             )
     return [folder / path.name for path in made]
 
@@ -81,15 +59,3 @@ def _is_built(file: Path) -> bool:
     # Beside our library, the input file is ours however it was edited, unless it is ROSCO's.
     beside_ours = any(holds(library, FORMAT_KEY) for library in file.parent.glob("libdiscon.*"))
     return file.name == PARAMETER_FILE and beside_ours and not holds(file, "PerfFileName")
-
-
-def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:
-    case = load_case(path)
-    chosen = case.controller
-    if chosen.is_library:
-        raise InputError(
-            f"{path}: controller: {chosen.name} is a library already. Name one of ours."
-        )
-    settings = {f"turbine.{key}": value for key, value in case.turbine_settings.items()}
-    settings |= {"law.function": chosen.law} if chosen.law else {}
-    return case.turbine, settings | chosen.settings | {"controller": chosen.name}

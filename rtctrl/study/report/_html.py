@@ -9,6 +9,7 @@ from importlib import resources
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
+from urllib.parse import quote
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -40,6 +41,16 @@ def new_figure(
         axis.spines[["left", "bottom"]].set_color("#8a949e")
         axis.tick_params(color="#8a949e", labelsize=9)
     return figure, axes
+
+
+def legend_above(figure: Figure, axis: Any) -> None:
+    """The labels of one axis as a legend for the whole figure."""
+    handles, labels = axis.get_legend_handles_labels()
+    columns = max(1, min(len(labels), 100 // (8 + max(map(len, labels)))))
+    legend = figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+    legend.set_frame_on(False)
+    for line in legend.get_lines():
+        line.set_linewidth(2)
 
 
 def plain(text: str) -> str:
@@ -111,6 +122,13 @@ class Page:
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
             f"{_caption(caption)}</figure>"
         )
+
+    def links(self, targets: Mapping[str, str]) -> None:
+        """A list of links by their text, to paths from this page's folder."""
+        items = (
+            f'<li><a href="{quote(to)}">{escape(text)}</a></li>' for text, to in targets.items()
+        )
+        self._parts.append(f"<ul>{''.join(items)}</ul>")
 
     def listing(self, title: str, text: str) -> None:
         """A file's text, folded away until the reader asks for it."""

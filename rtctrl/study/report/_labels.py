@@ -22,6 +22,11 @@ _LABELS = {
 
 def metric_label(key: str, summary: Mapping[str, Any]) -> str:
     """A metric's name for people, with its unit, and for a DEL its slope."""
+    if key.startswith("peak_"):
+        channel = key.removeprefix("peak_")
+        name = f"{_PARTS[channel].lower()} load" if channel in _PARTS else channel
+        name = "generator speed" if channel == "GenSpeed" else name
+        return f"Peak {name}, {summary['units'][channel]}"
     channel = key.removeprefix("del_")
     if channel == key:
         return _LABELS.get(key, key.replace("_", " ").capitalize())

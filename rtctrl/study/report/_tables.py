@@ -21,6 +21,12 @@ def metric_keys(metrics: list[Mapping[str, Any]]) -> list[str]:
     return list(dict.fromkeys(key for one in metrics for key in one))
 
 
+def compared_figures(variant: Mapping[str, Any]) -> dict[str, float]:
+    """A comparison of the first release has no peaks."""
+    peaks = {f"peak_{name}": value for name, value in variant.get("peaks", {}).items()}
+    return variant["metrics"] | peaks
+
+
 def comparison_table(summary: Summary) -> Table:
     """One row per metric; each variant after the first also shows its change from it."""
     baseline, *others = summary["variants"]
@@ -28,11 +34,11 @@ def comparison_table(summary: Summary) -> Table:
     for other in others:
         header += [other["name"], "Change"]
     rows = []
-    for key in metric_keys([variant["metrics"] for variant in summary["variants"]]):
-        base = baseline["metrics"].get(key)
-        row = [metric_label(key, summary), base]
-        for other in others:
-            row += [other["metrics"].get(key), format_change(other["metrics"].get(key), base)]
+    bases, *figures = map(compared_figures, summary["variants"])
+    for key in metric_keys([bases, *figures]):
+        row: list[object] = [metric_label(key, summary), bases.get(key)]
+        for other in figures:
+            row += [other.get(key), format_change(other.get(key), bases.get(key))]
         rows.append(row)
     return header, rows
 

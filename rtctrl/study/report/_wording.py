@@ -9,6 +9,10 @@ DEL_CONVENTION = (
     "DELs are peak-to-peak ranges at one equivalent cycle a second, from exact rainflow counting "
     "(ASTM E1049) with the residue as half cycles."
 )
+SPECTRA = (
+    "Spectra of T1, by Welch's method. The lines mark the mean rotor speed (1P), the blade passing "
+    "frequency and the tower's first fore-aft mode."
+)
 
 
 def describe_plant(case: Case, summary: Summary) -> str:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -22,9 +22,11 @@ from rtctrl.scenario._channels import CHANNELS
 from rtctrl.scenario._scenario import LibraryController, Scenario
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_dispatcher
+from rtctrl.study.run._dispatch import Reserve, SetPointTally, held_reserve, uncontrolled_power
 from rtctrl.study.run._process import interrupts_held, output_diverted
 from rtctrl.study.run._tally import Block, Tally
 from rtctrl.study.run._traces import MOST_TURBINES, Traces
+from rtctrl.turbine._description import Turbine
 
 _DISK_BYTES_PER_VALUE = 6  # spooled as float32, then packed to 16 bits
 
@@ -33,9 +35,13 @@ _DISK_BYTES_PER_VALUE = 6  # spooled as float32, then packed to 16 bits
 class Recording:
     """What remains of a run in memory. `stopped_by` is the cause of an early end."""
 
+    kind: Turbine
+    """The description of T1."""
     tallies: list[Tally] = field(default_factory=list)
     traces: Traces | None = None
     dispatch: Channels | None = None
+    set_points: SetPointTally | None = None
+    reserve: Reserve | None = None
     warnings: list[str] = field(default_factory=list)
     stopped_by: KeyboardInterrupt | RunError | None = None
     invalid: list[str] = field(default_factory=list)
@@ -45,11 +51,16 @@ class Recording:
 def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress) -> Recording:
     """Write T1.outb and so on, and Farm.outb under farm control, as far as the run gets."""
     _check_disk(case, scenario, folder)
-    recording, dispatcher = Recording(), make_dispatcher(case, scenario, progress)
+    recording = Recording(scenario.sites[0].turbine)
+    dispatcher = make_dispatcher(case, scenario, progress)
     with ExitStack() as stack:
         if dispatcher:
             log = DispatchLog(folder / FILE_NAME, len(scenario.sites), dispatcher.period)
             dispatcher.observers.append(stack.enter_context(log))
+        if dispatcher and case.output.report:
+            rounds = round(case.duration / dispatcher.period)
+            recording.set_points = SetPointTally(len(scenario.sites), rounds, case.statistics_start)
+            dispatcher.observers.append(recording.set_points)
         controller = scenario.sites[0].controller
         if isinstance(controller, LibraryController) and case.engine == "builtin":
             stack.enter_context(output_diverted(controller.library, folder / "controller.log"))
@@ -60,10 +71,22 @@ def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress)
             recording.stopped_by = error
     if (folder / FILE_NAME).exists():
         recording.dispatch = read_output(folder / FILE_NAME, list(FARM_CHANNELS))
+    if recording.dispatch and case.farm.reserve is not None and case.output.report:
+        _find_reserve(recording, recording.dispatch, case, scenario, progress)
     if not case.output.series:
         for path in folder.glob("*.outb"):
             path.unlink()
     return recording
+
+
+def _find_reserve(
+    recording: Recording, dispatch: Channels, case: Case, scenario: Scenario, progress: Progress
+) -> None:
+    """It takes a second run, which only the built-in simulator makes in passing."""
+    if case.engine == "builtin" and recording.stopped_by is None:
+        with suppress(KeyboardInterrupt, RunError):  # the run itself is complete, and is kept
+            free = uncontrolled_power(scenario, dispatch, progress)
+            recording.reserve = held_reserve(dispatch, free, case.statistics_start)
 
 
 def _run_builtin(

@@ -1,14 +1,16 @@
 """`report.html` of one run, of a turbine or a farm."""
 
+import math
 from pathlib import Path
 
 from rtctrl.scenario._channels import CHANNELS
 from rtctrl.study.case._schema import CASE_FILE, Case
-from rtctrl.study.report import _plots, _wording
+from rtctrl.study.report import _wording
 from rtctrl.study.report._html import Page
 from rtctrl.study.report._labels import metric_label
 from rtctrl.study.report._numbers import format_cell
 from rtctrl.study.results._summary import Summary
+from rtctrl.study.run import _farm_plots, _plots
 from rtctrl.study.run._recording import Recording
 from rtctrl.study.run._traces import MOST_TURBINES, Traces
 
@@ -30,7 +32,7 @@ def run_report(case: Case, summary: Summary, recording: Recording, folder: Path)
     page.text(f"{_wording.describe_span(summary)}{over} {_wording.DEL_CONVENTION}")
     if farm or recording.dispatch:
         _add_farm(page, case, summary, recording)
-    _add_series(page, summary, recording.traces)
+    _add_series(page, summary, recording)
     _add_supervisor(page, summary)
     _add_statistics(page, summary)
     page.heading("Case")
@@ -49,30 +51,62 @@ def _add_farm(page: Page, case: Case, summary: Summary, recording: Recording) ->
     turbines, direction = summary["turbines"], case.wind.direction
     if len(turbines) > 1:
         caption = f"The wind comes from {direction:g} deg, along the arrow."
-        page.plot(_plots.map_figure(summary, direction), caption)
+        page.plot(_farm_plots.map_figure(summary, direction), caption)
     if recording.dispatch:
         caption = "Demand against delivered power, as means over each dispatch period."
-        page.plot(_plots.demand_figure(recording.dispatch, summary["start"]), caption)
+        page.plot(_farm_plots.demand_figure(recording.dispatch, summary["start"]), caption)
+        _add_reserve(page, case, summary, recording)
+        _add_set_points(page, summary, recording)
     else:
-        page.plot(_plots.total_power_figure({"": recording.traces}), "With no farm control.")
+        page.plot(_farm_plots.total_power_figure({"": recording.traces}), "With no farm control.")
     loads = [metric_label(f"del_{name}", summary) for name in turbines[0]["del"]]
+    tally = recording.set_points if recording.dispatch else None
+    wanted = [None if math.isnan(x) else x / 1000 for x in tally.mean] if tally else []
+    powers = ["Mean set point, kW", "Mean power, kW"] if wanted else ["Mean power, kW"]
     page.table(
-        ["Turbine", "Type", "Wind, m/s", "Mean power, kW", *loads, "Pitch travel, deg/s"],
+        ["Turbine", "Type", "Wind, m/s", *powers, *loads, "Pitch travel, deg/s"],
         (
             [
                 turbine["name"],
                 turbine["type"],
                 turbine["channels"].get("RtVAvgxh", {}).get("mean"),
+                *wanted[index : index + 1],
                 turbine["channels"]["GenPwr"]["mean"],
                 *turbine["del"].values(),
                 turbine["pitch_travel"],
             ]
-            for turbine in turbines
+            for index, turbine in enumerate(turbines)
         ),
     )
 
 
-def _add_series(page: Page, summary: Summary, traces: Traces) -> None:
+def _add_reserve(page: Page, case: Case, summary: Summary, recording: Recording) -> None:
+    if reserve := recording.reserve:
+        page.cards({"Reserve really held": f"{reserve.mean_held:.1f} %"})
+        page.plot(
+            _farm_plots.reserve_figure(reserve, summary["start"]),
+            "The reserve that is held, against a second run on the same wind without farm control. "
+            "The dispatcher aims by its own estimate of that power. Both are means over 30 s.",
+        )
+    elif case.farm.reserve is not None:
+        page.text(
+            "The uncontrolled power above is the dispatcher's estimate. To measure the reserve "
+            "that is really held, run this case with rtctrl compare, which adds a run without farm "
+            "control."
+        )
+
+
+def _add_set_points(page: Page, summary: Summary, recording: Recording) -> None:
+    if tally := recording.set_points:
+        caption = "Each turbine's set point. A requested change is added to the available power."
+        if len(tally.mean) > tally.SHOWN:
+            caption += f" The first {tally.SHOWN} turbines are drawn, and the table has all."
+        page.plot(_farm_plots.set_point_figure(tally, summary["start"]), caption)
+
+
+def _add_series(page: Page, summary: Summary, recording: Recording) -> None:
+    traces, kind = recording.traces, recording.kind
+    assert traces is not None
     page.heading("Time series")
     turbines = summary["turbines"]
     lines = {turbine["name"]: (traces, i) for i, turbine in enumerate(turbines[:MOST_TURBINES])}
@@ -80,10 +114,11 @@ def _add_series(page: Page, summary: Summary, traces: Traces) -> None:
     if len(turbines) > MOST_TURBINES:
         caption += f" The first {MOST_TURBINES} turbines are shown."
     if traces.stride > 1:
-        caption += f" One sample in {traces.stride} is drawn."
-    page.plot(_plots.series_figure(lines, summary["start"], "supervisor" in turbines[0]), caption)
+        caption += f" Lines span the least and the greatest of every {traces.stride} samples."
+    supervised = "supervisor" in turbines[0]
+    page.plot(_plots.series_figure(lines, summary["start"], kind, supervised), caption)
     if has_spectra(summary, traces):
-        page.plot(_plots.spectra_figure({"T1": traces}), "Spectra of T1, by Welch's method.")
+        page.plot(_plots.spectra_figure({"T1": traces}, kind), _wording.SPECTRA)
 
 
 def has_spectra(summary: Summary, traces: Traces) -> bool:

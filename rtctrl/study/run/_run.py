@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,37 +12,30 @@ from rtctrl.study.case._file import load_case
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_scenario
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
+from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, write_summary
 from rtctrl.study.run._recording import Recording, record_run
 from rtctrl.study.run._summary import summarise
 
 
-@dataclass(frozen=True, repr=False)
-class Results:
-    """A finished study: its folder, and the content of the summary.json there."""
-
-    folder: Path
-    summary: dict[str, Any]
-
-    def __repr__(self) -> str:
-        return f"Results({str(self.folder)!r})"
-
-
 def run(
-    case: StrPath,
+    case: StrPath | Mapping[str, Any],
     out: StrPath | None = None,
     *,
     engine: str | None = None,
+    controller: StrPath | None = None,
     settings: Mapping[str, Any] | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Results:
-    """Run a case file, or a bundled case by name, into `out` or a new folder in results/.
+    """Run a case into `out`, or into a new folder in results/.
 
-    `settings` overrides any case or controller setting by its dotted key. `progress` is called
-    with a label and the fraction done.
+    `case` is the name of a bundled case, a case file, or a dict with a case file's content.
+    `controller` is a name, a controller file or a DISCON library. `settings` overrides any case or
+    controller setting by its dotted key. `progress` is called with a label and the fraction done.
     """
-    loaded = load_case(case, with_engine(settings, engine))
+    chosen = {} if controller is None else {"controller": str(controller)}
+    loaded = load_case(case, chosen | with_engine(settings, engine))
     kind = "lifetime" if loaded.lifetime else "run"
     with results_folder(out, loaded.name, kind, overwrite) as (folder, target):
         if loaded.lifetime:

@@ -29,6 +29,8 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     warnings += _supervisor_warnings(turbines)
     warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
+    if recording.reserve:
+        summary["reserve_held"] = recording.reserve.mean_held
     return summary | recording.tallies[0].conventions() | {"turbines": turbines}
 
 

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from rtctrl.scenario._settings import WakeSettings
 from rtctrl.sim._engine import record
 
 STEADY = {"kind": "steady", "speed": 8.0}
@@ -66,3 +69,16 @@ def test_switches_for_wakes_added_turbulence_and_meandering(scenario):
     assert not nothing.any()
     assert rough.std() / plain.std() == pytest.approx(np.hypot(1, added.mean() / 0.1), rel=0.03)
     assert behind(1.0)[1].std() > 3 * behind(1.0, meandering=False)[1].std()
+
+
+def test_the_park_model_is_chosen_by_name(scenario, turbine):
+    chosen = replace(
+        scenario([(0, 0), (5, 0)], STEADY, duration=200), wakes=WakeSettings(model="park")
+    )
+    result = record(chosen)
+    ct = thrust_coefficient(result, turbine)[0]
+    # Steady wind has no turbulence, so the wake widens at the least rate, 0.02.
+    expected = (1 - np.sqrt(1 - ct)) / (1 + 2 * 0.02 * 5) ** 2
+    assert 1 - result["Wind1VelX"][1, -1] / 8 == pytest.approx(expected, rel=0.02)
+    with pytest.raises(ValueError, match="no effect on park"):
+        WakeSettings(model="park", expansion=0.3)

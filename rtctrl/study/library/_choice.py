@@ -1,0 +1,56 @@
+"""From a turbine, a controller and settings by key to all that a library is given."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rtctrl._errors import InputError
+from rtctrl.core._declare import fields
+from rtctrl.core._parameters import Parameters
+from rtctrl.discon._settings import ShellSettings, split_overrides
+from rtctrl.files._names import match_name
+from rtctrl.files._text import StrPath
+from rtctrl.study.case._file import is_case_file, load_case
+from rtctrl.tuning._parameters import FIELDS_BY_KEY, controller_parameters
+from rtctrl.tuning._shipped import default_warnings
+from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
+
+_KEYS = (*FIELDS_BY_KEY, *(field.key for field in fields(ShellSettings)), "controller")
+
+
+class Choice(NamedTuple):
+    title: str
+    parameters: Parameters
+    shell: ShellSettings
+
+
+def choose(
+    turbine: StrPath, controller: StrPath | None, settings: Mapping[str, Any] | None
+) -> Choice:
+    """`turbine` may also be a case file, which then gives the controller and its settings."""
+    if is_case_file(Path(turbine).expanduser()):
+        turbine, own = _from_case(turbine)
+        settings = own | dict(settings or {})
+    data, others = split_turbine_settings(settings or {})
+    given = {match_name(key, _KEYS, "key", "--set"): value for key, value in others.items()}
+    loaded = load_turbine(turbine, data)
+    named = str(given.pop("controller", "default"))
+    controller = named if controller is None else controller
+    shell, core = split_overrides(given)
+    parameters = controller_parameters(loaded, controller, core)
+    for line in default_warnings(loaded, controller):
+        warnings.warn(line, stacklevel=3)
+    return Choice(loaded.name, parameters, shell)
+
+
+def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:
+    case = load_case(path)
+    chosen = case.controller
+    if chosen.is_library:
+        raise InputError(
+            f"{path}: controller: {chosen.name} is a library already. Name one of ours."
+        )
+    settings = {f"turbine.{key}": value for key, value in case.turbine_settings.items()}
+    settings |= {"law.function": chosen.law} if chosen.law else {}
+    return case.turbine, settings | chosen.settings | {"controller": chosen.name}
