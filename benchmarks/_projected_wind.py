@@ -1,4 +1,4 @@
-"""A TurbSim box as the simulator's streams, so that both engines can fly the same wind."""
+"""A TurbSim box as the simulator's streams, so that both engines can run on the same wind."""
 
 from collections.abc import Iterator
 from itertools import count

@@ -14,7 +14,7 @@ PUBLISHED = {
         "operation.cut_in": 3.0,
         "operation.cut_out": 25.0,
         # As ROSCO's tuning file states it. Its schedule would give 0.76 on our tables, but it
-        # flies that schedule on a wind estimate that reads low.
+        # runs that schedule on a wind estimate that reads low.
         "operation.peak_shaving": 0.8,
         "pitch.actuator_frequency": 6.2832,
     },

@@ -1,6 +1,6 @@
 """Time of one DISCON call, from C, beside ROSCO's in the same run.
 
-Each controller first flies the NREL 5 MW in the built-in simulator. A C loop then replays its own
+Each controller first runs the NREL 5 MW in the built-in simulator. A C loop then replays its own
 inputs to a fresh instance, which therefore does just what it did in closed loop. Logs are off.
 """
 

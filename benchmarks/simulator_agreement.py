@@ -1,6 +1,6 @@
 """The built-in simulator beside OpenFAST, both under the same ROSCO library.
 
-Steady wind gives power, speed and pitch. In turbulence the simulator flies OpenFAST's own TurbSim
+Steady wind gives power, speed and pitch. In turbulence the simulator runs on OpenFAST's own TurbSim
 box, which compares the turbine models alone, and then its own wind over many seeds.
 """
 
@@ -20,7 +20,7 @@ from rtctrl.sim._engine import record
 from rtctrl.turbine._steady import SteadyRotor
 
 STEADY = {"nrel5mw": (6, 9, 12, 18, 24), "iea15mw": (8, 12, 19)}
-TURBULENT = {"nrel5mw": (9, 12, 18), "iea15mw": (15, 19, 25)}
+TURBULENT = {"nrel5mw": (12, 18, 24), "iea15mw": (15, 19, 25)}
 STEADY_DURATION, SETTLED = 100.0, 70.0  # s
 OWN_SEEDS = range(101, 113)
 

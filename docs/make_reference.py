@@ -4,6 +4,7 @@ import importlib
 import inspect
 import math
 import typing
+from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
@@ -69,14 +70,32 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in cells)
 
 
-def commands(group, prefix: str = "rtctrl") -> Iterator[str]:
+def _subcommands(group, prefix: str = "rtctrl") -> Iterator[tuple[str, str, list[tuple[str, ...]]]]:
     for name, command in group.commands.items():
         if hasattr(command, "commands"):
-            yield from commands(command, f"{prefix} {name}")
+            yield from _subcommands(command, f"{prefix} {name}")
             continue
         shown = [item for item in command.params if not getattr(item, "hidden", False)]
-        yield f"### {prefix} {name}\n\n{' '.join((command.help or '').split())}\n"
-        yield table(["Argument", "Default", "Meaning"], map(_parameter_row, shown))
+        rows = [tuple(_parameter_row(item)) for item in shown]
+        yield f"{prefix} {name}", " ".join((command.help or "").split()), rows
+
+
+def commands(group) -> Iterator[str]:
+    """An argument that several commands share is described once."""
+    header, every = ["Argument", "Meaning"], list(_subcommands(group))
+    uses = Counter(row for _, _, rows in every for row in rows)
+    shared = {}
+    for row, count in uses.most_common():
+        if count > 1:
+            shared.setdefault(row[0], row)
+    yield "Several commands share these arguments:\n\n" + table(header, shared.values())
+    for name, summary, rows in every:
+        common = ", ".join(
+            row[0].split()[0].strip("`,").join("``") for row in rows if row in shared.values()
+        )
+        yield f"### {name}\n\n{summary}" + (f" Shared arguments: {common}.\n" if common else "\n")
+        if own := [row for row in rows if row not in shared.values()]:
+            yield table(header, own)
 
 
 def _parameter_row(item) -> list[str]:
@@ -85,8 +104,8 @@ def _parameter_row(item) -> list[str]:
     else:
         value = "" if item.is_flag else item.metavar or "VALUE"
         spelling = f"{', '.join(item.opts)} {value}".strip()
-    default = "" if item.default is None or item.default is False else f"`{item.default}`"
-    return [f"`{spelling}`", "required" if item.required else default, item.help or ""]
+    default = "" if item.default is None or item.default is False else f"Default: `{item.default}`."
+    return [f"`{spelling}`", f"{item.help or ''} {'Required.' if item.required else default}"]
 
 
 def model_settings(model) -> Iterator[str]:

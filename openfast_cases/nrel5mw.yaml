@@ -1,5 +1,5 @@
 version: 1
-description: The NREL 5 MW turbine near rated wind, where the torque and pitch loops hand over.
+description: The NREL 5 MW turbine near rated wind, between Region 2 and Region 3.
 turbine: nrel5mw
 duration: 660
 wind:

@@ -19,20 +19,24 @@ def _numbers(name: str, text: str) -> Any:
 
 def command(
     case: options.Case,
-    winds: Annotated[Numbers, _numbers("wind", "m/s, as 8,12,16 or FIRST:LAST:STEP.")] = None,
-    directions: Annotated[Numbers, _numbers("direction", "deg, as 0,45 or 0:330:30.")] = None,
-    seeds: Annotated[Numbers, _numbers("seed", "The seeds themselves, as 1,2,3 or 1:6.")] = None,
+    winds: Annotated[
+        Numbers, _numbers("wind", "Wind speeds in m/s, as 8,12,16 or FIRST:LAST:STEP.")
+    ] = None,
+    directions: Annotated[
+        Numbers, _numbers("direction", "Wind directions in deg, as 0,45 or 0:330:30.")
+    ] = None,
+    seeds: Annotated[Numbers, _numbers("seed", "Seeds, as 1,2,3 or 1:6.")] = None,
     controllers: options.Controllers = None,
     strategies: options.Strategies = None,
     vary: options.Vary = None,
     engine: options.Engine = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The folder to fill; else results/NAME-campaign."),
+        typer.Option(metavar="DIR", help="Results folder (default: results/NAME-campaign)."),
     ] = None,
     settings: options.Set = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; else one for each core.")
+        int | None, typer.Option(metavar="N", help="Number of processes (default: one per core).")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")

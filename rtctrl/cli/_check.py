@@ -10,7 +10,7 @@ def command(
     library: Annotated[Path, typer.Argument(metavar="LIBRARY", help="Any DISCON library.")],
     infile: Annotated[
         Path | None,
-        typer.Argument(metavar="[INFILE]", help="Its input file; else the DISCON.IN beside it."),
+        typer.Argument(metavar="[INFILE]", help="Input file (default: the DISCON.IN beside it)."),
     ] = None,
     procedure: Annotated[str, typer.Option(metavar="NAME", help="The entry point.")] = "DISCON",
     step: Annotated[float, typer.Option(metavar="S", help="The time between calls.")] = 0.01,

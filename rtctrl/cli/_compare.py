@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Run controllers or strategies side by side on the same wind.
 
-    With no options the case is set beside ROSCO, or under farm control beside the strategy none.
+    The default baseline is ROSCO, or under farm control the strategy none.
     """
     with progress_display() as progress:
         from rtctrl.study.compare._compare import compare

@@ -11,15 +11,15 @@ def command(
     turbine: Turbine,
     out: Out,
     reduction: Annotated[
-        float | None, option("PERCENT", "The target cut in tower base DEL; else 15.")
+        float | None, option("PERCENT", "Target reduction of the tower DEL (default: 15).")
     ] = None,
-    travel: Annotated[float | None, option("DEG/S", "The pitch travel budget; else 0.8.")] = None,
+    travel: Annotated[float | None, option("DEG/S", "Pitch travel budget (default: 0.8).")] = None,
     baseline: Annotated[
         str | None,
-        option("NAME", "What to improve on: pi, rosco, a controller file or ROSCO's DISCON.IN."),
+        option("NAME", "Baseline controller: pi, rosco, a controller file or ROSCO's DISCON.IN."),
     ] = None,
     check: Annotated[
-        str | None, option("NAME", "Design nothing: check this controller, by name or file.")
+        str | None, option("NAME", "Only check this controller, by name or file.")
     ] = None,
     settings: Set = None,
     overwrite: Overwrite = False,

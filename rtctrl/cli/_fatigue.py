@@ -23,7 +23,9 @@ def command(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=".outb, .out or CSV.")],
     channel: Annotated[list[str], option("NAME", "A load channel. May be repeated.")],
     slope: Annotated[list[float], option("M", "The Woehler exponent. May be repeated.")],
-    cycles: Annotated[float | None, option("N", "Equivalent cycles; else one a second.")] = None,
+    cycles: Annotated[
+        float | None, option("N", "Equivalent cycles (default: one per second).")
+    ] = None,
     start: Annotated[float | None, option("S", "Leave out earlier times.")] = None,
     end: Annotated[float | None, option("S", "Leave out later times.")] = None,
     method: Annotated[str, option("NAME", "rainflow, dirlik or narrow-band.")] = "rainflow",
@@ -31,10 +33,12 @@ def command(
     ultimate: Annotated[float | None, option("LOAD", "Apply Goodman's correction.")] = None,
     strength: Annotated[float | None, option("RANGE", "S-N range, for Miner's damage.")] = None,
     strength_cycles: Annotated[float, option("N", "Cycles to failure at --strength.")] = 2e6,
-    mean_wind: Annotated[float | None, option("M/S", "Weigh the files into a lifetime.")] = None,
-    weibull_shape: Annotated[float, option("K", "The site's Weibull shape.")] = 2.0,
-    years: Annotated[float, option("N", "The length of the lifetime.")] = 20.0,
-    wind_channel: Annotated[str, option("NAME", "Gives each file's wind.")] = "Wind1VelX",
+    mean_wind: Annotated[
+        float | None, option("M/S", "Site mean wind speed, for a lifetime DEL.")
+    ] = None,
+    weibull_shape: Annotated[float, option("K", "Weibull shape factor of the site.")] = 2.0,
+    years: Annotated[float, option("N", "Lifetime in years.")] = 20.0,
+    wind_channel: Annotated[str, option("NAME", "Channel with the wind speed.")] = "Wind1VelX",
     time: Annotated[str | None, option("NAME", "The time column, if not called Time.")] = None,
     step: Annotated[float | None, option("S", "The time step, if no column gives it.")] = None,
     decimal: Annotated[str | None, option(".|,", "The decimal mark, if unclear.")] = None,

@@ -32,18 +32,24 @@ Case = Annotated[
 Scenario = Annotated[Path | None, option("FILE", "Faults and pass criteria.", "--scenario")]
 Link = Annotated[str, option("udp|modbus|none", "How the device is reached.", "--link")]
 Modbus = Annotated[str | None, option("HOST:PORT", "The plant's Modbus TCP server.", "--modbus")]
-Order = Annotated[str, option("high-first|low-first", "Of 32-bit Modbus values.", "--word-order")]
-Device = Annotated[str | None, option("HOST:PORT", "Else 127.0.0.1:5810.", "--device")]
-Listen = Annotated[str | None, option("HOST:PORT", "This side's UDP address.", "--listen")]
-Remote = Annotated[bool, option(None, "Leave loopback; needs --peer.", "--allow-remote")]
-Peer = Annotated[list[str] | None, option("IP", "A partner's address or network.", "--peer")]
+Order = Annotated[
+    str, option("high-first|low-first", "Word order of 32-bit Modbus values.", "--word-order")
+]
+Device = Annotated[
+    str | None, option("HOST:PORT", "Address of the device (default: 127.0.0.1:5810).", "--device")
+]
+Listen = Annotated[str | None, option("HOST:PORT", "Local UDP address.", "--listen")]
+Remote = Annotated[bool, option(None, "Allow other computers; needs --peer.", "--allow-remote")]
+Peer = Annotated[list[str] | None, option("IP", "Address or network to accept.", "--peer")]
 Lockstep = Annotated[bool, option(None, "Wait for each answer, not for the clock.", "--lockstep")]
 Shadow = Annotated[bool, option(None, "Compare the device with the reference.", "--shadow")]
 Priority = Annotated[int, option("N", "Real-time priority; 0 asks for none.", "--priority")]
 Cpu = Annotated[int | None, option("N", "The processor to pin the loop to.", "--cpu")]
-Wait = Annotated[float, option("S", "For the first answer, and in lockstep for each.", "--wait")]
+Wait = Annotated[float, option("S", "Response timeout in seconds.", "--wait")]
 Library = Annotated[Path | None, option("FILE", "Any DISCON library.", "--library")]
-Infile = Annotated[Path | None, option("FILE", "Else the DISCON.IN beside it.", "--infile")]
+Infile = Annotated[
+    Path | None, option("FILE", "Input file (default: the DISCON.IN beside it).", "--infile")
+]
 Procedure = Annotated[str, option("NAME", "The library's entry point.", "--procedure")]
 
 
@@ -107,7 +113,10 @@ def controller(
     library: Library = None,
     infile: Infile = None,
     procedure: Procedure = "DISCON",
-    listen: Annotated[str | None, option("HOST:PORT", "Else 127.0.0.1:5810.", "--listen")] = None,
+    listen: Annotated[
+        str | None,
+        option("HOST:PORT", "Address to listen on (default: 127.0.0.1:5810).", "--listen"),
+    ] = None,
     modbus: Annotated[
         str | None, option("HOST:PORT", "Poll this plant instead of using UDP.", "--modbus")
     ] = None,
@@ -136,7 +145,9 @@ def controller(
 @app.command()
 def replay(
     run: Annotated[Path, typer.Argument(help="A bench run's folder, or a file of frames.")],
-    case: Annotated[str | None, option("CASE", "Else the run's own.", "--case")] = None,
+    case: Annotated[
+        str | None, option("CASE", "Case to replay with (default: the run's own).", "--case")
+    ] = None,
     library: Library = None,
     infile: Infile = None,
     procedure: Procedure = "DISCON",
@@ -171,7 +182,9 @@ def bridge(
     allow_remote: Remote = False,
     peers: Peer = None,
     lockstep: Lockstep = False,
-    target: Annotated[str | None, option("NAME", "As in rtctrl build.", "--target")] = None,
+    target: Annotated[
+        str | None, option("NAME", "Target platform, as in rtctrl build.", "--target")
+    ] = None,
     overwrite: OverwriteFiles = False,
 ) -> None:
     """Build the library that makes OpenFAST the plant for a device."""

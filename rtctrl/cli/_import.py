@@ -27,26 +27,39 @@ _FLAGS = {
 
 
 def command(
-    deck: Annotated[str, typer.Argument(metavar="DECK.fst", help="Or a reference deck's name.")],
-    out: Annotated[Path | None, option("DIR", "The folder to write; else DECK-rtctrl.")] = None,
-    rosco: Annotated[Path | None, option("DISCON.IN", "Rated values; else the deck's.")] = None,
-    tables: Annotated[Path | None, option("FILE", "A Cp_Ct_Cq file; else one is sought.")] = None,
+    deck: Annotated[
+        str,
+        typer.Argument(metavar="DECK.fst", help="An OpenFAST deck, or a reference deck's name."),
+    ],
+    out: Annotated[Path | None, option("DIR", "Output folder (default: DECK-rtctrl).")] = None,
+    rosco: Annotated[
+        Path | None, option("DISCON.IN", "ROSCO file with the rated values (default: the deck's).")
+    ] = None,
+    tables: Annotated[
+        Path | None, option("FILE", "Cp_Ct_Cq file (default: one found with the deck).")
+    ] = None,
     compute_tables: Annotated[
-        bool, typer.Option("--compute-tables", help="Use the blade data, not a file that is found.")
+        bool, typer.Option("--compute-tables", help="Compute the rotor tables from the blade data.")
     ] = False,
-    rated_power: Annotated[float | None, option("W", "Electrical, as in 5e6.")] = None,
-    rated_rpm: Annotated[float | None, option("RPM", "Rated speed of the rotor.")] = None,
-    minimum_rpm: Annotated[float | None, option("RPM", "Least speed of the rotor.")] = None,
-    cut_in: Annotated[float | None, option("M/S", "Cut-in wind; else 3.")] = None,
-    cut_out: Annotated[float | None, option("M/S", "Cut-out wind; else 25.")] = None,
-    peak_shaving: Annotated[float | None, option("SHARE", "Of peak thrust allowed.")] = None,
-    fine_pitch: Annotated[float | None, option("DEG", "The least pitch.")] = None,
-    pitch_rate: Annotated[float | None, option("DEG/S", "The greatest pitch rate.")] = None,
+    rated_power: Annotated[
+        float | None, option("W", "Rated electrical power, such as 5e6.")
+    ] = None,
+    rated_rpm: Annotated[float | None, option("RPM", "Rated rotor speed.")] = None,
+    minimum_rpm: Annotated[float | None, option("RPM", "Minimum rotor speed.")] = None,
+    cut_in: Annotated[float | None, option("M/S", "Cut-in wind speed (default: 3).")] = None,
+    cut_out: Annotated[float | None, option("M/S", "Cut-out wind speed (default: 25).")] = None,
+    peak_shaving: Annotated[
+        float | None, option("SHARE", "Allowed share of the peak thrust.")
+    ] = None,
+    fine_pitch: Annotated[float | None, option("DEG", "Minimum pitch angle.")] = None,
+    pitch_rate: Annotated[float | None, option("DEG/S", "Pitch rate limit.")] = None,
     actuator_hz: Annotated[
         float | None, option("HZ", "Natural frequency of the pitch actuator.")
     ] = None,
-    tower_hz: Annotated[float | None, option("HZ", "First fore-aft mode, if known.")] = None,
-    platform_period: Annotated[float | None, option("S", "A floater's pitch period.")] = None,
+    tower_hz: Annotated[float | None, option("HZ", "Tower fore-aft frequency, if known.")] = None,
+    platform_period: Annotated[
+        float | None, option("S", "Platform pitch period of a floater.")
+    ] = None,
     set_: Set = None,
     overwrite: OverwriteFiles = False,
 ) -> None:

@@ -23,10 +23,10 @@ Engine = Annotated[
         help="The simulator, if not the case's. With several turbines, openfast means FAST.Farm.",
     ),
 ]
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Output folder.")]
 OptionalOut = Annotated[
     Path | None,
-    typer.Option("--out", metavar="DIR", help="The folder to write; else a new one in results/."),
+    typer.Option("--out", metavar="DIR", help="Output folder (default: a new one in results/)."),
 ]
 Overwrite = Annotated[
     bool,

@@ -22,15 +22,17 @@ def command(
     out: OptionalOut = None,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[
-        int | None, typer.Option(help="27110 unless given; 0 takes any free port.")
+        int | None, typer.Option(help="Port (default: 27110); 0 takes any free port.")
     ] = None,
     peer: Annotated[
         list[str] | None,
-        typer.Option(help="An address or network to let in; needed off loopback. May be repeated."),
+        typer.Option(help="Address or network to accept. May be repeated."),
     ] = None,
     mode: Annotated[
         str | None,
-        typer.Option(metavar="lockstep|real-time", help="Left out, that of the first turbine."),
+        typer.Option(
+            metavar="lockstep|real-time", help="Link mode (default: that of the first turbine)."
+        ),
     ] = None,
     assignments: Set = None,
 ) -> None:

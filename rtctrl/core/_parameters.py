@@ -23,21 +23,23 @@ class Parameters(Record):
 
     generator_rated_power: float = real("W", "Rated electrical power", 1, 1e8)
     generator_rated_speed: float = real("rad/s", "Rated speed", 0.01, 1e3)
-    generator_min_speed: float = real("rad/s", "Speed held in low wind", 0, 1e3)
+    generator_min_speed: float = real("rad/s", "Minimum speed", 0, 1e3)
     generator_efficiency: float = real("-", "Electrical over mechanical power", 0.1, 1)
 
     drivetrain_ratio: float = real("-", "Generator speed over rotor speed", 0.1, 1e3)
     drivetrain_efficiency: float = real("-", "Gearbox efficiency", 0.1, 1, 1.0)
     drivetrain_inertia: float = real("kg m^2", "Inertia of rotor and generator", 1e-3, 1e11)
     drivetrain_damper_gain: float = real("N m s/rad", "Damper gain; 0 is off", 0, 1e11, 0.0)
-    drivetrain_damper_frequency: float = real("rad/s", "Centre of the damper's band", 0.1, 1e3, 10)
+    drivetrain_damper_frequency: float = real(
+        "rad/s", "Centre frequency of the damper's band-pass", 0.1, 1e3, 10
+    )
     drivetrain_damper_limit: float = real("-", "Largest damper torque over rated", 0, 1, 0.1)
 
     torque_optimal_gain: float = real("N m s^2/rad^2", "k of the law k x speed^2", 1e-9, 1e11)
     torque_kp: float = real("N m s/rad", "Proportional gain at constant speed", 0, 1e12)
     torque_ki: float = real("N m/rad", "Integral gain at constant speed", 0, 1e12)
     torque_max: float = real("N m", "Largest torque demand", 1e-3, 1e10)
-    torque_rate: float = real("N m/s", "Fastest change of the torque demand", 1e-3, 1e12)
+    torque_rate: float = real("N m/s", "Torque rate limit", 1e-3, 1e12)
     torque_constant_power: int = whole("Above rated: 0 constant torque, 1 constant power", 0, 1, 0)
     torque_filter_frequency: float = real("rad/s", "Corner of the speed low-pass", 0.01, 1e3)
 
@@ -45,11 +47,11 @@ class Parameters(Record):
     schedule_pitch: list[float] = array(
         "rad", "Pitch at each operating point, rising", MAX_SCHEDULE_POINTS, _SCHEDULED, -0.5, 1.6
     )
-    schedule_filter_time: float = real("s", "Low-pass on the pitch that blends them", 0, 100, 2.0)
+    schedule_filter_time: float = real("s", "Time constant of the scheduling pitch", 0, 100, 2.0)
 
     pitch_min: float = real("rad", "Fine pitch", -0.5, 1.6)
-    pitch_max: float = real("rad", "Feather", -0.5, 1.7)
-    pitch_rate: float = real("rad/s", "Fastest change of the pitch demand", 1e-4, 10)
+    pitch_max: float = real("rad", "Feathered pitch", -0.5, 1.7)
+    pitch_rate: float = real("rad/s", "Pitch rate limit", 1e-4, 10)
     pitch_kp: list[float] = array(
         "s", "Proportional gain; overspeed raises pitch", MAX_SCHEDULE_POINTS, _SCHEDULED, -1e3, 1e3
     )
@@ -71,15 +73,15 @@ class Parameters(Record):
     shaving_pitch: list[float] = array(
         "rad", "Minimum pitch at that wind", MAX_SHAVING_POINTS, ("shaving_points",), -0.5, 1.6
     )
-    shaving_filter_time: float = real("s", "Low-pass on the minimum pitch", 0, 100, 2.0)
+    shaving_filter_time: float = real("s", "Time constant of the minimum pitch", 0, 100, 2.0)
 
     handover_pitch_gain: float = real(
-        "1/rad", "Fall of the torque loop's speed target, over rated, with pitch", 0, 100, 2.0
+        "1/rad", "Set point smoother gain on pitch, per unit of rated speed", 0, 100, 2.0
     )
     handover_torque_gain: float = real(
-        "-", "Rise of the pitch loop's speed target, over rated, at zero torque", 0, 1, 0.05
+        "-", "Set point smoother gain on torque, per unit of rated speed", 0, 1, 0.05
     )
-    handover_filter_time: float = real("s", "Low-pass on both shifts", 0, 100, 1.5)
+    handover_filter_time: float = real("s", "Time constant of the set point smoother", 0, 100, 1.5)
 
     tower_gain: float = real("-", "Factor on the tower damper; 0 is off", 0, 10, 1.0)
     tower_limit: float = real("rad", "Largest pitch that the tower damper adds", 0, 0.5, 0.07)
@@ -124,7 +126,7 @@ class Parameters(Record):
 
     estimator_bandwidth: float = real("rad/s", "Bandwidth of the wind estimate", 0.01, 20, 1.5)
 
-    pac_enabled: int = whole("0 takes the power adjusting controller out", 0, 1, 1)
+    pac_enabled: int = whole("0 turns the power adjusting controller off", 0, 1, 1)
     pac_delta_power: float = real("W", "Constant request: a change of power", -1e8, 1e8, 0.0)
     pac_power_limit: float = real("W", "Constant request: a set point", 0, NO_LIMIT, NO_LIMIT)
     pac_priority: int = whole("1: constant and table ignore amber and red zones", 0, 1, 0)
@@ -139,7 +141,7 @@ class Parameters(Record):
     pac_rate: float = real("1/s", "Fastest change of the request, over rated power", 1e-4, 100, 1)
     pac_pitch_time: float = real("s", "Time in which pitch rebalances the rotor", 0.5, 100, 1.5)
     pac_speed_time: float = real("s", "Time in which the speed change is removed", 1, 1e3, 6.0)
-    pac_min_wind: float = real("m/s", "No extra power, and no farm duty, below this", 0, 50, 6.0)
+    pac_min_wind: float = real("m/s", "Minimum wind for extra power and farm control", 0, 50, 6.0)
     pac_green_increase: float = real("-", "Most extra power over rated, green zone", 0, 1, 0.25)
     pac_amber_increase: float = real("-", "Most extra power over rated, amber zone", 0, 1, 0.05)
     pac_amber_decrease: float = real("-", "Most power shed over rated, amber zone", 0, 2, 0.6)
@@ -147,11 +149,11 @@ class Parameters(Record):
         "-", "Hard boundary: speed deficit to the normal curve", 0.05, 0.5, 0.25
     )
     pac_fast_boundary: float = real("-", "Hard boundary: speed excess over rated", 0.02, 1, 0.22)
-    pac_dwell_time: float = real("s", "Longest stay on the hard boundary", 0, 100, 3.0)
+    pac_dwell_time: float = real("s", "Longest time at the hard boundary", 0, 100, 3.0)
     pac_recovery_torque: float = real("-", "Torque over rated that recovery may use", 0.01, 1, 0.15)
 
     link_period: float = real("s", "Time between reports to the farm; 0 is none", 0, 3600, 0.0)
-    link_timeout: float = real("s", "A set point this much overdue is stale", 0, 1e6, 5.0)
+    link_timeout: float = real("s", "Timeout for a late set point", 0, 1e6, 5.0)
     link_fallback_power: float = real("-", "Power limit over rated when stale; 1 is none", 0, 1, 1)
     link_fallback_rate: float = real(
         "1/s", "Ramp to the fallback, over rated power", 1e-5, 10, 0.02
@@ -159,16 +161,22 @@ class Parameters(Record):
 
     supervisor_overspeed: float = real("-", "Trip speed over rated", 1.01, 3, 1.25)
     supervisor_auto_reset: int = whole("1 restarts after a trip without the operator", 0, 1, 0)
-    supervisor_restart_delay: float = real("s", "Rest after a fault or trip", 0, 1e6, 60.0)
-    supervisor_hold_time: float = real("s", "Longest ride through a sensor fault", 0, 60, 1.0)
-    supervisor_speed_mismatch: float = real(
-        "-", "Rotor and generator speed may differ by this, over rated", 0.01, 10, 0.15
+    supervisor_restart_delay: float = real(
+        "s", "Delay before a restart after a fault or trip", 0, 1e6, 60.0
     )
-    supervisor_storm_wind: float = real("m/s", "Filtered wind that stops the turbine", 1, 100)
-    supervisor_calm_wind: float = real("m/s", "Filtered wind that ends a storm", 1, 100)
-    supervisor_storm_filter_time: float = real("s", "Low-pass on that wind", 0, 3600, 120.0)
+    supervisor_hold_time: float = real("s", "Longest sensor fault without a stop", 0, 60, 1.0)
+    supervisor_speed_mismatch: float = real(
+        "-", "Allowed mismatch of rotor and generator speed, over rated", 0.01, 10, 0.15
+    )
+    supervisor_storm_wind: float = real("m/s", "Filtered wind speed for a storm shutdown", 1, 100)
+    supervisor_calm_wind: float = real(
+        "m/s", "Filtered wind speed for a restart after a storm", 1, 100
+    )
+    supervisor_storm_filter_time: float = real(
+        "s", "Time constant of the storm wind filter", 0, 3600, 120.0
+    )
     supervisor_pitch_rate: float = real("rad/s", "Pitch rate to start and stop", 1e-4, 10, 0.026)
-    supervisor_start_time: float = real("s", "Shortest run-up to rated speed", 5, 3600, 60.0)
+    supervisor_start_time: float = real("s", "Shortest start-up to rated speed", 5, 3600, 60.0)
 
     rotor_radius: float = real("m", "Radius that the tables refer to", 0.1, 500)
     rotor_air_density: float = real("kg/m^3", "Air density", 0.1, 2000, 1.225)

@@ -25,7 +25,7 @@ class Farm:
     wind_direction: float = 0.0
     """Bearing that the wind comes from, rad."""
     turbulence_intensity: float = 0.1
-    """Of the free wind."""
+    """Turbulence intensity of the free wind."""
     load_table: Callable[[int], LoadTable] | None = None
     """Private: gives the DEL table of the turbine with that index."""
     period: float = 1.0
@@ -38,7 +38,7 @@ class Farm:
 
     @cached_property
     def rated_power(self) -> Array:
-        """W."""
+        """Rated power, W."""
         return np.array(
             [
                 item.rated_power if isinstance(item, Curves) else item.operation.rated_power
@@ -48,7 +48,7 @@ class Farm:
 
     @cached_property
     def diameter(self) -> Array:
-        """Of the rotor, m."""
+        """Rotor diameter, m."""
         return np.array([item.diameter for item in self.turbines])
 
     @cached_property

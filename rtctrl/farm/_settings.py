@@ -32,7 +32,7 @@ class FrequencySettings(Settings):
     trace: Hertz
     """Grid frequency in Hz: a table of [time, value] or a CSV file."""
     nominal: Annotated[float, Field(ge=10, le=100)] = 50.0
-    """Hz."""
+    """Nominal grid frequency, Hz."""
     droop: Annotated[float, Field(gt=0, le=1)] | None = 0.04
     """Relative change of frequency that changes power by the rated power; null for no droop."""
     deadband: NonNegative = 0.015
@@ -67,13 +67,13 @@ class FarmSettings(Settings):
     plain sum of available power (`turbines`). `wakes` is another name for `frandsen`. `auto` is
     `park` in FAST.Farm, and otherwise `wakes`."""
     wake_expansion: Annotated[float, Field(ge=0.01, le=5)] = DEFAULT_EXPANSION
-    """Frandsen's alpha as the dispatcher believes it."""
+    """Frandsen's alpha in the dispatcher's wake model."""
     closed_loop: bool = True
     """False: no PI, and no turbine makes up for another that is short of wind."""
     proportional_gain: Annotated[float, Field(ge=0, lt=1)] = 0.2
-    """Of the PI on the farm's power."""
+    """Proportional gain of the PI on the farm's power."""
     integral_gain: NonNegative = 0.05
-    """Of the same PI, 1/s."""
+    """Integral gain of that PI, 1/s."""
 
     @model_validator(mode="after")
     def _stable(self) -> Self:

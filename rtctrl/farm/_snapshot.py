@@ -20,7 +20,7 @@ class Snapshot(NamedTuple):
     present: Mask
     """Whether the turbine has reported."""
     power: Array
-    """Electrical, W."""
+    """Electrical power at each wind speed, W."""
     available_power: Array
     """What the turbine would have made in the same wind with no request, W."""
     wind_speed: Array

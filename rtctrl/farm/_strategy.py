@@ -17,7 +17,7 @@ class Demand:
     """What the turbines that take part are to make together during the next period."""
 
     power: float
-    """W."""
+    """Rated power, W."""
     absolute: bool
     """True if the operator asked for a power, and false if for a reserve or for nothing."""
     taking_part: Mask

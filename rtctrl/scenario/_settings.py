@@ -31,7 +31,10 @@ class WindSettings(Settings):
         description="Mean speed, or that before a step, ramp or gust, m/s. A `table` replaces it.",
     )
     direction: float = Field(
-        default=0.0, ge=-360, le=360, description="Where it comes from, deg clockwise from north."
+        default=0.0,
+        ge=-360,
+        le=360,
+        description="Direction that the wind comes from, deg clockwise from north.",
     )
     shear: float = Field(default=0.14, ge=-0.5, le=1, description="Exponent of the power law.")
     turbulence_class: Literal["A+", "A", "B", "C"] = Field(
@@ -96,7 +99,7 @@ class WindSettings(Settings):
 class WakeSettings(Settings):
     """Wakes in the built-in simulator. FAST.Farm has its own wake model."""
 
-    enabled: bool = Field(default=True, description="Off, every turbine stands in free wind.")
+    enabled: bool = Field(default=True, description="If false, every turbine is in free wind.")
     model: Literal[*MODELS] = Field(  # type: ignore[valid-type]
         default=DEFAULT_MODEL, description="The wake model."
     )

@@ -48,7 +48,7 @@ class DesignSettings(Settings):
     """Budget for the blades' pitch travel behind any of the actuators, deg/s."""
 
     save_travel: bool = True
-    """Use no more travel than the target needs. Off, the whole budget is spent on a lower DEL."""
+    """Use only the travel that the target needs. If false, the whole budget lowers the DEL."""
 
     baseline: str = "pi"
     """What to improve on: pi, paper, default, rosco, a controller file or a ROSCO DISCON.IN."""

@@ -76,7 +76,7 @@ class Rotor(Settings):
     blades: Annotated[int, Field(ge=1, le=3)] = 3
     """Number of blades."""
     inertia: Positive
-    """Of hub and blades about the shaft, kg m^2."""
+    """Inertia of hub and blades about the shaft, kg m^2."""
     cone: Angle = 0.0
     """Cone angle, negative upwind, rad."""
     tilt: Angle = 0.0
@@ -120,7 +120,7 @@ class Drivetrain(Settings):
     gear_ratio: Positive
     """Generator speed over rotor speed."""
     generator_inertia: NonNegative
-    """About the generator shaft, kg m^2."""
+    """Inertia about the generator shaft, kg m^2."""
     generator_efficiency: Fraction
     """Electrical power over the generator's mechanical power."""
     gearbox_efficiency: Fraction = 1.0
@@ -147,21 +147,21 @@ class Tower(Settings):
     """
 
     hub_height: Positive
-    """Above the ground or still water, m."""
+    """Hub height above the ground or still water, m."""
     height: Positive
-    """Of the hub above the tower base, m."""
+    """Height of the hub above the tower base, m."""
     frequency: Positive
     """First fore-aft mode of tower and support, rad/s."""
     damping: Damping
     """Structural damping of that mode."""
     modal_mass: Positive
-    """Of that mode, referred to the hub's displacement, kg."""
+    """Mass of that mode, referred to the hub's displacement, kg."""
     inertial_moment: Positive
     """Sum of mass x mode shape x height above the base, kg m."""
     top_mass: Positive
-    """Of rotor and nacelle, kg."""
+    """Mass of rotor and nacelle, kg."""
     diameter: Positive | None = None
-    """Where the blade tips pass, m. Left out, there is no tower shadow."""
+    """Diameter where the blade tips pass, m. Left out, there is no tower shadow."""
     gravity_moment: NonNegative = 0.0
     """Base moment from weight, per metre of the hub's displacement, N."""
     static_moment: float = 0.0
@@ -266,7 +266,7 @@ class Turbine(Settings):
     version: Literal[1, 2] = 2
     """The version of this format."""
     name: Annotated[str, Field(min_length=1, max_length=200)]
-    """Heads the reports."""
+    """Name in the reports."""
     source: str = ""
     """Where the data come from."""
     deck: str | None = None

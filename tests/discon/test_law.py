@@ -55,20 +55,22 @@ def laws(tmp_path):
 
 
 @pytest.fixture
-def fly(laws, tuned):
+def simulate_case(laws, tuned):
     return lambda name: InterpretedHost(new_swap(0.05), tuned, f"{laws}:{name}")
 
 
-def test_a_law_that_does_nothing_changes_nothing(fly, expected):
-    np.testing.assert_array_equal(replay(fly("nothing"), TRACE), expected)
+def test_a_law_that_does_nothing_changes_nothing(simulate_case, expected):
+    np.testing.assert_array_equal(replay(simulate_case("nothing"), TRACE), expected)
 
 
-def test_an_offset_stays_an_offset(fly, expected):
-    np.testing.assert_allclose(replay(fly("offset"), TRACE)[50:, 0], expected[50:, 0] + 0.01, 1e-5)
+def test_an_offset_stays_an_offset(simulate_case, expected):
+    np.testing.assert_allclose(
+        replay(simulate_case("offset"), TRACE)[50:, 0], expected[50:, 0] + 0.01, 1e-5
+    )
 
 
-def test_demands_keep_to_the_limits_and_a_trip_overrules_the_law(fly, tuned):
-    rotor = Rotor(fly("wild"), tuned)
+def test_demands_keep_to_the_limits_and_a_trip_overrules_the_law(simulate_case, tuned):
+    rotor = Rotor(simulate_case("wild"), tuned)
     pitches, torques = [], []
     for _ in range(600):
         rotor.advance(wind=22.0)
@@ -80,18 +82,20 @@ def test_demands_keep_to_the_limits_and_a_trip_overrules_the_law(fly, tuned):
     assert pitches[-1] > 1.5
 
 
-def test_the_wind_estimate_follows_a_torque_that_the_law_replaces(fly, tuned):
-    rotor = Rotor(fly("light"), tuned)
+def test_the_wind_estimate_follows_a_torque_that_the_law_replaces(simulate_case, tuned):
+    rotor = Rotor(simulate_case("light"), tuned)
     rotor.advance(wind=15.0, calls=2000)
     assert rotor.host.swap[_swap.ESTIMATED_WIND] == pytest.approx(15.0, abs=0.2)
 
 
 def test_the_library_runs_the_law_and_restores_its_memory(
-    embedded, replayer, write_infile, fly, expected
+    embedded, replayer, write_infile, simulate_case, expected
 ):
     infile = write_infile(law_function="my laws.py:remember")
     whole, _ = replayer.run(embedded, infile, TRACE.with_call(_swap.SAVE_CALL, 500))
-    np.testing.assert_array_equal(np.delete(whole, 500, 0), replay(fly("remember"), TRACE))
+    np.testing.assert_array_equal(
+        np.delete(whole, 500, 0), replay(simulate_case("remember"), TRACE)
+    )
     assert whole[-1, 0] > expected[-1, 0] + 0.01
     rest, _ = replayer.run(embedded, infile, TRACE.rows(500).with_call(_swap.RESTORE_CALL, 0))
     np.testing.assert_array_equal(rest, whole[500:])

@@ -26,14 +26,14 @@ def test_one_file_serves_many_turbines_from_several_threads(
     infiles = [write_infile(changed(tuned, pac_delta_power=-1e5 * n)) for n in range(3)]
     trace = TRACE.rows(0, 150)
 
-    def fly(number):
+    def simulate_case(number):
         with open_host(infiles[number % 3], f"farm.T{number}", library=library) as host:
             return replay(host, trace)
 
-    alone = [fly(number) for number in range(3)]
+    alone = [simulate_case(number) for number in range(3)]
     assert not np.array_equal(alone[1], alone[2])
     with ThreadPoolExecutor(4) as pool:
-        for number, demands in enumerate(pool.map(fly, range(24))):
+        for number, demands in enumerate(pool.map(simulate_case, range(24))):
             np.testing.assert_array_equal(demands, alone[number % 3])
 
 

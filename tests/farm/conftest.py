@@ -31,7 +31,7 @@ def report():
 
 
 @pytest.fixture(scope="session")
-def fly(report):
+def simulate_case(report):
     """Runs a dispatcher on turbines that obey at once; gives power[period, turbine]."""
 
     def run(dispatcher, available, periods, obedience=1.0, wind=14.0, **state):

@@ -6,8 +6,8 @@ from rtctrl.core._records import Measurements, Parameters, State
 _PITCH_OVERTRAVEL = 0.35  # rad
 _MAX_TOWER_ACCELERATION = 30.0  # m/s^2
 _MAX_NACELLE_ACCELERATION = 5.0  # rad/s^2
-# Good time pays off bad time at this rate, so a sensor that mostly fails is a fault too.
-_FORGIVENESS = 0.25
+# The leak rate of the fault counter. With it, a sensor that mostly fails is a fault too.
+_FAULT_LEAK_RATE = 0.25
 _OFFSET, _SAMPLES = 0, 1
 
 
@@ -65,7 +65,7 @@ def read_sensors(p: Parameters, s: State, m: Measurements) -> None:
     if bad:
         s.sensed_bad_time = min(s.sensed_bad_time, p.supervisor_hold_time) + s.clock_step
     else:
-        s.sensed_bad_time = max(s.sensed_bad_time - _FORGIVENESS * s.clock_step, 0.0)
+        s.sensed_bad_time = max(s.sensed_bad_time - _FAULT_LEAK_RATE * s.clock_step, 0.0)
     s.sensed_bad = bad | _read_accelerations(p, s, m)
 
 

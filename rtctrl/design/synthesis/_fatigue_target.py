@@ -30,7 +30,7 @@ def promised(spectrum: Array, change_db: Array, slope: float) -> float:
 
 
 def notches_db(spectrum: Array, reduction: float, band: Band, slope: float) -> Array:
-    """Add shallow notches, each where fatigue is then most sensitive, until the target is promised.
+    """Add shallow notches, each where fatigue is then most sensitive, until the target is met.
 
     The result is zero outside `band`. It stops short where the band holds too little fatigue.
     """

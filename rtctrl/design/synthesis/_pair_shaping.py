@@ -52,7 +52,7 @@ class PairShaper:
         """From the pair of least fatigue, give up travel for as long as the target's limit holds.
 
         The last free number is a relief on that limit. It costs so much more than travel that it
-        stays zero if it can; otherwise it lowers the promise to one that is kept.
+        stays zero if it can; otherwise it lowers the guarantee to one that holds.
         """
         problem = self.problem
         reach = problem.reduction(self._judge(best, problem.budget, [])[0].tower_load)

@@ -58,7 +58,7 @@ class Authority:
         self._rated_speed, self._torque_move = stops[:, 2], stops[:, 3] * step
 
     def hand_to(self, source: int) -> None:
-        """Ask for a hand-over. A silent device does not get control until it answers."""
+        """Ask for a transfer of control. A silent device does not get control until it answers."""
         if source != self._wanted:
             self._wanted, self._invited = source, False
             if source == REFERENCE and self.source != REFERENCE:

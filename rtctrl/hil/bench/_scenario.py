@@ -106,7 +106,9 @@ class Event(Span):
         if self.kind == "gust" and self.until is None:
             raise ValueError("a gust needs an end. Add until")
         if self.hands_over and self.until is not None:
-            raise ValueError("a hand-over has no end. Remove until, and add a hand-over back")
+            raise ValueError(
+                "a transfer of control has no end. Remove until, and add a transfer back"
+            )
         return self
 
     @property
@@ -166,13 +168,13 @@ class BenchScenario(Settings):
     control: Literal["device", "reference"] = "device"
     """Who drives the plant at the start. The reference is the case's own controller."""
     shadow: bool = False
-    """Run the reference beside the device. Its control, or a hand-over, implies this."""
+    """Run the reference beside the device. Any transfer of control to it implies this."""
     watchdog: Annotated[float, Field(gt=0, le=60)] = 0.5
     """Age of the device's newest answer at which the plant begins its safe stop, s."""
     rejoin: bool = True
     """Give control back to a device that answers again."""
     blend: Annotated[float, Field(ge=0, le=60)] = 2.0
-    """Time over which the difference of the demands at a hand-over fades, s."""
+    """Duration of the bumpless transfer between two controllers, s."""
     events: Annotated[tuple[Event, ...], Field(max_length=1000)] = ()
     criteria: Annotated[tuple[Criterion, ...], Field(max_length=1000)] = ()
     """Left out, the one criterion is that the watchdog never acts."""

@@ -59,7 +59,7 @@ def bridge_settings(turbine: Turbine, device: Address, lockstep: bool) -> str:
         ("port", device.port, "Its UDP port"),
         ("allow_remote", int(remote), "1 lets the host be another computer; no authentication"),
         ("lockstep", int(lockstep), "1 waits for every answer; 0 keeps to the clock"),
-        ("wait", 60, "[s] For the first answer, and in lockstep for each"),
+        ("wait", 60, "[s] Response timeout"),
         ("watchdog", usual.watchdog, "[s] Age of the newest answer that begins the safe stop"),
         ("blend", usual.blend, "[s] Fading of the difference when the device rejoins"),
         ("safe_pitch", f"{stop.pitch:.6g}", "[rad] Where the safe stop feathers to"),

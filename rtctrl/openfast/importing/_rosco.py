@@ -108,7 +108,7 @@ def overlay_performance(computed: RotorTables, path: Path) -> RotorTables:
 
 
 def disagreement(computed: RotorTables, overlaid: RotorTables) -> list[str]:
-    """A note if a file promises other power than the deck's own blade makes."""
+    """A note if a file's peak power differs from that of the deck's own blade."""
     ours, theirs = (
         np.max(np.array(tables.tip_speed_ratio)[:, None] * tables.torque)
         for tables in (computed, overlaid)

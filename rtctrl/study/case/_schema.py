@@ -91,7 +91,7 @@ class OutputSettings(Settings):
     step: Annotated[float, Field(ge=MIN_STEP, le=3600)] = 0.05
     """Time between samples, s. DELs are counted on them, so a coarse step misses cycles."""
     series: bool = True
-    """Keep the time series. Off, a long run needs no disk."""
+    """Keep the time series. If false, a long run needs no disk space."""
     report: bool = True
     """Write report.html."""
 
@@ -122,12 +122,12 @@ class CampaignSettings(Settings):
 
 
 class Case(Settings):
-    """One simulation. Relative paths start at the case file, or with `--set` where you stand."""
+    """One simulation. Paths start at the case file, or with `--set` at the working folder."""
 
     version: Literal[1] = 1
     """The version of this format."""
     name: Annotated[str, Field(max_length=200)] = ""
-    """Heads the report. Left out, it is the file's name."""
+    """Title of the report (default: the file's name)."""
     description: Annotated[str, Field(max_length=10_000)] = ""
     """Shown in the report."""
     engine: Literal["builtin", "openfast"] = "builtin"

@@ -24,9 +24,9 @@ class Rose(Settings):
     frequency: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=360)]
     """How often the wind is in each sector, in any unit."""
     weibull_scale: tuple[Annotated[float, Field(gt=0, le=50)], ...]
-    """A of each sector, m/s."""
+    """Weibull scale of each sector, m/s."""
     weibull_shape: tuple[Annotated[float, Field(ge=0.5, le=20)], ...]
-    """k of each sector."""
+    """Weibull shape of each sector."""
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -40,13 +40,13 @@ class DataSheet(Settings):
     """A turbine known only by its curves. Outside their winds it stands still."""
 
     diameter: Annotated[float, Field(ge=1, le=1000)]
-    """Of the rotor, m."""
+    """Rotor diameter, m."""
     wind: Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=1000)]
-    """Rising, m/s."""
+    """Wind speeds, rising, m/s."""
     power: tuple[NonNegative, ...]
-    """Electrical, W."""
+    """Electrical power at each wind speed, W."""
     thrust_coefficient: tuple[Annotated[float, Field(ge=0, le=2)], ...]
-    """At each wind."""
+    """Thrust coefficient at each wind speed."""
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -63,9 +63,9 @@ class LifetimeSettings(Settings):
     """Years in quasi-steady steps, in place of a simulation. `farm.options` sets the balancing."""
 
     conventional_years: Years = 8
-    """First, years in which every turbine makes what it can."""
+    """Years without fatigue balancing."""
     balanced_years: Years = 8
-    """Then years under the strategy `balance`."""
+    """The following years, under the strategy `balance`."""
     step: Annotated[float, Field(ge=600, le=86400)] = 1800.0
     """Time between dispatches, s."""
     rose: Rose | None = None

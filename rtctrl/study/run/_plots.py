@@ -52,6 +52,7 @@ def series_figure(
         if name == "GenSpeed":
             rated = axis.axhline(kind.rated_generator_speed * 30 / math.pi, **_MARK)
             _name_line(axis, rated, "rated")
+        _widen_if_constant(axis)
         axis.set_ylabel(label, fontsize=9)
         axis.ticklabel_format(axis="y", useOffset=False)
     if supervised:
@@ -64,6 +65,13 @@ def series_figure(
     if len(lines) > 1:
         legend_above(figure, axes[0])
     return figure
+
+
+def _widen_if_constant(axis: Any) -> None:
+    """Otherwise the rounding of a constant signal would fill the plot."""
+    low, high = axis.get_ylim()
+    if high - low < (reach := 0.01 * abs(high)):
+        axis.set_ylim(low - reach, high + reach)
 
 
 def _name_line(axis: Any, line: Any, word: str) -> None:

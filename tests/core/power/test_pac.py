@@ -7,11 +7,11 @@ from rtctrl.core import _codes
 from rtctrl.core.power._safe_zones import AMBER, BOUNDARY, GREEN, RED, locate_zone
 from rtctrl.turbine._catalogue import load_turbine
 from tests.core.driving import Driver, changed
-from tests.core.flying import fly, modes
+from tests.core.simulating import modes, simulate_case
 
 
 def adjusted(speed, settings=None, **options):
-    return fly("nrel5mw", speed, settings, law="default", **options)
+    return simulate_case("nrel5mw", speed, settings, law="default", **options)
 
 
 def mean(run, channel="GenPwr"):
@@ -59,7 +59,9 @@ def test_with_no_request_the_demands_are_exactly_those_without_a_pac(speed, sett
 def test_extreme_requests_and_their_release_are_safe(name, speed, share, priority):
     operation = load_turbine(name).operation
     settings = pulse(share * operation.rated_power) | {"pac.priority": priority}
-    run, without = (fly(name, speed, s, duration=420, law="default") for s in (settings, {}))
+    run, without = (
+        simulate_case(name, speed, s, duration=420, law="default") for s in (settings, {})
+    )
     assert modes(run) == [_codes.PRODUCING]
     assert run["RotSpeed"].max() * np.pi / 30 < 1.2 * operation.rated_speed
     assert np.min(run["RotSpeed"] / without["RotSpeed"]) > 0.7

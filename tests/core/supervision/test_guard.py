@@ -14,7 +14,7 @@ from rtctrl.sim._engine import record
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from tests.core.driving import STEP, Driver, changed
-from tests.core.flying import fly
+from tests.core.simulating import simulate_case
 
 # A design for an instant actuator, which is unstable behind the turbine's own.
 UNSTABLE = Path(__file__).parents[2] / "design" / "samples" / "controller-v1-iea15mw.yaml"
@@ -83,7 +83,9 @@ def test_an_unstable_design_ends_near_roscos_tower_load(speed, rosco_folder, tmp
 
 
 def test_without_the_guard_that_design_is_unstable():
-    guarded, free = (fly("iea15mw", 19, {"guard.enabled": on}, law=UNSTABLE) for on in (1, 0))
+    guarded, free = (
+        simulate_case("iea15mw", 19, {"guard.enabled": on}, law=UNSTABLE) for on in (1, 0)
+    )
     loads = [equivalent_load(run["TwrBsMyt"][2400:], 4, 540) for run in (guarded, free)]
     assert loads[1] > 4 * loads[0]
     assert not free["OscGuard"].any()

@@ -10,7 +10,7 @@ from rtctrl.fatigue._damage import equivalent_load
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 from tests.core.driving import STEP, Driver
-from tests.core.flying import fly_with_errors
+from tests.core.simulating import simulate_with_errors
 
 # A leaky integral, as on a floater: the filter that an offset disturbs most.
 NODDING_FEEDBACK = {"floating.sections": 1, "floating.filter": [0, 0, 2, 0, 1, 0.01]}
@@ -25,7 +25,9 @@ NODDING_FEEDBACK = {"floating.sections": 1, "floating.filter": [0, 0, 2, 0, 1, 0
 def test_an_offset_changes_nothing(name, record, offset, settings):
     turbine = load_turbine(name)
     p = controller_parameters(turbine, "pi", settings)
-    true, biased = (fly_with_errors(turbine, p, 14, {record: error}) for error in (0.0, offset))
+    true, biased = (
+        simulate_with_errors(turbine, p, 14, {record: error}) for error in (0.0, offset)
+    )
     # What is left is the rounding of the swap array to float32.
     np.testing.assert_allclose(biased["BldPitch1"], true["BldPitch1"], atol=1e-3)
     np.testing.assert_allclose(biased["GenTq"], true["GenTq"], rtol=1e-4)
@@ -42,7 +44,9 @@ def test_white_noise_and_offsets_leave_loads_and_speed_as_they_were(name, law):
         NACELLE_NODDING: 0.01 + 0.001 * noise[1],
         GENERATOR_SPEED: 0.002 * p.generator_rated_speed * noise[2],
     }
-    true, noisy = (fly_with_errors(turbine, p, 18, one) for one in ({TOWER_FORE_AFT: 0}, errors))
+    true, noisy = (
+        simulate_with_errors(turbine, p, 18, one) for one in ({TOWER_FORE_AFT: 0}, errors)
+    )
     assert np.abs(noisy["BldPitch1"] - true["BldPitch1"]).max() > 1e-2
     loads = [equivalent_load(run["TwrBsMyt"], 4, 300) for run in (true, noisy)]
     assert loads[1] == pytest.approx(loads[0], rel=0.02)

@@ -68,10 +68,10 @@ def test_demands_log_and_restart_equal_those_here(run, write_infile, expected, t
 
 def test_the_farm_client_works(run, native, replayer, write_infile, linked, expected):
     results = []
-    for fly in (run, functools.partial(replayer.run, native)):
+    for simulate_case in (run, functools.partial(replayer.run, native)):
         with Server(make_dispatcher(1, power=3e6)) as server:
             infile = write_infile(linked, link_mode="lockstep", link_port=server.port)
-            results.append(fly(infile, TRACE, "farm.T1")[0])
+            results.append(simulate_case(infile, TRACE, "farm.T1")[0])
     np.testing.assert_array_equal(*results)
     assert results[0][-1, 1] < 0.9 * expected[-1, 1]
 

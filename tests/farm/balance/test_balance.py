@@ -70,7 +70,7 @@ def test_the_chosen_output_is_as_cheap_as_a_search_finds(grid, seed):
     assert cost(chosen) <= searched + 0.01 * free[POWER].sum()
 
 
-def fly(farm, periods, **settings):
+def simulate_case(farm, periods, **settings):
     """The real dispatcher on a farm that follows at once; returns it and each period's power."""
     dispatcher = Dispatcher(FarmSettings(strategy="balance", period=10, **settings), farm)
     output, powers = np.ones(len(farm)), []
@@ -86,21 +86,21 @@ def fly(farm, periods, **settings):
 
 
 def test_on_reports_it_narrows_the_spread_within_the_budget(grid):
-    idle, free = fly(grid(4), 300, options={"budget": 0})
-    ledger, powers = fly(grid(4), 300, options={"budget": 0.02})
+    idle, free = simulate_case(grid(4), 300, options={"budget": 0})
+    ledger, powers = simulate_case(grid(4), 300, options={"budget": 0.02})
     assert ledger.coefficient().std() < 0.9 * idle.coefficient().std()
     assert 0.005 < 1 - powers.sum() / free.sum() <= 0.021
 
 
 def test_a_demand_is_met_mostly_by_the_most_worn(grid):
-    _, powers = fly(grid(2), 60, power=1.2e6, options={"start_from": SAMPLE})
+    _, powers = simulate_case(grid(2), 60, power=1.2e6, options={"start_from": SAMPLE})
     assert powers[-1].sum() == pytest.approx(1.2e6, rel=0.01)
     assert powers[-1, 0] < powers[-1, 1]
 
 
 def test_a_restart_loses_nothing(grid, tmp_path):
     options = {"budget": 0, "ledger": tmp_path / "fatigue.json"}
-    fly(grid(3), 4, options=options)
-    resumed, _ = fly(grid(3), 3, options=options)
-    unbroken, _ = fly(grid(3), 7, options={"budget": 0})
+    simulate_case(grid(3), 4, options=options)
+    resumed, _ = simulate_case(grid(3), 3, options=options)
+    unbroken, _ = simulate_case(grid(3), 7, options={"budget": 0})
     assert np.array_equal(resumed.coefficient(), unbroken.coefficient())

@@ -32,30 +32,32 @@ def control(make_farm):
     return make
 
 
-def test_worn_turbines_are_spared_as_the_optimum_says(control, fly):
+def test_worn_turbines_are_spared_as_the_optimum_says(control, simulate_case):
     # Damage is the sum of w P^4, which for a fixed sum is least with P ~ w^(-1/3).
     dispatcher = control(lambda _, output: output, fatigue=[2, 1, 1], blade=0, shaft=0)
     shares = np.array([2.0, 1.0, 1.0]) ** (-1 / 3)
-    power = fly(dispatcher, FULL, 900, wind=18.0)[-1]
+    power = simulate_case(dispatcher, FULL, 900, wind=18.0)[-1]
     assert power == pytest.approx(12e6 * shares / shares.sum(), rel=0.04)
 
 
-def test_the_turbine_whose_wake_hits_nobody_makes_most(control, fly):
+def test_the_turbine_whose_wake_hits_nobody_makes_most(control, simulate_case):
     dispatcher = control(lambda turbulence, _: turbulence + 0.01, direction=0)
-    power = fly(dispatcher, FULL, 600, wind=18.0)[-1]
+    power = simulate_case(dispatcher, FULL, 600, wind=18.0)[-1]
     assert power.sum() == pytest.approx(12e6, rel=1e-3)
     assert power[2] == pytest.approx(5e6, rel=0.02)
 
 
-def test_headroom_keeps_a_waked_turbine_below_its_mean_available_power(control, fly):
+def test_headroom_keeps_a_waked_turbine_below_its_mean_available_power(control, simulate_case):
     def last(headroom):
         dispatcher = control(lambda turbulence, _: turbulence + 0.01, 0, headroom=headroom)
-        return fly(dispatcher, FULL, 600, wind=14.0)[-1, 2]
+        return simulate_case(dispatcher, FULL, 600, wind=14.0)[-1, 2]
 
     assert last(1.5) < last(0.0) - 0.3e6
 
 
-def test_power_moves_to_steady_the_thrust_unless_the_shaft_forbids(control, make_farm, fly):
+def test_power_moves_to_steady_the_thrust_unless_the_shaft_forbids(
+    control, make_farm, simulate_case
+):
     wakes = make_farm(direction=90).wakes
 
     def thrust_deviation(**weights):
@@ -66,7 +68,7 @@ def test_power_moves_to_steady_the_thrust_unless_the_shaft_forbids(control, make
             return wakes.available_power(wind(time))
 
         dispatcher = control(lambda t, _: t + 0.1, demand={"reserve": 0.15}, **weights)
-        powers = fly(dispatcher, available, 600, wind=wind)
+        powers = simulate_case(dispatcher, available, 600, wind=wind)
         flow = wakes.solve([wind(time)[0] for time in range(361, 601)], limit=powers[360:, :1])
         return (flow.thrust_coefficient * flow.wind**2)[:, 0].std(), powers[360:, 0].std()
 
@@ -75,11 +77,11 @@ def test_power_moves_to_steady_the_thrust_unless_the_shaft_forbids(control, make
     assert for_shaft[1] < for_tower[1]
 
 
-def test_the_change_penalty_spreads_making_up_for_a_lull(control, fly):
+def test_the_change_penalty_spreads_making_up_for_a_lull(control, simulate_case):
     def first_answer(penalty):
         dispatcher = control(lambda _, output: output, change_penalty=penalty, tower=0, blade=0)
         lull = lambda time: FULL if time < 200 else [5e6, 5e6, 3e6]  # noqa: E731
-        return fly(dispatcher, lull, 201, wind=18.0)[-1, :2].sum() - 8e6
+        return simulate_case(dispatcher, lull, 201, wind=18.0)[-1, :2].sum() - 8e6
 
     assert first_answer(0) > 0.9e6
     assert first_answer(9) < 0.4e6
@@ -87,9 +89,11 @@ def test_the_change_penalty_spreads_making_up_for_a_lull(control, fly):
 
 @pytest.mark.parametrize("wind", [0.0, 3.5, 8.0, 30.0])
 @pytest.mark.parametrize("demand", [{"power": 0.0}, {"reserve": 1.0}, {"power": 4e6}])
-def test_odd_winds_and_demands_give_finite_set_points(control, fly, wind, demand):
+def test_odd_winds_and_demands_give_finite_set_points(control, simulate_case, wind, demand):
     dispatcher = control(lambda t, output: t + output, 0, demand)
-    powers = fly(dispatcher, [3e6] * 3, 20, wind=wind, present=np.array([True, False, True]))
+    powers = simulate_case(
+        dispatcher, [3e6] * 3, 20, wind=wind, present=np.array([True, False, True])
+    )
     assert powers[-1, [0, 2]].sum() == pytest.approx(demand.get("power", 0.0), abs=1e5)
 
 

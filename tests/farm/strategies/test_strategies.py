@@ -27,9 +27,11 @@ def test_filling_meets_the_total_within_bounds(seed):
 
 @pytest.mark.parametrize("strategy", PAPERS)
 @pytest.mark.parametrize("demand", [{"power": 10e6}, {"reserve": 0.2}])
-def test_any_strategy_mixes_with_any_demand(make_farm, fly, strategy, demand):
+def test_any_strategy_mixes_with_any_demand(make_farm, simulate_case, strategy, demand):
     settings = FarmSettings(strategy=strategy, estimator="turbines", **demand)
-    powers = fly(Dispatcher(settings, make_farm()), [5e6, 4e6, 3.5e6], 400, wind=[13, 10.6, 10.1])
+    powers = simulate_case(
+        Dispatcher(settings, make_farm()), [5e6, 4e6, 3.5e6], 400, wind=[13, 10.6, 10.1]
+    )
     assert powers[-1].sum() == pytest.approx(10e6, rel=2e-3)
 
 
@@ -52,12 +54,12 @@ def test_the_baseline_follows_a_contour_of_thrust(make_farm):
     assert cut[np.isin(WINDS, [6, 11, 20])].astype(bool).tolist() == [False, True, False]
 
 
-def test_beyond_the_baseline_the_change_goes_by_wind_squared(make_farm, fly):
+def test_beyond_the_baseline_the_change_goes_by_wind_squared(make_farm, simulate_case):
     dispatcher = Dispatcher(
         FarmSettings(strategy="intelligent", reserve=0.1), make_farm(direction=90)
     )
     wind = np.array([18.0, 20.0, 24.0])
-    change = 5e6 - fly(dispatcher, [5e6] * 3, 3, wind=wind)[-1]
+    change = 5e6 - simulate_case(dispatcher, [5e6] * 3, 3, wind=wind)[-1]
     assert change == pytest.approx(1.5e6 * wind**2 / (wind**2).sum())
 
 
@@ -70,10 +72,10 @@ def test_the_gradient_is_that_of_the_objective(make_farm):
 
 
 @pytest.mark.parametrize(("spacing", "reduction"), [(3, 0.079), (5, 0.083), (10, 0.085)])
-def test_the_static_optimum_escapes_the_saddle(make_farm, fly, spacing, reduction):
+def test_the_static_optimum_escapes_the_saddle(make_farm, simulate_case, spacing, reduction):
     farm = make_farm(spacing=spacing)
     dispatcher = Dispatcher(FarmSettings(strategy="turbulence-static", power=12e6), farm)
-    power = fly(dispatcher, [5e6] * 3, 3, wind=15.0)[-1]
+    power = simulate_case(dispatcher, [5e6] * 3, 3, wind=15.0)[-1]
     assert sorted(power) == pytest.approx([2e6, 5e6, 5e6], abs=1e4)
     ours, even = AddedTurbulence(farm).caused(np.c_[power, [4e6] * 3], np.full(3, 15.0)).sum(axis=0)
     assert 1 - ours / even == pytest.approx(reduction, abs=1e-3)
@@ -93,18 +95,18 @@ def test_the_optimum_is_as_good_as_a_grid_search(make_farm, seed):
 
 
 @pytest.mark.parametrize("period", [1.0, 5.0, 10.0])
-def test_the_gradient_law_settles_with_a_hundred_turbines(make_farm, fly, period):
+def test_the_gradient_law_settles_with_a_hundred_turbines(make_farm, simulate_case, period):
     settings = FarmSettings(strategy="turbulence-dynamic", power=400e6, period=period)
-    powers = fly(Dispatcher(settings, make_farm(10, 10)), [5e6] * 100, 1000, wind=15.0)
+    powers = simulate_case(Dispatcher(settings, make_farm(10, 10)), [5e6] * 100, 1000, wind=15.0)
     assert powers[-20:].sum(axis=1) == pytest.approx(400e6, rel=2e-3)
     assert powers[-1, 9] > powers[-1, 0] + 0.5e6
 
 
-def test_the_penalty_shortens_the_steps_of_the_gradient_law(make_farm, fly):
+def test_the_penalty_shortens_the_steps_of_the_gradient_law(make_farm, simulate_case):
     def first_step(penalty):
         options = {"change_penalty": penalty}
         settings = FarmSettings(strategy="turbulence-dynamic", power=12e6, options=options)
-        return fly(Dispatcher(settings, make_farm()), [5e6] * 3, 2)[-1, 0] - 4e6
+        return simulate_case(Dispatcher(settings, make_farm()), [5e6] * 3, 2)[-1, 0] - 4e6
 
     assert first_step(0.0) < -1e3
     assert first_step(3.0) == pytest.approx(first_step(0.0) / 4)
@@ -140,28 +142,30 @@ def own(tmp_path, make_farm):
     return make
 
 
-def test_a_users_class_is_found_and_given_its_options(own, fly):
-    assert fly(own("own.py:Own", spared=2), [5e6] * 3, 2)[-1] == pytest.approx([4e6, 4e6, 5e6])
+def test_a_users_class_is_found_and_given_its_options(own, simulate_case):
+    assert simulate_case(own("own.py:Own", spared=2), [5e6] * 3, 2)[-1] == pytest.approx(
+        [4e6, 4e6, 5e6]
+    )
 
 
-def test_a_users_file_imports_its_neighbours(own, fly, tmp_path, monkeypatch):
+def test_a_users_file_imports_its_neighbours(own, simulate_case, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     (tmp_path / "site_rules.py").write_text("SPARED = 1")
     (tmp_path / "local.py").write_text(
         "import site_rules" + OWN.replace("= 0)", "= site_rules.SPARED)")
     )
-    assert fly(own("local.py:Own"), [5e6] * 3, 2)[-1] == pytest.approx([4e6, 5e6, 4e6])
+    assert simulate_case(own("local.py:Own"), [5e6] * 3, 2)[-1] == pytest.approx([4e6, 5e6, 4e6])
 
 
-def test_a_users_mistakes_are_named(own, fly):
+def test_a_users_mistakes_are_named(own, simulate_case):
     with pytest.raises(InputError, match=r"farm.options.spard: unknown key. Did you mean 'spared'"):
         own("own.py:Own", spard=2)
     with pytest.raises(InputError, match="Did you mean 'Own'"):
         own("own.py:Owm")
     with pytest.raises(RunError, match=r"at 1 s \(.*own.py, line 11\): IndexError"):
-        fly(own("own.py:Own", spared=7), [5e6] * 3, 1)
+        simulate_case(own("own.py:Own", spared=7), [5e6] * 3, 1)
     with pytest.raises(RunError, match="must return SetPoints"):
-        fly(own("own.py:Wrong"), [5e6] * 3, 1)
+        simulate_case(own("own.py:Wrong"), [5e6] * 3, 1)
 
 
 def test_options_under_a_strategys_name_are_for_it_alone(make_farm):

@@ -12,7 +12,7 @@ from rtctrl.farm.strategies.balance._paper import PaperController
 from rtctrl.farm.strategies.balance._prices import best_outputs, price_level
 
 # Fatigue is hardly worth evening out once it differs by less than this share of the farm's age
-# at full load, or by less than a few intervals, within which the wind's chance rules.
+# at full load, or by less than a few intervals, where sampling noise dominates.
 _SETTLED_SHARE_OF_AGE, _SETTLED_INTERVALS = 2e-5, 4.0
 # Prices must not follow the weather, or budget is spent in whichever wind happens to blow.
 _RESERVE_SHARE_OF_BUDGET, _RESERVE_INTERVALS = 0.004, 24.0

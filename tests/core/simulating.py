@@ -14,7 +14,9 @@ from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 
-def fly(name, speed, settings=None, duration=660, start="steady", stops=(), law="pi", **wind):
+def simulate_case(
+    name, speed, settings=None, duration=660, start="steady", stops=(), law="pi", **wind
+):
     turbine = load_turbine(name)
     site = Site(turbine, CoreController(controller_parameters(turbine, law, settings)))
     wind = WindSettings(speed=speed, **wind)
@@ -26,7 +28,7 @@ def modes(run):
     return [int(mode) for mode, _ in groupby(run["CtrlMode"])]
 
 
-def fly_with_errors(turbine, parameters, speed, errors, duration=300):
+def simulate_with_errors(turbine, parameters, speed, errors, duration=300):
     """`errors` maps a swap record to what its sensor adds: a constant, or one value a call."""
     site = Site(turbine, CoreController(parameters))
     scenario = Scenario((site,), WindSettings(speed=speed), duration=duration, seed=7)
