@@ -57,7 +57,7 @@ def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--controllers", nargs="*", default=["default", "pi"])
     parser.add_argument("--winds", nargs="+", type=float, default=[12.0, 18.0, 24.0])
-    parser.add_argument("--seeds", nargs="+", type=int, default=[103])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[104])
     parser.add_argument("--no-envelope", action="store_true", help="leave out the IEA 15 MW")
     arguments = parser.parse_args()
     shares = ["Energy, %", "Speed SD, %", "Tower DEL, %", "Blade DEL, %", "Shaft DEL, %"]

@@ -33,9 +33,9 @@ def command(pattern):
     return rf"^({pattern}.*?)( &|)$"
 
 
-COARSE = "openfast.wind_spacing=40", "openfast.wake_spacing=80", "openfast.wind_step=0.5"
+COARSE = "openfast.wind_spacing=16", "openfast.wake_spacing=80", "openfast.wind_step=0.5"
 FEW_PLANTS = (f"uncertainty.{key}=0" for key in ("wind", "tower", "air_density", "slopes"))
-LISTENING = "until [ -e logs/demand.yaml ]; do kill -0 $!; sleep 0.2; done"
+WAIT = "until {}; do kill -0 $!; sleep 0.2; done"
 SHORTENED = {
     command("rtctrl .*--engine openfast"): settings("duration=2", *COARSE),
     command("rtctrl design (?!.*--check)"): settings(
@@ -47,7 +47,7 @@ SHORTENED = {
     ),
     command("rtctrl (?:campaign grid16|run row3 (?!--engine))"): settings("duration=30"),
     command("rtctrl hil plant .*--device"): settings("duration=1").replace("--", "--lockstep --"),
-    command("rtctrl serve"): rf"\1 --port 0 & {LISTENING}",
+    command("rtctrl serve"): rf"\1 --port 0 & {WAIT.format('[ -e logs/demand.yaml ]')}",
     # These run whole in .ci/run or in tests of their own, and must not change this checkout.
     r"^make ": f"make --dry-run -C {shlex.quote(str(ROOT))} ",
     r"^python (\S+\.py)$": rf"test -f {shlex.quote(str(ROOT))}/\1",
@@ -57,7 +57,7 @@ SHORTENED = {
     r"^(rtctrl hil bridge nrel5mw)": r"\1 --device 127.0.0.1:5810",
     r"^(rtctrl hil controller nrel5mw) &": r"\1 --listen 127.0.0.1:5810 &",
     r"^(dask \w+)": r"\1 --no-dashboard --dashboard-address 127.0.0.1:0",
-    r"(--modbus 5020) &": r"\1 & until (: </dev/tcp/127.0.0.1/5020); do kill -0 $!; sleep 0.5; done",
+    r"(--modbus 5020) &": rf"\1 & {WAIT.format('(: </dev/tcp/127.0.0.1/5020)')}",
     r"^mbpoll": "mbpoll" if shutil.which("mbpoll") else "true",
 }
 

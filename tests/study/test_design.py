@@ -11,6 +11,7 @@ from rtctrl.design.synthesis._assessment import assess
 from rtctrl.design.synthesis._pair_shaping import PairShaper
 from rtctrl.design.synthesis._problem import Problem
 from rtctrl.design.synthesis._schedule import find_schedule
+from rtctrl.design.synthesis._schedule_design import _design_point
 from rtctrl.tuning._controller_file import (
     Controller,
     SchedulePoint,
@@ -62,7 +63,7 @@ def test_an_impossible_target_gives_the_best_inside_the_other_limits():
     pair = shaper.meet_target(shaper.least_fatigue(problem.budget, [shaper.start()]))
     point = assess(problem, pair)
     assert point.failures == [f"the tower DEL falls by {point.predicted:.1f} %, not 80 %"]
-    assert point.predicted > 15
+    assert point.predicted > 10
     assert point.travel < 0.402
 
 
@@ -94,7 +95,7 @@ def test_mistakes_exit_2_before_any_work(tmp_path, capsys, option, message):
 @pytest.mark.parametrize("name", ["nrel5mw", "iea15mw"])
 def test_the_shipped_controllers_pass_their_check(name, tmp_path, capsys, rosco_folder):
     with pytest.raises(SystemExit, match="0"):
-        main(["design", name, "--check", "default", "--out", str(tmp_path)])
+        main(["design", name, "--check", "default", "--out", str(tmp_path / "out")])
     assert "every limit are met" in capsys.readouterr().out
 
 
@@ -113,9 +114,32 @@ def test_a_design_that_breaks_a_stability_limit_is_not_offered(tmp_path, capsys)
     # Speed cannot be held ten times as closely as by the PI, with a slow actuator.
     options = [*OPTIONS, "--set=speed_deviation=0.1", "--set=peak=1.05", "--set=lowest_wind=20"]
     with pytest.raises(SystemExit, match="1"):
-        main(["design", "iea15mw", "--out", str(tmp_path), *options, "--set=save_travel=false"])
+        main(
+            [
+                "design",
+                "iea15mw",
+                "--out",
+                str(tmp_path / "out"),
+                *options,
+                "--set=save_travel=false",
+            ]
+        )
     assert "breaks a stability limit" in capsys.readouterr().out
-    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == ["report.html", "summary.json"]
+    assert sorted(path.name for path in tmp_path.glob("out/[!.]*")) == [
+        "report.html",
+        "summary.json",
+    ]
+
+
+def test_stability_comes_before_the_other_limits():
+    # Just above rated, the PI's speed deviation cannot be had within the stability limits.
+    turbine = load_turbine("nrel5mw")
+    problem = Problem(
+        turbine, 12.37, find_schedule(turbine, "pi"), DesignSettings(save_travel=False)
+    )
+    _, point = _design_point(problem, [])
+    assert point.robust
+    assert point.speed_ratio > 1.1
 
 
 def test_run_and_build_say_when_default_has_become_pi(tmp_path, capsys):

@@ -11,8 +11,9 @@ from rtctrl.design.synthesis._problem import Problem
 from rtctrl.design.synthesis._schedule import Pair
 from rtctrl.design.synthesis._turbine_loops import ACCELERATION, OMEGA, SPEED, Loads
 
-# Where the limits conflict, the others give way before stability does.
-_STABILITY_WEIGHT = 10.0
+# Where the limits conflict, the others give way before stability does. The search converges
+# better with the first weight, so the second is only for a design that the first leaves unsafe.
+_STABILITY_WEIGHT, _STRICT_STABILITY_WEIGHT = 10.0, 100.0
 # Neighbouring frequencies share one constraint, which keeps the subproblems small.
 _BLOCK = 5
 # The share of the best reduction that an unreachable target falls back to.
@@ -28,8 +29,9 @@ class PairShaper:
     resonance with one zero, a notch and a low-pass.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, strict: bool = False) -> None:
         self.problem = problem
+        self._stability_weight = _STRICT_STABILITY_WEIGHT if strict else _STABILITY_WEIGHT
         self._forms, self._box = _forms(problem)
         self._split = self._forms[0].vector().size
 
@@ -86,7 +88,7 @@ class PairShaper:
         limits = [*problem.stability, *problem.performance, *more]
         shares = np.array([limit.ratio(speed, damper, difference) for limit in limits])
         excess = np.log(shares.reshape(len(limits), -1, _BLOCK).max(axis=2))
-        excess[: len(problem.stability)] *= _STABILITY_WEIGHT
+        excess[: len(problem.stability)] *= self._stability_weight
         allowed = problem.most_speed_deviation
         demanded = loads.demand_travel / problem.most_demand_travel
         shares = np.array([loads.pitch_travel / budget, demanded, loads.speed_deviation / allowed])

@@ -52,10 +52,9 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
     for problem in reversed(problems):
         label = f"Shaping the loops at {problem.loops.nominal.wind_speed:.1f} m/s"
         progress(label, len(points) / (len(problems) + 1))
-        shaper = PairShaper(problem)
-        answers.insert(0, shaper.least_fatigue(problem.budget, [shaper.start(), *answers[:1]]))
-        finish = shaper.meet_target if settings.save_travel else shaper.pair
-        points.insert(0, assess(problem, finish(answers[0])))
+        answer, point = _design_point(problem, answers[:1])
+        answers.insert(0, answer)
+        points.insert(0, point)
     if not all(point.robust for point in points):
         return Design(points)
     kept = left_out if settings.below_lowest_wind == "pi" else []
@@ -72,6 +71,18 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
     _require_stable_below(controller, left_out)
     featured = _featured(len(points))
     return Design(points, controller, _trade_off(problems[featured], answers[featured]))
+
+
+def _design_point(problem: Problem, neighbours: list[Array]) -> tuple[Array, Assessment]:
+    """Return the numbers of the pair of least fatigue, and the pair that is offered."""
+    shaper = PairShaper(problem)
+    best = shaper.least_fatigue(problem.budget, [shaper.start(), *neighbours])
+    finish = shaper.meet_target if problem.settings.save_travel else shaper.pair
+    point = assess(problem, finish(best))
+    if not point.robust:
+        best = PairShaper(problem, strict=True).least_fatigue(problem.budget, [best])
+        point = assess(problem, shaper.pair(best))
+    return best, point
 
 
 def check_schedule(turbine: Turbine, settings: DesignSettings, schedule: Schedule) -> Design:

@@ -74,7 +74,9 @@ def test_it_stays_active_until_the_operator_stops_the_turbine(tuned):
 @pytest.mark.parametrize("speed", [13, 19, 25])
 def test_an_unstable_design_ends_near_roscos_tower_load(speed, rosco_folder, tmp_path):
     settings = {"wind.speed": speed, "output.report": False}
-    both = rtctrl.compare("iea15mw", tmp_path, controllers=["rosco", UNSTABLE], settings=settings)
+    both = rtctrl.compare(
+        "iea15mw", tmp_path / "out", controllers=["rosco", UNSTABLE], settings=settings
+    )
     theirs, ours = (one["metrics"] for one in both.summary["variants"])
     (warning,) = both.summary["warnings"]
     assert ours["del_TwrBsMyt"] < 1.3 * theirs["del_TwrBsMyt"]
