@@ -88,7 +88,7 @@ def prediction_rows(controller, results):
 def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--controller", default="default", help="a name or a controller file")
-    parser.add_argument("--seeds", type=int, default=2, help="how many, from 104 up")
+    parser.add_argument("--seeds", type=int, default=1, help="how many, from 104 up")
     parser.add_argument("--workers", type=int, default=1, help="OpenFAST runs at a time")
     arguments = parser.parse_args()
     seeds = range(FIRST_SEED, FIRST_SEED + arguments.seeds)

@@ -44,7 +44,7 @@ def fired_at(result):
 def instability(runs):
     theirs = cached_run(turbulent("iea15mw", rosco("iea15mw", runs), 19.0, SEED), runs)
     guarded = cached_run(ours("iea15mw", UNSTABLE, 19.0), runs)
-    for start in (60.0, 0.0):
+    for start in (0.0, 60.0, 120.0):
         mine, base = metrics(guarded, start), metrics(theirs, start)
         ratios = (f"{mine[key] / base[key]:.2f}" for key in ("tower_del", "speed_sd", "energy"))
         yield [f"{start:g} to 660 s", fired_at(guarded), *ratios]

@@ -148,3 +148,10 @@ def test_a_mistake_in_a_file_names_the_file(text, message):
 def test_a_misspelt_case_gets_a_suggestion():
     with pytest.raises(InputError, match="Did you mean 'grid16'"):
         load_case("grid61")
+
+
+@pytest.mark.parametrize(("case", "engine"), [("row3", "openfast"), ("hornsrev", "builtin")])
+def test_a_wake_model_that_would_have_no_effect_is_refused(case, engine):
+    assert load_case("row3", {"wakes.model": "park"}).wakes.model == "park"
+    with pytest.raises(InputError, match="is for the built-in simulator"):
+        load_case(case, {"engine": engine, "wakes.model": "park"})

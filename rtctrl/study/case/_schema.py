@@ -1,8 +1,8 @@
 """What a case file holds."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._settings import Settings
@@ -161,6 +161,15 @@ class Case(Settings):
     campaign: CampaignSettings = Field(default_factory=CampaignSettings)
     lifetime: LifetimeSettings | None = None
     """Makes the case a quasi-steady study of years, in place of a simulation."""
+
+    @model_validator(mode="after")
+    def _wake_model_applies(self) -> Self:
+        if self.wakes.model != WakeSettings().model and (self.engine != "builtin" or self.lifetime):
+            raise ValueError(
+                "wakes.model is for the built-in simulator. FAST.Farm and lifetime studies have "
+                "their own wakes, so remove it"
+            )
+        return self
 
     @property
     def statistics_start(self) -> float:
