@@ -1,6 +1,6 @@
 /* The turbine's actuators for OpenFAST, which has none: a DISCON library that calls the real
  * controller, and passes its demands through the pitch system and the generator. It belongs to the
- * plant. `rtctrl/sim/_actuators.py` is the same model, and a test holds the two equal. */
+ * plant. `rtctrl/sim/machine/_actuators.py` is the same model; a test holds the two equal. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

@@ -93,7 +93,9 @@ def commands(group) -> Iterator[str]:
         common = ", ".join(
             row[0].split()[0].strip("`,").join("``") for row in rows if row in shared.values()
         )
-        yield f"### {name}\n\n{summary}" + (f" Shared arguments: {common}.\n" if common else "\n")
+        yield f"### {name}\n\n{summary}" + (
+            f"\n\nShared arguments: {common}.\n" if common else "\n"
+        )
         if own := [row for row in rows if row not in shared.values()]:
             yield table(header, own)
 

@@ -42,7 +42,8 @@ def test_a_chain_starts_at_rest(numerator, denominator):
 
 
 def test_the_core_runs_equations_11_and_12_as_printed():
-    p = controller_parameters(load_turbine("iea15mw"), "paper", {"shaving.points": 0})
+    settings = {"shaving.points": 0, "tower.offset_time": 1000}
+    p = controller_parameters(load_turbine("iea15mw"), "paper", settings)
     driver = Driver(p, blade_pitch=0.3)
     time = STEP * np.arange(1, 3000)
     rpm, acceleration = 0.02 * np.sin(0.9 * time), 0.03 * np.sin(1.3 * time)
@@ -55,7 +56,9 @@ def test_the_core_runs_equations_11_and_12_as_printed():
     top = 4.8167 * np.polymul([1, 0.6], [1, 0.7337, 0.2441])
     bottom = np.polymul([1, 1.872, 2.306, 0], [1, 2.297, 26.67])
     expected = signal.lsim((top, bottom), np.r_[0, rpm], np.r_[0, time])[1][1:]
-    expected += tustin([0.014187, 0.014187 * 4.357], [1, 0.3276], acceleration)
+    # Within `tower.offset_time`, the accelerometer's offset is the mean of all samples so far.
+    sensed = acceleration - np.cumsum(acceleration) / np.arange(2, 3001)
+    expected += tustin([0.014187, 0.014187 * 4.357], [1, 0.3276], sensed)
     assert np.array(pitch) - 0.3 == pytest.approx(expected, abs=0.01 * np.ptp(expected))
 
 
@@ -69,8 +72,10 @@ def test_operating_points_blend_on_pitch(tuned, pitch, gain):
         tower_sections=1,
         tower_filter=[0, 0, 0.01, 0, 0, 1, 0, 0, 0.03, 0, 0, 1],
     )
-    demands = Driver(p, blade_pitch=pitch).run(1.0, tower_acceleration=1.0)
-    assert demands.pitch - pitch == pytest.approx(gain)
+    driver = Driver(p, blade_pitch=pitch)
+    driver.run(30.0)
+    demands = driver.run(1.0, tower_acceleration=1.0)
+    assert demands.pitch - pitch == pytest.approx(gain * np.exp(-1 / p.tower_offset_time), rel=1e-3)
 
 
 @given(st.lists(st.integers(-50, 50), min_size=1, max_size=9, unique=True), st.floats(-60, 60))

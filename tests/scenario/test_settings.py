@@ -1,8 +1,12 @@
+from pathlib import Path
+
 import pytest
 
 from rtctrl._errors import InputError
 from rtctrl.files._settings import validate
+from rtctrl.scenario._scenario import LibraryController, Scenario, Site
 from rtctrl.scenario._settings import WindSettings
+from rtctrl.turbine._catalogue import load_turbine
 
 
 @pytest.mark.parametrize(
@@ -45,7 +49,7 @@ def test_bad_wind_is_named(wind, message):
 @pytest.mark.parametrize(
     ("settings", "key"),
     [
-        ({"places": ()}, "layout"),
+        ({"sites": ()}, "layout"),
         ({"step": 1.0}, "step"),
         ({"duration": 1e12}, "duration"),
         ({"duration": float("nan")}, "duration"),
@@ -54,6 +58,7 @@ def test_bad_wind_is_named(wind, message):
         ({"stops": ((5, 2),)}, "stops"),
     ],
 )
-def test_bad_scenario_is_named(scenario, settings, key):
+def test_bad_scenario_is_named(settings, key):
+    site = Site(load_turbine("nrel5mw"), LibraryController(Path("a.so"), Path("a.IN")))
     with pytest.raises(InputError, match=f"^{key}:"):
-        scenario(**settings)
+        Scenario(**({"sites": (site,)} | settings))

@@ -13,6 +13,7 @@ from openfast_io.FAST_output_reader import FASTOutputFile
 
 import rtctrl
 from rtctrl.files._outb import OutbWriter, read_output
+from rtctrl.scenario._channels import CHANNELS
 from rtctrl.study.report._tables import run_table
 from rtctrl.study.results._summary import read_summary
 from rtctrl.turbine._catalogue import load_turbine, save_turbine
@@ -34,7 +35,8 @@ def content(folder):
 
 def test_the_folder_holds_the_results_and_nothing_else(farm):
     series = {"T1.outb", "T2.outb", "T3.outb", "Farm.outb"}
-    assert set(content(farm.folder)) == series | {"summary.json", "report.html", "case.yaml"}
+    others = {"summary.json", "report.html", "case.yaml", ".rtctrl-files.json"}
+    assert set(content(farm.folder)) == series | others
     assert json.loads((farm.folder / "summary.json").read_text()) == farm.summary
 
 
@@ -121,7 +123,7 @@ def test_ctrl_c_leaves_readable_results_and_spares_earlier_ones(earlier, monkeyp
 
     def interrupt_between_turbines(writer, block):
         append(writer, block)
-        if block.shape[1] == 20:
+        if block.shape[1] == len(CHANNELS):
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(OutbWriter, "append", interrupt_between_turbines)

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -84,8 +84,13 @@ def _find_reserve(
 ) -> None:
     """It takes a second run, which only the built-in simulator makes in passing."""
     if case.engine == "builtin" and recording.stopped_by is None:
-        with suppress(KeyboardInterrupt, RunError):  # the run itself is complete, and is kept
+        try:
             free = uncontrolled_power(scenario, dispatch, progress)
+        except KeyboardInterrupt as interrupt:
+            recording.stopped_by = interrupt
+        except RunError as error:
+            recording.warnings.append(f"The second run, without farm control, failed: {error}")
+        else:
             recording.reserve = held_reserve(dispatch, free, case.statistics_start)
 
 

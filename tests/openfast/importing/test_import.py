@@ -21,7 +21,7 @@ def own_deck(reference, tmp_path):
 
 def test_the_built_in_turbine_is_what_the_importer_makes(reference):
     built_in = load_turbine("nrel5mw")
-    published = {"operation.peak_shaving": 0.8}
+    published = {"operation.peak_shaving": 0.8, "pitch.actuator_frequency": 6.2832}
     made = import_turbine(reference("nrel5mw").path, published, find_tables=False).turbine
     for name in ("operation", "rotor", "drivetrain", "tower", "pitch"):
         assert getattr(made, name).model_dump() == pytest.approx(
