@@ -15,12 +15,13 @@ from rtctrl.turbine._catalogue import load_turbine
 
 QUICK = {"duration": 4, "transient": 0, "output.report": False}
 YEARS = {"lifetime.conventional_years": 0, "lifetime.balanced_years": 1, "output.report": False}
+ONE_POINT = {"points": 2, "lowest_wind": 20, "uncertainty": {"tower": 0, "delays": [0.04]}}
 JOBS = {
     "run": partial(rtctrl.run, "row3", settings=QUICK | {"output.report": True}),
     "lifetime": partial(rtctrl.run, "hornsrev", settings=YEARS),
     "compare": partial(rtctrl.compare, "nrel5mw", controllers=["pi"], settings=QUICK),
     "bench": partial(rtctrl.run_bench, "nrel5mw", link="none", lockstep=True, settings=QUICK),
-    "design check": partial(rtctrl.design_controller, "nrel5mw", check="pi"),
+    "design check": partial(rtctrl.design_controller, "nrel5mw", check="pi", settings=ONE_POINT),
     "campaign": partial(rtctrl.campaign, "nrel5mw", seeds=[1], workers=1, settings=QUICK),
 }
 OUT = Path("out")
