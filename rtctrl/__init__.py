@@ -6,9 +6,13 @@ Public are the names that this package, `rtctrl.fatigue`, `rtctrl.design` and `r
 
 import lazy_loader
 
-from rtctrl._release import release as _installed_release
-
-__version__ = _installed_release()
-
 # Names load on first use, so that the command line starts without numba or scipy.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from rtctrl._release import release
+
+        return release()
+    return _load_name(name)

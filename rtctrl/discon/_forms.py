@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from rtctrl._errors import InputError
-from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.discon import _swap
 from rtctrl.discon._host import SIGNATURE, Host, Swap, ffi
 from rtctrl.discon._law import apply_law, load_law
 from rtctrl.discon._layout import pack, record_dtype
-from rtctrl.discon._settings import LawState
+from rtctrl.discon._settings import LawState, check_step
 from rtctrl.discon._swap import serve_call
 from rtctrl.discon.building._native import CORE_SOURCES
 
@@ -28,9 +26,7 @@ def exact_step(step: float) -> float:
 
 
 def _check(parameters: Parameters, swap: Swap) -> None:
-    step = exact_step(swap[_swap.STEP])
-    if problem := find_problem(parameters, step):
-        raise InputError("{}: {} (the step is {:g} s).".format(*PROBLEMS[problem], step))
+    check_step(parameters, exact_step(swap[_swap.STEP]))
 
 
 def _entry(swap: Any, fail: Any, p: Any, memory: Any, message: Any) -> None:

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from rtctrl._errors import InputError
+from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.core._declare import Field, Record, array, fields, real, whole
+from rtctrl.core._parameters import Parameters
 from rtctrl.discon._frames import DEFAULT_PORT
 from rtctrl.files._names import match_name
 
@@ -110,3 +112,9 @@ def check_settings(settings: ShellSettings) -> None:
     stops = list(zip(times[::2], times[1::2], strict=False))[: settings.operator_stops]
     if any(begin >= end for begin, end in stops) or any(times[2 * len(stops) :]):
         raise InputError("operator.stop_times: give pairs [from, until] in s, with from < until.")
+
+
+def check_step(parameters: Parameters, step: float) -> None:
+    """Refuse parameters that the core cannot run at this time between calls."""
+    if problem := find_problem(parameters, step):
+        raise InputError("{}: {} (the step is {:g} s).".format(*PROBLEMS[problem], step))

@@ -1,5 +1,6 @@
 """The designs that ship for the built-in turbines, and whether one holds for a given turbine."""
 
+from functools import cache
 from pathlib import Path
 
 from rtctrl.tuning._controller_file import Controller, load_controller
@@ -13,10 +14,7 @@ _SAME_DAMPING = 0.02
 
 def shipped_design(turbine: Turbine) -> Controller | None:
     name = _original(turbine)
-    if name is None:
-        return None
-    controller = load_controller(_DATA / f"{name}.yaml")
-    return None if _uncovered(controller, load_turbine(name), turbine) else controller
+    return None if name is None or _uncovered(name, turbine) else _design(name)
 
 
 def default_warnings(turbine: Turbine, controller: object) -> list[str]:
@@ -24,13 +22,18 @@ def default_warnings(turbine: Turbine, controller: object) -> list[str]:
     name = _original(turbine)
     if name is None or str(controller).casefold() != "default":
         return []
-    keys = _uncovered(load_controller(_DATA / f"{name}.yaml"), load_turbine(name), turbine)
+    keys = _uncovered(name, turbine)
     if not keys:
         return []
     return [
         f"The controller 'default' is 'pi' here, because the design for {name} does not cover the "
         f"change of {', '.join(keys)}. Run `rtctrl design` for this turbine, or ask for 'pi'."
     ]
+
+
+@cache
+def _design(name: str) -> Controller:
+    return load_controller(_DATA / f"{name}.yaml")
 
 
 def _original(turbine: Turbine) -> str | None:
@@ -40,8 +43,9 @@ def _original(turbine: Turbine) -> str | None:
     return next((name for name in BUILT_IN if load_turbine(name).tables == turbine.tables), None)
 
 
-def _uncovered(controller: Controller, original: Turbine, turbine: Turbine) -> list[str]:
+def _uncovered(name: str, turbine: Turbine) -> list[str]:
     """The changed keys that lie outside the uncertainty of the design."""
+    controller, original = _design(name), load_turbine(name)
     assert controller.design is not None
     spread, covered = controller.design.uncertainty, ["name", "source"]
     density = turbine.operation.air_density / original.operation.air_density

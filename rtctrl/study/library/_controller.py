@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.core import _controller as core
-from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.core._declare import fields
 from rtctrl.core._records import Demands, Measurements, Parameters, State
-from rtctrl.discon._settings import ShellSettings
+from rtctrl.discon._settings import ShellSettings, check_step
 from rtctrl.files._names import suggestion
 from rtctrl.files._text import StrPath
 from rtctrl.study.library._choice import choose
@@ -43,8 +42,7 @@ class Controller:
             if getattr(shell, field.name) != getattr(ShellSettings(), field.name):
                 raise InputError(f"{field.key}: is a setting of the library, not of Controller.")
         self._step = _number("step", step)
-        if problem := find_problem(self._parameters, self._step):
-            raise InputError("{}: {} (the step is {:g} s).".format(*PROBLEMS[problem], self._step))
+        check_step(self._parameters, self._step)
         self.reset()
 
     def step(self, *, generator_speed: float, blade_pitch: float, **others: float) -> Demands:

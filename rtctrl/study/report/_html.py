@@ -53,6 +53,11 @@ def legend_above(figure: Figure, axis: Any) -> None:
         line.set_linewidth(2)
 
 
+def shade_transient(axis: Any, end: float) -> None:
+    """Mark the start of a run, which the statistics leave out."""
+    axis.axvspan(0, end, color="#8a949e", alpha=0.12, linewidth=0)
+
+
 def plain(text: str) -> str:
     """A user's text as a plot label: matplotlib reads `$` as maths and hides a leading `_`."""
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

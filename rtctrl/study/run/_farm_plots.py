@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rtctrl.files._channels import Channels
 from rtctrl.study.report._envelope import envelope
-from rtctrl.study.report._html import COLOURS, legend_above, new_figure, plain
+from rtctrl.study.report._html import COLOURS, legend_above, new_figure, plain, shade_transient
 from rtctrl.study.report._labels import metric_label
 from rtctrl.study.results._summary import Summary
 from rtctrl.study.run._dispatch import Reserve, SetPointTally
@@ -67,7 +67,7 @@ def demand_figure(dispatch: Channels, start: float) -> Figure:
     error.set_ylim(-reach, reach)
     error.set(xlabel="Time, s", ylabel="Delivered - demand, MW")
     for axis in (power, error):
-        axis.axvspan(0, start, color="#8a949e", alpha=0.12, linewidth=0)
+        shade_transient(axis, start)
         axis.margins(x=0)
     figure.align_ylabels()
     legend_above(figure, power)
@@ -89,7 +89,7 @@ def reserve_figure(reserve: Reserve, start: float) -> Figure:
     figure, axis = new_figure(height=2.6)
     axis.plot(*envelope(reserve.time, reserve.held), linewidth=1, label="held")
     axis.plot(*envelope(reserve.time, reserve.aimed), "--", linewidth=1, label="aimed at")
-    axis.axvspan(0, start, color="#8a949e", alpha=0.12, linewidth=0)
+    shade_transient(axis, start)
     axis.set(xlabel="Time, s", ylabel="Reserve, %")
     axis.margins(x=0)
     legend_above(figure, axis)
@@ -108,7 +108,7 @@ def set_point_figure(tally: SetPointTally, start: float) -> Figure:
         for row, (label, colour) in enumerate(styles.items() if turbine < count else ()):
             values = tally.series.values(row, turbine) / 1e6
             axis.plot(tally.series.time, values, color=colour, linewidth=0.8, label=label)
-        axis.axvspan(0, start, color="#8a949e", alpha=0.12, linewidth=0)
+        shade_transient(axis, start)
         axis.set_title(f"T{turbine + 1}", fontsize=9, loc="left")
         axis.margins(x=0)
         if turbine:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rtctrl.core._codes import MODE_NAMES
 from rtctrl.fatigue._spectral import welch_spectrum
-from rtctrl.study.report._html import legend_above, new_figure, plain
+from rtctrl.study.report._html import legend_above, new_figure, plain, shade_transient
 from rtctrl.study.run._traces import Traces
 from rtctrl.turbine._description import Turbine
 
@@ -58,7 +58,7 @@ def series_figure(
     if supervised:
         _draw_modes(axes[-1], lines)
     for axis in axes:
-        axis.axvspan(0, start, color="#8a949e", alpha=0.12, linewidth=0)
+        shade_transient(axis, start)
         axis.margins(x=0)
     axes[-1].set_xlabel("Time, s")
     figure.align_ylabels()
