@@ -47,6 +47,7 @@ SHORTENED = {
     ),
     command("rtctrl (?:campaign grid16|run row3 (?!--engine))"): settings("duration=30"),
     command("rtctrl hil plant .*--device"): settings("duration=1").replace("--", "--lockstep --"),
+    command("rtctrl hil plant .*--link none"): settings("duration=60"),
     command("rtctrl serve"): rf"\1 --port 0 & {WAIT.format('[ -e logs/demand.yaml ]')}",
     # These run whole in .ci/run or in tests of their own, and must not change this checkout.
     r"^make ": f"make --dry-run -C {shlex.quote(str(ROOT))} ",
@@ -57,7 +58,7 @@ SHORTENED = {
     r"^(rtctrl hil bridge nrel5mw)": r"\1 --device 127.0.0.1:5810",
     r"^(rtctrl hil controller nrel5mw) &": r"\1 --listen 127.0.0.1:5810 &",
     r"^(dask \w+)": r"\1 --no-dashboard --dashboard-address 127.0.0.1:0",
-    r"(--modbus 5020) &": rf"\1 & {WAIT.format('(: </dev/tcp/127.0.0.1/5020)')}",
+    r"(--modbus 5020.*) &": rf"\1 & {WAIT.format('(: </dev/tcp/127.0.0.1/5020)')}",
     r"^mbpoll": "mbpoll" if shutil.which("mbpoll") else "true",
 }
 

@@ -1,8 +1,10 @@
 """The `rtctrl` command: gathers the subcommands and turns errors into exit statuses."""
 
+import _thread
 import gc
 import signal
 import sys
+import threading
 import warnings
 from typing import Annotated, Any, NoReturn
 
@@ -75,6 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit 2 for a user's mistake, 1 for a failed job and 130 after Ctrl-C, with no traceback."""
     # A batch system's request to end gets the same clean-up as Ctrl-C.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    reporter, sys.unraisablehook = sys.unraisablehook, _repeat_lost_interrupt
     # Imports make many objects and little garbage; the default looks for some every 700.
     thresholds = gc.get_threshold()
     gc.set_threshold(20_000)
@@ -93,7 +96,19 @@ def main(arguments: list[str] | None = None) -> None:
         _fail("out of memory; shorten the run or use fewer turbines", 1)
     finally:
         gc.set_threshold(*thresholds)
+        sys.unraisablehook = reporter
         signal.signal(signal.SIGTERM, previous)
+
+
+def _repeat_lost_interrupt(lost: Any) -> None:
+    """Python drops an interrupt that arrives in a finaliser or in a callback from C.
+
+    numba runs many of both while it loads, and the command would then run to its end.
+    """
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        threading.Timer(0.05, _thread.interrupt_main, [signal.SIGTERM]).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def _fail(message: str, status: int) -> NoReturn:

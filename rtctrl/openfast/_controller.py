@@ -6,7 +6,7 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from rtctrl._errors import InputError
+from rtctrl._errors import InputError, RunError
 from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.discon._diagnosis import check_library_file
 from rtctrl.discon._law import absolute_law, load_law
@@ -117,5 +117,10 @@ def read_signals(controller: Controller, root: Path) -> Signals:
     """Nothing for a library that is not ours. `root` is the output's path without its suffix."""
     if isinstance(controller, LibraryController):
         return {}
-    log = read_log(root)
+    try:
+        log = read_log(root)
+    except InputError as error:
+        if "not a finite number" not in str(error):
+            raise
+        raise RunError("OpenFAST's solution diverged. Try a shorter openfast.step.") from None
     return {"Time": log.time} | {name: k * log[theirs] for name, (theirs, k) in _SIGNALS.items()}

@@ -61,7 +61,7 @@ def run_openfast(
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program, warnings)
-        version = _matching_version(program, decks, sources)
+        version = program.version() or (decks[0].version, 1)
         actuator_library()  # fails now, if it must, and not after minutes of TurbSim
         period = dispatcher.period if dispatcher else None
         if own_farm:
@@ -117,10 +117,11 @@ def _copy_decks(
     program: Program,
     warnings: list[str],
 ) -> list[Deck]:
-    decks = []
+    decks, version = [], program.version()
     for number, (source, site) in enumerate(zip(sources, scenario.sites, strict=True), start=1):
         check_changes(site.changed)
-        deck = copy_deck(source, work / f"T{number}" if program is FAST_FARM else work, settings)
+        folder = work / f"T{number}" if program is FAST_FARM else work
+        deck = copy_deck(source, folder, settings, version)
         check_same_turbine(deck, site.turbine, source)
         own = source == site.turbine.deck
         told = set_turbine_data(deck, site.turbine, site.changed, own)
@@ -129,21 +130,6 @@ def _copy_decks(
         check_controller(site.controller, deck, scenario)
         decks.append(deck)
     return decks
-
-
-def _matching_version(
-    program: Program, decks: Sequence[Deck], sources: Sequence[str | Path]
-) -> tuple[int, int]:
-    """Input is read by position, so another version's deck fails with a misleading message."""
-    version = program.version() or (decks[0].version, 1)
-    for deck, source in zip(decks, sources, strict=True):
-        if deck.version != min(version[0], 5):
-            raise InputError(
-                f"The deck {source} is laid out for OpenFAST {deck.version}, but {program.find()} "
-                f"is version {version[0]}.{version[1]}. Update the deck, or set {program.variable} "
-                f"to an executable of version {deck.version}."
-            )
-    return version
 
 
 def _set_starts(decks: Sequence[Deck], scenario: Scenario, winds: Sequence[float]) -> None:

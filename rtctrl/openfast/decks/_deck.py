@@ -16,6 +16,7 @@ MODULES = {
     "SeaState": ("SeaStFile", "CompSeaSt", (1,)),
     "HydroDyn": ("HydroFile", "CompHydro", (1,)),
     "SubDyn": ("SubFile", "CompSub", (1,)),
+    "ExtPtfm": ("SubFile", "CompSub", (2,)),
     "MoorDyn": ("MooringFile", "CompMooring", (3,)),
 }
 

@@ -51,7 +51,7 @@ class InputFile:
             known = [match.group() for _, match in self._labels.values()]
             raise InputError(
                 f"{self.path}: no line is labelled {label}. {suggestion(label, known)} "
-                "Check that the file is whole and is for OpenFAST 4 or 5."
+                "Check that the file is whole and is for OpenFAST 3.5 or later."
             )
         return self._labels[_key(label)]
 

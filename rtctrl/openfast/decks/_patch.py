@@ -23,6 +23,11 @@ def apply_user_changes(deck: Deck, settings: OpenFastSettings) -> None:
             deck.module(module).add_outputs(channels)
 
 
+def apply_switches(deck: Deck, settings: OpenFastSettings) -> None:
+    """The changes to the main file alone, which decide the modules that are used."""
+    _patch_file(deck.main, "OpenFAST", _by_module(settings.patch, "patch").get("OpenFAST", {}))
+
+
 def apply_farm_changes(farm: InputFile, settings: OpenFastSettings) -> None:
     farm.add_outputs(_by_module(settings.channels, "channels").get(_FARM_MODULE, ()))
     _patch_file(farm, _FARM_MODULE, _by_module(settings.patch, "patch").get(_FARM_MODULE, {}))

@@ -8,6 +8,7 @@ from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._paths import locate
+from rtctrl.openfast.upgrading._rosco import upgrade_rosco
 
 _OTHER_FILES = ("OL_Filename", "DLL_FileName", "DLL_InFile")
 
@@ -25,6 +26,7 @@ def write_rosco_parameters(deck: str | Path, path: Path) -> Path:
     parameters = InputFile(Deck(find_deck(deck)).module("ServoDyn").file("DLL_InFile"))
     if "PerfFileName" not in parameters:
         raise InputError(f"{parameters.path}, the deck's DLL_InFile, is not a ROSCO file.")
+    upgrade_rosco(parameters)
     parameters.set(LoggingLevel=0)
     if parameters.integer("Flp_Mode", 0) == 2 and not parameters.integer("F_GenSpdNotch_N", 0):
         parameters.set(Flp_Mode=0)  # ROSCO 2.10 crashes: this mode reads a notch that is not there

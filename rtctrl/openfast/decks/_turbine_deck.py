@@ -8,8 +8,9 @@ from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._copy import DeckCopier
 from rtctrl.openfast.decks._deck import Deck
-from rtctrl.openfast.decks._patch import apply_user_changes
-from rtctrl.openfast.decks._upgrade import upgrade_modules
+from rtctrl.openfast.decks._patch import apply_switches, apply_user_changes
+from rtctrl.openfast.upgrading._change import V4_0, V5_0, Version
+from rtctrl.openfast.upgrading._upgrade import upgrade_main, upgrade_modules
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -25,11 +26,21 @@ _CHANNELS = {
 }
 
 
-def copy_deck(name: str | Path, folder: Path, settings: OpenFastSettings) -> Deck:
-    """A copy in `folder` with the step, coupling and water that the case or our defaults give."""
+def copy_deck(
+    name: str | Path, folder: Path, settings: OpenFastSettings, installed: Version | None = None
+) -> Deck:
+    """A copy in `folder` with the step, coupling and water that the case or our defaults give.
+
+    It is laid out for the `installed` version. If that is unknown, the deck is taken to suit it.
+    """
     source = find_deck(name)
-    _check(Deck(source), settings)
+    original = Deck(source)
+    installed = installed or (V4_0 if original.version == 4 else V5_0)
+    _check(original, settings)
     deck = Deck(DeckCopier(folder).copy(source))
+    upgrade_main(deck, installed, name)
+    if settings.coupling and installed < V5_0:
+        raise InputError("openfast.coupling: needs OpenFAST 5. Remove it, or run `rtctrl setup`.")
     step, waves = settings.step, settings.waves
     coupling = _COUPLINGS.get(settings.coupling or "")
     reference = REFERENCE_DECKS.get(name.lower()) if isinstance(name, str) else None
@@ -45,33 +56,27 @@ def copy_deck(name: str | Path, folder: Path, settings: OpenFastSettings) -> Dec
         _set_step(deck, step)
     if coupling:
         deck.main.set(ModCoupling=coupling)
-        if coupling != _COUPLINGS["loose"]:
-            deck.module("ServoDyn").set(HSSBrMode=0)  # tight coupling refuses a brake
+    if deck.main.integer("ModCoupling", 1) != _COUPLINGS["loose"]:
+        deck.module("ServoDyn").set(HSSBrMode=0)  # tight coupling refuses a brake
     if waves is not None:
         _set_water(deck, waves)
+    apply_switches(deck, settings)
+    upgrade_modules(deck, installed, name)
     # What follows must see the user's changes; they are made again last, over our own.
     apply_user_changes(deck, settings)
-    upgrade_modules(deck)
     return deck
 
 
 def _check(original: Deck, settings: OpenFastSettings) -> None:
     """Refuse what we cannot run while messages can still name the user's own files."""
     main = original.main
-    if original.version < 4:
-        raise InputError(
-            f"{original.path} is laid out for OpenFAST 3 or older. Update it to 4 or 5: OpenFAST's "
-            "manual lists the lines to add under 'API changes between versions'."
-        )
-    if settings.coupling and original.version < 5:
-        raise InputError(f"openfast.coupling needs OpenFAST 5, and {original.path} is for 4.")
     if not original.uses("ElastoDyn"):
         raise InputError(f"{main.where('CompElast')}: set it to 1 or 2; loads need ElastoDyn.")
     if not original.uses("AeroDyn"):
         raise InputError(f"{main.where('CompAero')}: set it to 2; the rotor needs AeroDyn.")
     main.number("DT")
-    water = ("SeaState", "HydroDyn") if settings.waves else ()
-    for module in ("InflowWind", "ServoDyn", *water):
+    water = ("SeaState", "HydroDyn") if original.version > 3 else ("HydroDyn",)
+    for module in ("InflowWind", "ServoDyn", *(water if settings.waves else ())):
         original.module(module)
     aero, structure = original.module("AeroDyn"), original.module("ElastoDyn")
     aero.files("AFNames", aero.integer("NumAFfiles"))

@@ -70,9 +70,13 @@ def section_loads(
         below = residual(middle) < 0
         low, high = np.where(below, middle, low), np.where(below, high, middle)
     inflow = (low + high) / 2
-    slowing, _ = _induction(blade, solidity, inflow, angle)
-    through = np.where(induces, axial / np.maximum(slowing, 1e-3), axial)
-    across = np.where(induces, through / np.tan(inflow), tangential)
+    slowing, swirl = _induction(blade, solidity, inflow, angle)
+    # The axial and the tangential balance each give the relative speed. The first fails where a
+    # bent blade sees no axial inflow, and the second near standstill, so both are weighed.
+    by_axial, by_tangential = np.sin(inflow) * slowing, np.cos(inflow) - swirl
+    relative = (by_axial * axial + by_tangential * tangential) / (by_axial**2 + by_tangential**2)
+    through = np.where(induces, relative * np.sin(inflow), axial)
+    across = np.where(induces, relative * np.cos(inflow), tangential)
     # As in AeroDyn, no air passes where the loss factor is zero either.
     blocked[..., 0] |= blade.hub_loss
     blocked[..., -1] |= blade.tip_loss

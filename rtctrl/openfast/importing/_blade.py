@@ -129,7 +129,7 @@ def _from_elastodyn(deck: Deck, length: float, hub_radius: float) -> BladeStruct
     structure = deck.module("ElastoDyn")
     file = InputFile(structure.file("BldFile(1)"))
     fraction, twist, density, flap, edge = stations(
-        file, "NBlInpSt", "BlFract", "StrcTwst", "BMassDen", "FlpStff", "EdgStff"
+        file, "NBlInpSt", "BlFract", "StrcTwst", "BMassDen", "FlpStff", "EdgStff", least=1
     )
     density = density * file.number("AdjBlMs")
     flap = flap * file.number("AdjFlSt") * file.number("FlStTunr(1)")

@@ -26,9 +26,9 @@ def positive(file: InputFile, label: str) -> float:
     return value
 
 
-def stations(file: InputFile, count_label: str, *names: str) -> list[Array]:
+def stations(file: InputFile, count_label: str, *names: str, least: int = 2) -> list[Array]:
     """The named columns of a table of stations; the first name heads the table, and must rise."""
-    table = file.columns(names[0], count(file, count_label))
+    table = file.columns(names[0], count(file, count_label, least))
     for name in names:
         if name.lower() not in table:
             raise InputError(f"{file.path}: the {names[0]} table has no column of {name} values.")

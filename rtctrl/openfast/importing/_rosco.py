@@ -15,6 +15,7 @@ from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile, parse_number
 from rtctrl.openfast.decks._paths import locate
 from rtctrl.openfast.importing._rotor_tables import rounded_tables
+from rtctrl.openfast.upgrading._rosco import holds_constant_power
 from rtctrl.turbine._description import RotorTables, Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -43,15 +44,22 @@ def rated_values(file: InputFile, gear_ratio: float) -> dict[str, Any]:
         "operation.minimum_speed": ("VS_MinOMSpd", 1 / gear_ratio),
         "drivetrain.max_generator_torque": ("VS_MaxTq", 1.0),
         "drivetrain.max_generator_torque_rate": ("VS_MaxRat", 1.0),
-        "pitch.minimum": ("PC_FinePit", 1.0),
         "pitch.maximum": ("PC_MaxPit", 1.0),
         "pitch.max_rate": ("PC_MaxRat", 1.0),
     }
     values: dict[str, Any] = {
         key: file.number(label) * factor for key, (label, factor) in scaled.items() if label in file
     }
-    values["operation.above_rated"] = "power" if file.integer("VS_ConstPower", 0) else "torque"
+    values["operation.above_rated"] = "power" if holds_constant_power(file) else "torque"
+    if "PC_FinePit" in file:
+        values["pitch.minimum"] = _fine_pitch(file)
     return values
+
+
+def _fine_pitch(file: InputFile) -> float:
+    """The lowest pitch that ROSCO uses. PC_FinePit may be a mere floor under its schedule."""
+    scheduled = file.numbers("PS_BldPitchMin") if file.integer("PS_Mode", 0) else []
+    return max(file.number("PC_FinePit"), min(scheduled, default=-np.inf))
 
 
 def platform_frequency(file: InputFile) -> float | None:

@@ -55,7 +55,8 @@ class TowerModel:
 
     def _add_tower(self) -> None:
         file, nodes = self._file, count(self._structure, "TwrNodes")
-        fraction, density, rigidity = stations(file, "NTwInpSt", "HtFract", "TMassDen", "TwFAStif")
+        columns = "HtFract", "TMassDen", "TwFAStif"
+        fraction, density, rigidity = stations(file, "NTwInpSt", *columns, least=1)
         density, rigidity = density * file.number("AdjTwMa"), rigidity * file.number("AdjFASt")
         tuners = np.array([file.number(f"FAStTunr({mode})") for mode in (1, 2)])
         require_positive(file, density, rigidity, tuners)

@@ -18,6 +18,7 @@ from rtctrl.openfast.decks._rosco_file import (
     is_rosco_file,
     write_rosco_parameters,
 )
+from rtctrl.openfast.upgrading._rosco import upgrade_rosco
 from rtctrl.scenario._layout import check_clearance
 from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario, Site
 from rtctrl.study.case._load_tables import load_tables
@@ -148,6 +149,11 @@ def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryControlle
         )
     else:
         infile = write_rosco_parameters(deck, rosco_file)
-    if is_rosco_file(infile) and (parameters := InputFile(infile)).integer("PA_Mode", 0):
-        infile = copy_rosco_parameters(parameters, rosco_file)
+    if is_rosco_file(infile):
+        parameters = InputFile(infile)
+        stated = list(parameters.lines)
+        if chosen.name == "rosco":  # a user's own library is of its file's version
+            upgrade_rosco(parameters)
+        if parameters.lines != stated or parameters.integer("PA_Mode", 0):
+            infile = copy_rosco_parameters(parameters, rosco_file)
     return LibraryController(library, infile, chosen.procedure)
