@@ -135,7 +135,7 @@ def _describe(item: object) -> object:
     if isinstance(item, pydantic.BaseModel):
         return item.model_dump(exclude_defaults=True)
     if dataclasses.is_dataclass(item):
-        return vars(item)
+        return {key: value for key, value in vars(item).items() if key != "name"}
     return np.asarray(item).tolist()
 
 

@@ -29,8 +29,10 @@ class Trial(NamedTuple):
     transient: float = 60.0
 
 
-DRY = OpenFastSettings(step=0.025, waves=False)
+DRY = OpenFastSettings(step=0.05, waves=False)
 MODAL_BLADES = {"OpenFAST": {"CompElast": 1}}
+# As shipped, the IEA 22 MW takes hours a run. Its dynamic stall model fails on modal blades.
+QUICKER = OpenFastSettings(step=0.05, waves=False, patch=MODAL_BLADES | {"AeroDyn": {"UA_Mod": 3}})
 FLOATING = OpenFastSettings(
     step=0.05,
     coupling="adaptive",
@@ -44,6 +46,7 @@ TRIALS = {
     "iea3.4": Trial("openfast/IEA-3.4-130-RWT.fst", (7, 10, 16)),
     "iea10": Trial("openfast/IEA-10.0-198-RWT.fst", (8, 11, 17), DRY),
     "iea15": Trial("IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst", (8, 11, 17), DRY),
+    "iea22": Trial("IEA-22-280-RWT-Monopile/IEA-22-280-RWT-Monopile.fst", (8, 11, 17), QUICKER),
     "bar10": Trial("bar10", (8, 16), OpenFastSettings(step=0.02, patch=MODAL_BLADES), 300),
     "iea15mw-semi": Trial("iea15mw-semi", (14,), FLOATING, 500, 100),
 }

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from _common import argument_parser, hardware_line, print_table
 from _openfast_runs import SLOPES, TRANSIENT, cached_run, rosco, turbulent
-from _projected_wind import projected_wind
 
 from rtctrl.fatigue._damage import equivalent_load
 from rtctrl.files._outb import read_output
@@ -66,9 +65,9 @@ def figures(result: dict[str, np.ndarray]) -> np.ndarray:
 def turbulent_row(name: str, speed: float, seed: int, runs: Path) -> list[object]:
     scenario = turbulent(name, rosco(name, runs), speed, seed)
     folder = cached_run(scenario, runs).parent
-    box = projected_wind(folder / "openfast/wind/turbine.bts", scenario.sites[0].turbine)
+    field = {"kind": "field", "file": str(folder / "openfast/wind/turbine.bts")}
     theirs = figures(from_openfast(folder / "T1.outb"))
-    same = figures(simulated(scenario, turbulence=box))
+    same = figures(simulated(replace(scenario, wind=scenario.wind.model_copy(update=field))))
     own = np.mean([figures(simulated(replace(scenario, seed=each))) for each in OWN_SEEDS], axis=0)
     cells = (
         f"{value:.5g}: {100 * (paired / value - 1):+.0f} ({100 * (mean / value - 1):+.0f})"

@@ -8,22 +8,9 @@
 
 #include "actuator.h"
 #include "instances.h"
+#include "loader.h"
 #include "platform.h"
 #include "swap.h"
-
-#ifdef _WIN32
-#include <windows.h>
-#define open_library LoadLibraryA
-#define find_function GetProcAddress
-#define close_library FreeLibrary
-#else
-#include <dlfcn.h>
-#define open_library(path) dlopen(path, RTLD_LAZY)
-#define find_function dlsym
-#define close_library dlclose
-#endif
-
-typedef void Discon(float *swap, int *level, const char *infile, char *outname, char *text);
 
 enum { PITCHES = 4 }; /* the collective demand, and one for each blade */
 static const int DEMANDED[PITCHES] = {SWAP_PITCH_DEMAND, SWAP_PITCH_DEMAND_1, SWAP_PITCH_DEMAND_2,

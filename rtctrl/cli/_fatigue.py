@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rtctrl.cli._display import print_table
+from rtctrl._errors import InputError
+from rtctrl.cli._display import print_table, warn
 from rtctrl.cli._options import Json, option
 
 if TYPE_CHECKING:
     from rtctrl.fatigue._loads import FatigueLoad
 
+_CSV_COLUMNS = (
+    *("source", "channel", "slope", "del", "unit", "cycles", "duration", "measure", "method"),
+    *("residue", "ultimate", "damage", "time_covered"),
+)
 _RESIDUE_WORDS = {
     "half": "the residue as half cycles (ASTM E1049)",
     "repeat": "the residue closed by repeating the history",
@@ -21,8 +26,12 @@ _RESIDUE_WORDS = {
 
 def command(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=".outb, .out or CSV.")],
-    channel: Annotated[list[str], option("NAME", "A load channel. May be repeated.")],
-    slope: Annotated[list[float], option("M", "The Woehler exponent. May be repeated.")],
+    channel: Annotated[
+        list[str], option("NAME[:M]", "A load channel, and its own slope. May be repeated.")
+    ],
+    slope: Annotated[
+        list[float] | None, option("M", "The Woehler exponent of the others. May be repeated.")
+    ] = None,
     cycles: Annotated[
         float | None, option("N", "Equivalent cycles (default: one per second).")
     ] = None,
@@ -44,15 +53,24 @@ def command(
     decimal: Annotated[str | None, option(".|,", "The decimal mark, if unclear.")] = None,
     uneven: Annotated[bool, typer.Option("--uneven", help="Accept a varying step.")] = False,
     as_json: Json = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,
 ) -> None:
     """Damage-equivalent loads (DELs) of any time series."""
     options = dict(locals())
     from rtctrl.fatigue._loads import fatigue_loads
+    from rtctrl.files._tables import table_text
 
-    for name in ("files", "channel", "slope", "as_json"):
+    if as_json and as_csv:
+        raise InputError("Give either --json or --csv.")
+    for name in ("files", "channel", "slope", "as_json", "as_csv"):
         del options[name]
-    loads = fatigue_loads(files, channel, slope, **options)
-    if as_json:
+    loads = fatigue_loads(files, channel, slope or (), **options)
+    for line in dict.fromkeys(line for load in loads for line in load.warnings):
+        warn(line)
+    if as_csv:
+        rows = [[load.to_dict()[key] for key in _CSV_COLUMNS] for load in loads]
+        print(table_text(_CSV_COLUMNS, rows), end="")
+    elif as_json:
         for load in loads:
             print(json.dumps(load.to_dict()))
     else:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rtctrl._errors import InputError
-from rtctrl.cli._display import print_table
+from rtctrl.cli._display import print_table, warn
 from rtctrl.cli._options import OverwriteFiles, Set, option, overrides
 
 # Flag: the turbine file's key, and the factor to SI.
@@ -83,5 +83,7 @@ def command(
     )
     print_table(["Quantity", "Value"], imported.figures.items())
     print("", *imported.notes, sep="\n")
+    for line in imported.warnings:
+        warn(line)
     print(f"\nWrote {imported.turbine} and {imported.controller}. Try them:")
     print(f"  rtctrl run {shlex.quote(str(imported.case))}")

@@ -13,7 +13,7 @@ Case = Annotated[
     ),
 ]
 Turbine = Annotated[
-    str, typer.Argument(metavar="TURBINE", help="nrel5mw, iea15mw or a turbine file.")
+    str, typer.Argument(metavar="TURBINE", help="nrel5mw, iea15mw, a turbine file or its folder.")
 ]
 Engine = Annotated[
     str | None,

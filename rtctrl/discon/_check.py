@@ -1,18 +1,19 @@
 """Loads and starts a library as OpenFAST would, in a process that it is free to crash."""
 
-import json
 import math
 import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-from rtctrl._errors import InputError, RunError
+from rtctrl._errors import InputError
 from rtctrl.discon import _swap
-from rtctrl.discon._diagnosis import check_library_file
-from rtctrl.discon._host import LibraryHost, new_swap
+from rtctrl.discon._diagnosis import check_library_file, explain_load_error, explain_no_entry
+from rtctrl.discon._host import new_swap
 from rtctrl.discon._parameter_file import PARAMETER_FILE
+from rtctrl.discon.building._build import trial_host
 from rtctrl.files._text import StrPath
 
 _CALLS = 10
@@ -28,30 +29,54 @@ def check_library(
     """
     library = Path(library).absolute()
     check_library_file(library)
+    if not (procedure.isascii() and procedure.isidentifier()):
+        raise InputError(f"{library}: {procedure!r} cannot be the name of an entry point.")
     if not 0 < step < math.inf:
         raise InputError(f"step: give the time between calls in s, not {step}.")
     if infile is None and library.with_name(PARAMETER_FILE).is_file():
         infile = library.with_name(PARAMETER_FILE)
     if infile is not None and not Path(infile).is_file():
         raise InputError(f"{infile}: is missing. Name the library's parameter file.")
-    arguments = [str(library), str(Path(infile).absolute()) if infile else "", procedure, str(step)]
+    infile = Path(infile).absolute() if infile else ""
+    host, caveats = _host()
     with tempfile.TemporaryDirectory() as scratch:
-        verdict = Path(scratch, "verdict.json")
-        done = _run_trial([*arguments, str(verdict)], scratch)
-        if not verdict.exists():
-            raise InputError(f"{library}: {_explain_death(done)}")
-        lines, fault = json.loads(verdict.read_text(encoding="utf-8"))
-    if fault:
-        raise InputError(fault)
-    return lines
+        _write_records(Path(scratch), step)
+        done = _run([*host, str(library), str(infile), procedure, str(_CALLS)], library, scratch)
+        file = Path(scratch, "findings.bin")
+        parts = file.read_bytes().decode(errors="replace").split("\0") if file.exists() else []
+    findings = list(dict.fromkeys(zip(parts[::2], map(str.strip, parts[1::2]), strict=False)))
+    lines = list(_explain(findings, library, str(infile), procedure, step))
+    if done.returncode or ("started" if infile else "loaded") not in dict(findings):
+        raise InputError(f"{library}: {_explain_death(done)}")
+    return lines + caveats
 
 
-def _run_trial(arguments: list[str], folder: str) -> subprocess.CompletedProcess[str]:
-    start = f"import sys; sys.path[:] = {[str(Path(entry).absolute()) for entry in sys.path]!a}"
-    code = f"{start}; from {__name__} import _trial; _trial(*sys.argv[1:])"
+def _host() -> tuple[list[str], list[str]]:
+    """The command that starts a host, and what the user must know about it."""
+    try:
+        return [str(trial_host())], []
+    except InputError:
+        return [sys.executable, "-I", "-S", str(Path(__file__).with_name("_trial.py"))], [
+            "Without a C compiler the host was a bare Python, which offers a library more than "
+            "OpenFAST does."
+        ]
+
+
+def _write_records(folder: Path, step: float) -> None:
+    """A slowly turning, feathered rotor: a state that any turbine can be in."""
+    swap = new_swap(step)
+    swap[[_swap.TRIAL, _swap.MESSAGE_CAPACITY, _swap.OUTNAME_CAPACITY]] = 1, 8192, 12601
+    swap[[_swap.BLADE_PITCH_1, _swap.BLADE_PITCH_2, _swap.BLADE_PITCH_3]] = 1.5
+    swap[[_swap.GENERATOR_SPEED, _swap.ROTOR_SPEED, _swap.HUB_WIND]] = 0.01, 0.01, 10.0
+    swap.tofile(folder / "swap.bin")
+    indices = (f"{name} = {value}\n" for name, value in vars(_swap).items() if type(value) is int)
+    (folder / "records.py").write_text("".join(indices), encoding="utf-8")
+
+
+def _run(command: list[str], library: Path, folder: str) -> subprocess.CompletedProcess[str]:
     try:
         return subprocess.run(
-            [sys.executable, "-c", code, *arguments],
+            command,
             cwd=folder,
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -61,8 +86,29 @@ def _run_trial(arguments: list[str], folder: str) -> subprocess.CompletedProcess
         )
     except subprocess.TimeoutExpired:
         raise InputError(
-            f"{arguments[0]}: hung for {_LONGEST_TRIAL:g} s. Does it wait for a server?"
+            f"{library}: hung for {_LONGEST_TRIAL:g} s. Does it wait for a server?"
         ) from None
+
+
+def _explain(
+    findings: list[tuple[str, str]], library: Path, infile: str, procedure: str, step: float
+) -> Iterator[str]:
+    found = dict(findings)
+    if "unloadable" in found:
+        raise InputError(explain_load_error(library, OSError(found["unloadable"])))
+    if "entry" in found:
+        raise InputError(explain_no_entry(library, procedure))
+    if "failure" in found:
+        raise InputError(f"{library}: {found['failure'] or 'failed with no message'}")
+    if "demands" in found:
+        raise InputError(f"{library}: starts, but its demands are not finite. Check {infile}.")
+    kind = f" ({found['loaded']})" if found.get("loaded") else ""
+    yield f"{library}{kind} loads, and has the entry point {procedure}."
+    if not infile:
+        yield "Name a parameter file to try a start."
+        return
+    yield f"It starts from {infile}, and makes {_CALLS} calls of {step:g} s."
+    yield from (f"It says: {text}" for word, text in findings if word == "notice" and text)
 
 
 def _explain_death(done: subprocess.CompletedProcess[str]) -> str:
@@ -73,33 +119,3 @@ def _explain_death(done: subprocess.CompletedProcess[str]) -> str:
     )
     words = " ".join((done.stderr or done.stdout).split())[:600]
     return f"{how}. Check that the parameter file is one for this library. {words}".strip()
-
-
-def _trial(library: str, infile: str, procedure: str, step: str, verdict: str) -> None:
-    lines, fault = [], ""
-    swap = new_swap(float(step))
-    try:
-        with LibraryHost(swap, library, infile, "trial", procedure) as host:
-            kind = f" ({host.description})" if host.description else ""
-            lines.append(f"{library}{kind} loads, and has the entry point {procedure}.")
-            lines += _start(host, infile) if infile else ["Name a parameter file to try a start."]
-    except (InputError, RunError) as error:
-        fault = str(error)
-    Path(verdict).write_text(json.dumps([lines, fault]), encoding="utf-8")
-
-
-def _start(host: LibraryHost, infile: str) -> list[str]:
-    """A slowly turning, feathered rotor: a state that any turbine can be in."""
-    swap, notices = host.swap, []
-    swap[_swap.TRIAL] = 1
-    swap[[_swap.BLADE_PITCH_1, _swap.BLADE_PITCH_2, _swap.BLADE_PITCH_3]] = 1.5
-    swap[[_swap.GENERATOR_SPEED, _swap.ROTOR_SPEED, _swap.HUB_WIND]] = 0.01, 0.01, 10.0
-    for call in range(_CALLS):
-        swap[_swap.TIME] = call * swap[_swap.STEP]
-        notices.append(host.call())
-        if not all(map(math.isfinite, swap[[_swap.PITCH_DEMAND, _swap.TORQUE_DEMAND]])):
-            raise InputError(
-                f"{host.label}: starts, but its demands are not finite. Check {infile}."
-            )
-    started = f"It starts from {infile}, and makes {_CALLS} calls of {swap[_swap.STEP]:g} s."
-    return [started, *(f"It says: {notice}" for notice in dict.fromkeys(notices) if notice)]

@@ -7,17 +7,11 @@ import numpy as np
 from rtctrl._errors import InputError
 from rtctrl.files._numbers import looks_numeric
 from rtctrl.files._tables import read_table
+from rtctrl.files._times import find_time, seconds
+from rtctrl.files._units import Quantity
 
 Rows = tuple[tuple[float, float], ...]
 Scheduled = float | Rows | str
-
-_SCALES = {
-    "s": {"s": 1.0, "sec": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0},
-    "W": {"w": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9},
-    "Hz": {"hz": 1.0},
-    "m/s": {"m/s": 1.0, "km/h": 1 / 3.6},
-    "-": {"-": 1.0, "pu": 1.0, "%": 0.01},
-}
 
 
 class Schedule:
@@ -31,6 +25,10 @@ class Schedule:
 
     def at(self, time: float) -> float:
         return float(np.interp(time, self._times, self._values))
+
+    def distance_from(self, value: float) -> float:
+        """How near the schedule comes to a value."""
+        return max(float(self._values.min()) - value, value - float(self._values.max()), 0.0)
 
 
 def check_schedule(setting: Scheduled | None, lowest: float, highest: float, hint: str) -> None:
@@ -48,17 +46,15 @@ def check_schedule(setting: Scheduled | None, lowest: float, highest: float, hin
         raise ValueError(f"{outside[0]:g} is outside {lowest:g} to {highest:g}. {hint}")
 
 
-def read_schedule(path: Path, unit: str) -> Rows:
-    """A CSV file of time and value, converted to seconds and `unit` if its header gives units."""
+def read_schedule(path: Path, quantity: Quantity) -> Rows:
+    """A CSV file of time and value, converted from the units that its header gives."""
     table = read_table(path)
-    names = [name for name in table.names if any(map(looks_numeric, table.texts(name)))]
-    if len(names) != 2:
-        raise InputError(f"{path}: has {len(names)} columns of numbers. Keep time and the value.")
-    time, value = names[::-1] if table.find("time", "t") == names[1] else names
-    columns = []
-    for name, wanted in ((time, "s"), (value, unit)):
-        scale = _SCALES[wanted].get((table.unit(name) or wanted).casefold())
-        if scale is None:
-            raise InputError(f"{path}: '{name}' is in '{table.unit(name)}'. Give it in '{wanted}'.")
-        columns.append((scale * table.numbers(name)).tolist())
+    time = find_time(table) or table.names[0]
+    others = (name for name in table.names if name != time)
+    values = [name for name in others if any(map(looks_numeric, table.cells(name)))]
+    if len(values) != 1:
+        raise InputError(
+            f"{path}: has {len(values) + 1} columns of numbers. Keep time and the value."
+        )
+    columns = seconds(table, time).tolist(), table.measure(values[0], quantity).tolist()
     return tuple(zip(*columns, strict=True))

@@ -9,6 +9,7 @@ from rtctrl._errors import InputError
 from rtctrl.farm._schedule import Scheduled, check_schedule, read_schedule
 from rtctrl.farm.strategies._catalogue import anchor_options, anchor_strategy
 from rtctrl.files._settings import NonNegative, Positive, Settings, validate
+from rtctrl.files._units import Quantity
 from rtctrl.wakes._catalogue import MODELS
 from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
 
@@ -110,14 +111,18 @@ class FarmSettings(Settings):
         data = self.model_dump()
         data["strategy"] = anchor_strategy(self.strategy, folder, source)
         data["options"] = anchor_options(data["strategy"], self.options, folder, source)
-        for key, unit in (("reserve", "-"), ("power", "W"), ("limit", "W")):
-            data[key] = _read(data[key], folder, unit, f"{source}: farm.{key}")
+        for key in ("reserve", "power", "limit"):
+            quantity: Quantity = "share" if key == "reserve" else "power"
+            data[key] = _read(data[key], folder, quantity, f"{source}: farm.{key}")
         if support := data["frequency"]:
-            support["trace"] = _read(support["trace"], folder, "Hz", f"{source}: farm.frequency")
+            place = f"{source}: farm.frequency"
+            support["trace"] = _read(support["trace"], folder, "frequency", place)
         return validate(type(self), data, source, "farm")
 
 
-def _read(setting: Scheduled | None, folder: Path, unit: str, place: str) -> Scheduled | None:
+def _read(
+    setting: Scheduled | None, folder: Path, quantity: Quantity, place: str
+) -> Scheduled | None:
     if not isinstance(setting, str):
         return setting
     try:
@@ -129,4 +134,4 @@ def _read(setting: Scheduled | None, folder: Path, unit: str, place: str) -> Sch
             f"{place}: '{setting}' is neither a number nor a file. Write a number with no unit, "
             "rows of [time, value], or the name of a CSV file."
         )
-    return read_schedule(path, unit)
+    return read_schedule(path, quantity)

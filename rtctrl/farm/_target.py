@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from rtctrl._errors import InputError
 from rtctrl.farm._schedule import Schedule
 from rtctrl.farm._settings import FarmSettings, FrequencySettings
 
@@ -19,6 +20,12 @@ class FrequencySupport:
     def __init__(self, settings: FrequencySettings, rated_power: float, period: float) -> None:
         self._settings, self._rated_power, self._period = settings, rated_power, period
         self._trace = Schedule(settings.trace)
+        # Grids shed load 5 % under nominal, so a trace that stays beyond that is another grid's.
+        if (gap := self._trace.distance_from(settings.nominal)) > 0.05 * settings.nominal:
+            raise InputError(
+                f"farm.frequency.nominal: is {settings.nominal:g} Hz, and the trace never comes "
+                f"within {gap:.3g} Hz of it. Set it to the frequency of your grid, such as 60."
+            )
 
     def powers(self, time: float) -> tuple[float, float]:
         """Of droop and of inertia, W."""

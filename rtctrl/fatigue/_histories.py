@@ -1,7 +1,7 @@
 """Load histories from a file, with a time axis that can be trusted."""
 
+import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._channels import Channels
-from rtctrl.files._numbers import looks_numeric
 from rtctrl.files._outb import read_output
 from rtctrl.files._tables import Table, read_table
-from rtctrl.files._text import StrPath
+from rtctrl.files._text import StrPath, require_file
+from rtctrl.files._times import find_time, has_unit, seconds
 
-_TIME_NAMES = ("time", "t", "time_s", "times", "timestamp", "datetime", "seconds", "tout")
-_SECONDS = {"": 1, "s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6, "min": 60, "h": 3600}
+# Loads are sampled at 1 Hz to 10 kHz. A step far outside that is in another unit.
+_USUAL_STEPS = (5e-5, 2.0)  # s
+_BLADED_SUFFIX = re.compile(r"\.(\$pj|\$te|[%$]\d+)")
 
 
 def read_histories(
@@ -25,73 +26,75 @@ def read_histories(
     step: float | None = None,
     decimal: str | None = None,
     uneven: bool = False,
+    warnings: list[str] | None = None,
 ) -> Channels:
     """The named channels, all finite. Time rises, and has no gap unless `uneven` allows it."""
+    _refuse_other_programs(require_file(path))
+    table, guessed = None, None
     if Path(path).suffix.lower() == ".outb":
-        data, lines = read_output(path, channels), None
+        data = read_output(path, channels)
     else:
         table = read_table(path, decimal)
         names = tuple(table.match(name) for name in channels)
-        values = np.column_stack([table.numbers(name) for name in names])
-        units = tuple(table.unit(name) for name in names)
-        data = Channels(str(path), _time_axis(table, time_column, step), names, units, values)
-        lines = table.line_numbers
+        units = tuple(table.unit(name, "force", "moment") for name in names)
+        column = table.match(time_column) if time_column else find_time(table)
+        guessed = column if column and not has_unit(table, column) else None
+        data = Channels(
+            str(path), _time_axis(table, column, step), names, units, table.columns(names)
+        )
     if len(data.time) < 2:
         raise InputError(f"{path}: holds {len(data.time)} samples. A history needs two or more.")
     if not np.isfinite(data.values).all():
-        row, column = np.argwhere(~np.isfinite(data.values))[0]
-        raise InputError(f"{path}: {data.names[column]} is not a number at {data.time[row]:g} s.")
-    _check_steps(data, lines, uneven)
+        row, at = np.argwhere(~np.isfinite(data.values))[0]
+        raise InputError(f"{path}: {data.names[at]} is not a number at {data.time[row]:g} s.")
+    usual = _check_steps(data, table, uneven)
+    if guessed and warnings is not None and not _USUAL_STEPS[0] <= usual <= _USUAL_STEPS[1]:
+        warnings.append(
+            f"{path}: '{guessed}' has no unit and is read as seconds, which gives a step of "
+            f"{usual:g} s. If that is wrong, put the unit into the header, as in '{guessed} (ms)'."
+        )
     return data
 
 
-def _time_axis(table: Table, column: str | None, step: float | None) -> Array:
-    name = table.match(column) if column else table.find(*_TIME_NAMES)
-    if name is None and step is None:
+def _refuse_other_programs(file: Path) -> None:
+    suffix = file.suffix.lower()
+    if suffix in (".sel", ".hdf5") or (suffix == ".dat" and file.with_suffix(".sel").is_file()):
+        program = "HAWC2"
+    elif _BLADED_SUFFIX.fullmatch(suffix):
+        program = "Bladed"
+    else:
+        return
+    raise InputError(
+        f"{file}: is a result of {program}, which rtctrl does not read. Export the channels as "
+        "CSV, for example with pyDatView."
+    )
+
+
+def _time_axis(table: Table, name: str | None, step: float | None) -> Array:
+    if name is not None and step is not None:
+        raise InputError(f"{table.source}: has the time column '{name}'. Leave out --step.")
+    if name is not None:
+        return seconds(table, name)
+    if step is None:
         raise InputError(
             f"{table.source}: has no column called Time. Name its time column with --time, "
             "or give the time between samples with --step."
         )
-    if step is not None:
-        if name is not None:
-            raise InputError(f"{table.source}: has the time column '{name}'. Leave out --step.")
-        return step * np.arange(len(table), dtype=np.float64)
-    assert name is not None
-    cells = table.texts(name)
-    if cells[0] and not looks_numeric(cells[0]):
-        return _clock_seconds(table, cells)
-    unit = table.unit(name).casefold()
-    if unit not in _SECONDS:
-        raise InputError(f"{table.source}: '{name}' is in '{unit}'. Give time in s, ms, min or h.")
-    return table.numbers(name) * _SECONDS[unit]
+    return step * np.arange(len(table), dtype=np.float64)
 
 
-def _clock_seconds(table: Table, cells: list[str]) -> Array:
-    """Only ISO 8601 stamps are read: 01/02 is another day in another country."""
-    moments = []
-    for line, cell in zip(table.line_numbers, cells, strict=True):
-        try:
-            moment = datetime.fromisoformat(cell)
-        except ValueError:
-            raise InputError(
-                f"{table.source}, line {line}: the time '{cell[:40]}' is neither seconds nor a "
-                "stamp like 2026-01-31 12:00:00.05. Convert the column."
-            ) from None
-        moments.append(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
-    return np.array([(moment - moments[0]).total_seconds() for moment in moments])
-
-
-def _check_steps(data: Channels, lines: Sequence[int] | None, uneven: bool) -> None:
+def _check_steps(data: Channels, table: Table | None, uneven: bool) -> float:
+    """Returns the usual step."""
     steps = np.diff(data.time)
 
     def refuse(row: int, problem: str) -> InputError:
-        place = data.source if lines is None else f"{data.source}, line {lines[row + 1]}"
+        place = data.source + ("" if table is None else f", line {table.line_numbers[row + 1]}")
         before, after = data.time[row : row + 2]
         return InputError(f"{place}: time goes from {before:.10g} to {after:.10g} s, {problem}.")
 
     if not np.all(steps > 0):
         raise refuse(int(np.argmin(steps > 0)), "but must rise. Sort or split the file")
-    usual = np.quantile(steps, 0.5, method="lower")
+    usual = float(np.quantile(steps[:: len(steps) // 100_000 + 1], 0.5, method="lower"))
     gaps = steps > 1.75 * usual  # a lost sample doubles a step; rounded stamps vary by less
     if gaps.any() and not uneven:
         raise refuse(
@@ -99,3 +102,4 @@ def _check_steps(data: Channels, lines: Sequence[int] | None, uneven: bool) -> N
             f"a gap where the usual step is {usual:.6g} s. Split the file there, or pass --uneven "
             "if the step varies on purpose",
         )
+    return usual

@@ -1,7 +1,7 @@
 """DELs of result files, each with the conventions that give it its meaning."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, get_args
 
@@ -16,7 +16,9 @@ from rtctrl.fatigue._rainflow import Residue
 from rtctrl.fatigue._spectral import spectral_load, welch_spectrum
 from rtctrl.files._channels import Channels
 from rtctrl.files._names import match_name
+from rtctrl.files._numbers import parse_number
 from rtctrl.files._text import StrPath
+from rtctrl.files._units import conversion
 
 Method = Literal["rainflow", "dirlik", "narrow-band"]
 
@@ -40,17 +42,19 @@ class FatigueLoad:
     damage: float | None = None
     time_covered: float | None = None
     """For a lifetime, the share of all time that the runs' wind bins stand for."""
+    warnings: tuple[str, ...] = ()
+    """What looked implausible in the files."""
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `rtctrl fatigue --json` prints, where the load is called `del`."""
-        fields = asdict(self)
+        fields = {key: value for key, value in asdict(self).items() if value != ()}
         return {"version": FORMAT_VERSION, "del": fields.pop("load"), "measure": "range", **fields}
 
 
 def fatigue_loads(
     files: StrPath | Sequence[StrPath],
-    channels: str | Sequence[str],
-    slopes: float | Sequence[float],
+    channels: str | Sequence[str] | Mapping[str, float],
+    slopes: float | Sequence[float] = (),
     *,
     cycles: float | None = None,
     start: float | None = None,
@@ -71,25 +75,46 @@ def fatigue_loads(
 ) -> list[FatigueLoad]:
     """DELs of `.outb`, `.out` or CSV files, for every file, channel and slope.
 
+    A channel takes a slope of its own as `"TwrBsMyt:4"`, or in a mapping from name to slope.
     With `mean_wind`, the files are runs at several wind speeds, and the result is one lifetime DEL
     for each channel and slope. The options are those of `rtctrl fatigue`.
     """
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
-    names = [channels] if isinstance(channels, str) else list(channels)
-    exponents = [float(slope) for slope in np.atleast_1d(slopes)]
+    counted = _channel_slopes(channels, [float(slope) for slope in np.atleast_1d(slopes)])
+    names, exponents = list(dict(counted)), [slope for _, slope in counted]
     require_positive(cycles=cycles, step=step, strength=strength, strength_cycles=strength_cycles)
     counting = _Counting.checked(exponents, method, residue, ultimate, uneven)
     runs, winds = [], []
     for path in paths:
         wanted = names if mean_wind is None else [*names, wind_channel]
-        data = _window(read_histories(path, wanted, time, step, decimal, uneven), start, end)
-        runs.append([counting.load(data, i, m) for i in range(len(names)) for m in exponents])
+        told: list[str] = []
+        data = _window(read_histories(path, wanted, time, step, decimal, uneven, told), start, end)
+        found = (counting.load(data, names.index(name), slope) for name, slope in counted)
+        runs.append([replace(load, warnings=tuple(told)) for load in found])
         winds.append(round(float(data.values[:, -1].mean())))
     loads = [load for run in runs for load in run]
     if mean_wind is not None:
         weights = weibull_weights(winds, mean_wind, weibull_shape)
         loads = [_lifetime(same, weights, years) for same in zip(*runs, strict=True)]
     return [_restate(load, cycles, strength, strength_cycles) for load in loads]
+
+
+def _channel_slopes(
+    channels: str | Sequence[str] | Mapping[str, float], shared: list[float]
+) -> list[tuple[str, float]]:
+    if isinstance(channels, Mapping):
+        channels = [f"{name}:{slope}" for name, slope in channels.items()]
+    counted, sharing = [], False
+    for channel in [channels] if isinstance(channels, str) else channels:
+        name, _, ending = channel.rpartition(":")
+        own = parse_number(ending, ".") if name else None
+        if own is None and not shared:
+            raise InputError(f"{channel}: has no slope. Give --slope, or write {channel}:4.")
+        counted += [(channel, slope) for slope in shared] if own is None else [(name, own)]
+        sharing |= own is None
+    if shared and not sharing:  # with a slope, a column may be called `gauge:1`
+        return [(f"{name}:{own:g}", slope) for name, own in counted for slope in shared]
+    return counted
 
 
 @dataclass(frozen=True)
@@ -135,9 +160,11 @@ class _Counting:
 
 def _window(data: Channels, start: float | None, end: float | None) -> Channels:
     slack = 1e-6 * (data.time[1] - data.time[0])
-    kept = data.time >= (-np.inf if start is None else start - slack)
-    kept &= data.time <= (np.inf if end is None else end + slack)
-    if kept.sum() < 2:
+    kept = slice(
+        np.searchsorted(data.time, -np.inf if start is None else start - slack),
+        np.searchsorted(data.time, np.inf if end is None else end + slack, side="right"),
+    )
+    if kept.stop - kept.start < 2:
         raise InputError(
             f"{data.source}: runs from {data.time[0]:g} to {data.time[-1]:g} s, so --start and "
             "--end leave nothing to count. Widen them."
@@ -147,19 +174,22 @@ def _window(data: Channels, start: float | None, end: float | None) -> Channels:
 
 def _lifetime(runs: Sequence[FatigueLoad], weights: Any, years: float) -> FatigueLoad:
     first, seconds = runs[0], years * SECONDS_PER_YEAR
+    loads = []
     for run in runs:
-        if run.unit != first.unit:
+        if (factor := conversion(run.unit, first.unit)) is None:
             raise InputError(
                 f"{run.source}: has {run.channel} in '{run.unit}', and {first.source} has it in "
                 f"'{first.unit}'. Convert one."
             )
+        loads.append(factor * run.load)
     return replace(
         first,
         source="lifetime",
-        load=lifetime_load([run.load for run in runs], weights, first.slope, years=years),
+        load=lifetime_load(loads, weights, first.slope, years=years),
         cycles=seconds,
         duration=seconds,
         time_covered=float(weights.sum()),
+        warnings=tuple(line for run in runs for line in run.warnings),
     )
 
 

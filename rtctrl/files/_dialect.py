@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from rtctrl._errors import InputError
 from rtctrl.files._channels import INVALID
 from rtctrl.files._numbers import decimal_marks, looks_numeric, parse_number
+from rtctrl.files._units import is_unit, split_brackets
 
 # A comma comes late, as it may be the decimal mark; a space stands for any run of blanks.
 _SEPARATORS = "\t;|, "
-_NAME_WITH_UNIT = re.compile(r"(.+?)[\s_]*[(\[]([^()\[\]]*)[)\]]")
 _GAP = re.compile(r"#.*|n/?a|null|none|", re.IGNORECASE)
-_UNIT = re.compile(rf"[(\[].*[)\]]|{INVALID}|-?|s|sec|m|m/s|deg|rpm|[kM]?(N|W|N[-·. ]?m)")
+_UNIT = re.compile(rf"[(\[].*[)\]]|{INVALID}|-?")
 
 
 def is_comment(line: str) -> bool:
@@ -92,6 +92,11 @@ def _commas_are_decimal(lines: list[str], heading: list[list[str]]) -> bool:
 
 def read_heading(lines: list[str], separator: str, width: int) -> tuple[list[str], list[str]]:
     """Names and units from the one or two lines above the data."""
+    if len(lines) == 4 and lines[0].lstrip('"').startswith("TOA5"):
+        # A Campbell logger's four lines are its own name, the names, the units and the processing.
+        names, stated = _rows(lines[1:3], separator)
+        stated = ["" if unit in ("TS", "RN") else unit for unit in stated]
+        return names, (stated + [""] * len(names))[: len(names)]
     bare = [re.sub(r"^\s*(#|!|%|//)\s*(?=\w|[(\[])", "", line) for line in lines]
     if separator == " ":
         bare = [re.sub(rf"(?<=\w)(?<!{INVALID})\s+(?=[(\[])", "", line) for line in bare]
@@ -103,20 +108,14 @@ def read_heading(lines: list[str], separator: str, width: int) -> tuple[list[str
         units = [cell.strip("()[] ") for cell in rows.pop()]
     if not rows or len(rows[-1]) < min(width, 2):
         return [], []
-    split = [split_unit(cell) for cell in rows[-1]]
+    split = [split_brackets(cell) for cell in rows[-1]]
     units += [""] * len(split)
     return [name for name, _ in split], [a or b for (_, a), b in zip(split, units, strict=False)]
 
 
 def _is_units(row: list[str], width: int) -> bool:
-    return (
-        len(row) <= width and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= len(row) > 0
-    )
-
-
-def split_unit(cell: str) -> tuple[str, str]:
-    match = _NAME_WITH_UNIT.fullmatch(cell)
-    return (match[1], match[2].strip()) if match else (cell, "")
+    units = sum(bool(_UNIT.fullmatch(cell)) or is_unit(cell) for cell in row)
+    return len(row) <= width and 2 * units >= len(row) > 0
 
 
 def find_decimal(lines: list[str], separator: str) -> str | None:

@@ -137,10 +137,9 @@ def read_output(path: StrPath, channels: Sequence[str] | None = None) -> Channel
         invalid = tuple(name for name, unit in marked if is_invalid(unit))
         valid = (name for name in table.names[1:] if name not in invalid)
         names = [table.match(name) for name in channels or valid]
-        values = np.column_stack([table.numbers(name) for name in names])
+        values = table.columns([table.names[0], *names])
         units = tuple(table.unit(name) for name in names)
-        time = table.numbers(table.names[0])
-        return Channels(str(file), time, tuple(names), units, values, invalid)
+        return Channels(str(file), values[:, 0], tuple(names), units, values[:, 1:], invalid)
     try:
         with file.open("rb") as stream:
             return _read_binary(stream, file, channels)

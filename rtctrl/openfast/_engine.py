@@ -65,7 +65,7 @@ def run_openfast(
         actuator_library()  # fails now, if it must, and not after minutes of TurbSim
         period = dispatcher.period if dispatcher else None
         if own_farm:
-            adopt_farm(own_farm, work, scenario, decks, settings, period)
+            adopt_farm(own_farm, work, scenario, decks, settings, period, version)
             winds = []
         elif program is FAST_FARM:
             winds = write_farm(work, scenario, decks, settings, period, version, progress)
@@ -162,5 +162,6 @@ def _collect(main: Path, folder: Path, scenario: Scenario) -> list[Path]:
         root = main.with_suffix(f".T{number}" if is_farm_file(main) else "")
         signals = read_signals(site.controller, root)
         target = folder / f"T{number}.outb"
-        results.append(write_result(Path(f"{root}.outb"), target, scenario.duration, signals))
+        raw, name = Path(f"{root}.outb"), site.name or target.stem
+        results.append(write_result(raw, target, scenario.duration, signals, name))
     return results

@@ -1,17 +1,20 @@
 """A case's wind as InflowWind reads it."""
 
 import math
+import shutil
 from pathlib import Path
 
 import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._progress import Progress
+from rtctrl.files._wind_field import field_header, read_field
 from rtctrl.openfast._settings import OpenFastSettings
-from rtctrl.openfast._turbsim import Box, box_period, make_box, read_box
+from rtctrl.openfast._turbsim import Box, box_period, make_box
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import History
 
 WIND_FOLDER = "wind"
 
@@ -29,14 +32,19 @@ def write_turbine_wind(
     """Give a lone turbine its wind. Returns the wind that the rotor meets at the start."""
     inflow = deck.module("InflowWind")
     watch_hub(inflow, deck.hub_height)
-    if not scenario.wind.deviation:
-        set_uniform_wind(inflow, scenario, deck.hub_height)
-        return float(scenario.wind.speed_at(0.0))
-    box = rotor_box(scenario, settings, deck.hub_height, deck.rotor_radius)
     target = deck.path.parent / WIND_FOLDER / "turbine.bts"
-    make_box(box, target, progress)
+    if scenario.wind.file:
+        target.parent.mkdir(exist_ok=True)
+        shutil.copyfile(scenario.wind.file, target)
+    elif scenario.wind.deviation:
+        make_box(
+            rotor_box(scenario, settings, deck.hub_height, deck.rotor_radius), target, progress
+        )
+    else:
+        set_uniform_wind(inflow, scenario, deck)
+        return float(scenario.wind.speed_at(0.0))
     inflow.set(WindType=3, FileName_BTS=f"{WIND_FOLDER}/{target.name}")
-    return starting_wind(box, read_box(target), deck.hub_height, deck.rotor_radius)
+    return starting_wind(target, deck)
 
 
 def rotor_box(
@@ -63,12 +71,13 @@ def rotor_box(
     )
 
 
-def starting_wind(box: Box, wind: Array, hub_height: float, radius: float) -> float:
-    """The mean over the rotor and the first seconds of `wind[component, sample, y, z]`."""
-    y = box.spacing * np.arange(box.columns) - box.width / 2
-    z = box.spacing * np.arange(box.rows) + box.bottom - hub_height
-    on_rotor = np.hypot(y[:, None], z) <= max(radius, box.spacing)
-    return float(wind[0, : math.ceil(_START_WINDOW / box.step)][:, on_rotor].mean())
+def starting_wind(field: Path, deck: Deck) -> float:
+    """The mean of a `.bts` file over the rotor and the first seconds of a run."""
+    header = field_header(field)
+    reach = max(deck.rotor_radius, float(header.y[1] - header.y[0]))
+    on_rotor = np.hypot(header.y[:, None], header.z - deck.hub_height) <= reach
+    first, count = round(header.lead / header.step), math.ceil(_START_WINDOW / header.step)
+    return float(read_field(field)[0, first : first + count][:, on_rotor].mean())
 
 
 def watch_hub(inflow: InputFile, hub_height: float) -> None:
@@ -80,22 +89,24 @@ def watch_hub(inflow: InputFile, hub_height: float) -> None:
         inflow.set(**{label: [first, *(inflow.numbers(label)[1:count] if count > 1 else [])]})
 
 
-def set_uniform_wind(inflow: InputFile, scenario: Scenario, hub_height: float) -> None:
+def set_uniform_wind(inflow: InputFile, scenario: Scenario, deck: Deck) -> None:
     """Wind without turbulence: steady, or a history that is the same everywhere but for shear."""
-    wind = scenario.wind
+    wind, hub_height = scenario.wind, deck.hub_height
     if wind.kind in ("steady", "turbulent"):
         inflow.set(WindType=1, HWindSpeed=wind.speed, RefHt=hub_height, PLexp=wind.shear)
         return
     name = Path(WIND_FOLDER, "history.wnd")
     (inflow.path.parent / WIND_FOLDER).mkdir(exist_ok=True)
-    rows = (f"{t:.6f} {speed:.6f} 0 0 0 {wind.shear:g} 0 0\n" for t, speed in _corners(scenario))
-    heading = "! time, speed, direction, vertical speed, three shears, gust\n"
-    (inflow.path.parent / name).write_text(heading + "".join(rows), encoding="utf-8")
+    rows = wind.history(_corners(scenario))
+    rows[:, History.EXPONENT] += wind.shear
+    heading = "time, speed, direction, vertical speed, three shears, gust"
+    np.savetxt(inflow.path.parent / name, rows, "%.6f", header=heading, comments="! ")
     inflow.set(WindType=2, Filename_Uni=name.as_posix(), RefHt_Uni=hub_height)
+    inflow.set(RefLength=2 * deck.rotor_radius)
 
 
 def _corners(scenario: Scenario) -> Array:
-    """Rows of time and speed between which straight lines give the history."""
+    """The times between which straight lines give the history."""
     wind = scenario.wind
     if wind.kind == "table":
         times = np.array([row[0] for row in wind.table])
@@ -103,5 +114,4 @@ def _corners(scenario: Scenario) -> Array:
         times = np.array([wind.start - _HISTORY_STEP, wind.start])
     else:
         times = wind.start + np.linspace(0, wind.length, 2 if wind.kind == "ramp" else 201)
-    times = np.unique(np.round([0.0, *times[times > 0], scenario.duration + 60], 6))
-    return np.column_stack([times, wind.speed_at(times)])
+    return np.unique(np.round([0.0, *times[times > 0], scenario.duration + 60], 6))

@@ -18,7 +18,9 @@ Signals = Mapping[str, Array]
 """The controller's channels by name, and their `Time`."""
 
 
-def write_result(raw: Path, target: Path, duration: float, signals: Signals) -> Path:
+def write_result(
+    raw: Path, target: Path, duration: float, signals: Signals, turbine: str = "T1"
+) -> Path:
     """All of OpenFAST's channels under our spelling, and the controller's signals beside them."""
     if not raw.is_file():
         raise RunError(f"OpenFAST ended without writing {raw.name}. Is the disk full?")
@@ -45,7 +47,7 @@ def write_result(raw: Path, target: Path, duration: float, signals: Signals) -> 
         list(columns),
         units,
         step,
-        description="OpenFAST, by rtctrl.",
+        description=f"Turbine {turbine} in OpenFAST, by rtctrl.",
         invalid=[name for name in output.invalid if name.lower() not in computed],
     ) as file:
         file.append(np.column_stack(values))

@@ -9,8 +9,6 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
@@ -78,13 +76,6 @@ class Series:
 def box_period(duration: float, step: float) -> float:
     """Ten minutes at least, or a short run would lack the slow gusts that hold most variance."""
     return round(4 * step * math.ceil(max(duration, _SHORTEST_PERIOD) / (4 * step) - 1e-9), 6)
-
-
-def read_box(path: Path) -> Array:
-    """The field as `wind[component, sample, y, z]`, m/s."""
-    from openfast_io.turbsim_file import TurbSimFile  # here, as it loads pandas
-
-    return np.asarray(TurbSimFile(str(path))["u"])
 
 
 def make_box(

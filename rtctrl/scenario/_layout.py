@@ -1,6 +1,6 @@
 """Where the turbines stand: the case file's `layout:` section. x points east and y north."""
 
-import re
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -9,15 +9,13 @@ from pydantic import Field, model_validator
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.files._names import suggestion
-from rtctrl.files._settings import Settings
-from rtctrl.files._tables import Table, read_table
+from rtctrl.files._settings import Settings, validate
+from rtctrl.scenario._layout_file import read_layout
 
 MAX_TURBINES = 5000
 _MAX_COORDINATE = 1e8  # m; beyond any map grid
-_SUMMARIES = re.compile(r"(?i)(?<![a-z])(totals?|sum|mean|average)(?![a-z])")
-_METRES = {"": 1.0, "-": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048}
 
+Name = Annotated[str, Field(min_length=1, max_length=60)]
 Count = Annotated[int, Field(ge=1, le=MAX_TURBINES)]
 Spacing = Annotated[float, Field(ge=1, le=1000)]
 Coordinate = Annotated[float, Field(ge=-_MAX_COORDINATE, le=_MAX_COORDINATE)]
@@ -38,7 +36,9 @@ class LayoutSettings(Settings):
     coordinates: Annotated[tuple[Place, ...], Field(max_length=MAX_TURBINES)] = ()
     """One [x, y] or [x, y, turbine] per turbine, in metres east and north."""
     file: str | None = None
-    """A CSV file with the columns x and y, and turbine if the types are mixed."""
+    """A CSV file with x and y or with latitude and longitude, or a FLORIS or windIO file."""
+    names: tuple[Name, ...] = ()
+    """The turbines' names in all results. Left out, they are T1, T2 and so on."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -47,14 +47,25 @@ class LayoutSettings(Settings):
             raise ValueError(f"has {grid} turbines, and the limit is {MAX_TURBINES}")
         if self.coordinates and self.file:
             raise ValueError("give either coordinates or file, not both")
+        count = len(self.coordinates) or grid
+        if self.names and not self.file and len(self.names) != count:
+            raise ValueError(f"has {count} turbines and {len(self.names)} names")
+        for name, times in Counter(name.casefold() for name in self.names).most_common(1):
+            if times > 1:
+                raise ValueError(f"the name '{name}' is given {times} times")
         return self
 
     def anchored(self, folder: Path) -> Self:
         """With `file`, taken from `folder`, read into `coordinates`, so that it stands alone."""
         if self.file is None:
             return self
-        places = _read_places(folder / Path(self.file).expanduser())
-        return type(self)(coordinates=places)
+        path = folder / Path(self.file).expanduser()
+        places, names = read_layout(path, folder)
+        if len(places) > MAX_TURBINES:
+            raise InputError(
+                f"{path}: has {len(places)} turbines, and the limit is {MAX_TURBINES}."
+            )
+        return validate(type(self), {"coordinates": places, "names": self.names or names}, path)
 
     def positions(self, diameter: float) -> Array:
         """[turbine, (x, y)] in metres. Coordinates and files take the place of the grid."""
@@ -64,7 +75,12 @@ class LayoutSettings(Settings):
         across = self.column_spacing or self.spacing
         return diameter * np.column_stack([across * column, self.spacing * (self.rows - 1 - row)])
 
-    def turbine_names(self, default: str) -> list[str]:
+    def turbine_names(self) -> list[str]:
+        """What results call each turbine."""
+        names = self.anchored(Path()).names
+        return list(names) or [f"T{at + 1}" for at in range(len(self.turbine_types("")))]
+
+    def turbine_types(self, default: str) -> list[str]:
         """The name or file of each turbine's type."""
         if places := self.anchored(Path()).coordinates:
             return [place[2] if len(place) == 3 else default for place in places]
@@ -83,40 +99,3 @@ def check_clearance(positions: Array, diameters: Array, source: object) -> None:
                 "so their rotors touch. Give coordinates in metres, not in diameters, kilometres "
                 "or degrees, and list each turbine once."
             )
-
-
-def _read_places(path: Path) -> tuple[Place, ...]:
-    table = read_table(path)
-    if len(table) > MAX_TURBINES:
-        raise InputError(f"{path}: has {len(table)} turbines, and the limit is {MAX_TURBINES}.")
-    if not table.has_header and len(table.names) != 2:
-        raise InputError(f"{path}: has no header. Add a first row that names the columns x and y.")
-    for name in table.names:
-        for line, cell in zip(table.line_numbers, table.texts(name), strict=True):
-            if _SUMMARIES.match(cell):
-                raise InputError(f"{path}, line {line}: '{cell}' is no turbine. Remove that row.")
-    east = _metres(table, "1", "x", "east", "easting")
-    north = _metres(table, "2", "y", "north", "northing")
-    column = table.find("turbine", "type", "turbine_type", "turbine type", "model")
-    kinds = table.texts(column) if column else [""] * len(table)
-    return tuple(
-        (x, y, kind) if kind else (x, y) for x, y, kind in zip(east, north, kinds, strict=True)
-    )
-
-
-def _metres(table: Table, position: str, *names: str) -> list[float]:
-    column = table.find(*names) if table.has_header else position
-    if column is None:
-        raise InputError(
-            f"{table.source}: has no column '{names[0]}', in metres {names[1]}. "
-            + suggestion(names[0], table.names)
-        )
-    scale = _METRES.get(table.unit(column).casefold())
-    if scale is None:
-        raise InputError(
-            f"{table.source}: column '{column}' is in '{table.unit(column)}'. Give it in metres."
-        )
-    values = scale * table.numbers(column)
-    if np.abs(values).max() > _MAX_COORDINATE:
-        raise InputError(f"{table.source}: column '{column}' is too large. Give it in metres.")
-    return values.tolist()

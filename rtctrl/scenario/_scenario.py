@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from rtctrl._errors import InputError
+from rtctrl.files._wind_field import field_header
 from rtctrl.scenario._settings import WakeSettings, WindSettings
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ class Site:
     y: float = 0.0
     deck: str | None = None
     changed: tuple[str, ...] = ()
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,22 @@ class Scenario:
             raise InputError(f"seed: give a whole number from 0 up, not {self.seed}")
         if any(not 0 <= begin < end for begin, end in self.stops):
             raise InputError("stops: give pairs [from, until] in s, with 0 <= from < until")
+        if self.wind.file:
+            self._check_field(self.wind.file)
         self.steps_in(self.output_step, "output_step")
+
+    def _check_field(self, file: str) -> None:
+        if len(self.sites) > 1:
+            raise InputError(
+                f"wind.file: {file} is the wind of one rotor. A farm needs another kind."
+            )
+        turbine = self.sites[0].turbine
+        field_header(file).require(turbine.tower.hub_height, turbine.rotor.radius, self.duration)
+
+    @property
+    def names(self) -> list[str]:
+        """What results call each turbine."""
+        return [site.name or f"T{at + 1}" for at, site in enumerate(self.sites)]
 
     def steps_in(self, interval: float, key: str) -> int:
         """Count the steps in an interval that must hold a whole number of them."""

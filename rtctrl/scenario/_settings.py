@@ -1,5 +1,6 @@
 """The `wind:` and `wakes:` sections of a case file."""
 
+from enum import IntEnum
 from itertools import pairwise
 from typing import Literal, Self
 
@@ -18,11 +19,35 @@ MAX_WIND_SPEED = 70.0
 _REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 
 
+class History(IntEnum):
+    """The columns of a wind history, in the order of InflowWind's uniform wind files."""
+
+    TIME = 0
+    SPEED = 1
+    TURN = 2  # deg clockwise, from `direction`
+    VERTICAL = 3  # m/s
+    SIDE_SHEAR = 4  # change over a diameter to the left, per speed
+    EXPONENT = 5  # added to `shear`
+    UP_SHEAR = 6  # change over a diameter upwards, per speed
+    GUST = 7  # m/s, added without shear
+
+
+class WindColumns(Settings):
+    """The columns of a CSV file of wind, where their names do not show them."""
+
+    time: str | None = None
+    """The column of the time or the time stamp."""
+    speed: str | None = None
+    """The column of the wind speed."""
+    direction: str | None = None
+    """The column of the wind direction."""
+
+
 class WindSettings(Settings):
     """The undisturbed wind at the hub height of the first turbine."""
 
-    kind: Literal["turbulent", "steady", "step", "ramp", "gust", "table"] = Field(
-        default="turbulent", description="Only `turbulent` has random fluctuations."
+    kind: Literal["turbulent", "steady", "step", "ramp", "gust", "table", "field"] = Field(
+        default="turbulent", description="Only `turbulent` and `field` have fluctuations."
     )
     speed: float = Field(
         default=12.0,
@@ -51,18 +76,31 @@ class WindSettings(Settings):
     length: float = Field(default=10.5, gt=0, description="How long the ramp or gust lasts, s.")
     table: list[list[float]] = Field(
         default=[],
-        description="For `table`: rows of [time in s, speed in m/s], or a CSV file of them.",
+        description="For `table`: rows of [time in s, speed in m/s], or a file as in `file`. A row "
+        "may go on with the other columns of a .wnd file, which add to `direction` and `shear`.",
     )
+    file: str | None = Field(
+        default=None,
+        description="A CSV file, OpenFAST's uniform .wnd or TurbSim's .bts. It sets `kind`.",
+    )
+    columns: WindColumns = Field(default_factory=WindColumns)
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:
         if (self.kind == "table") != bool(self.table):
             raise ValueError("`kind: table` and `table: [[time, speed], ...]` go together")
-        if any(len(row) != 2 for row in self.table):
-            raise ValueError("each row of `table` must be [time in s, speed in m/s]")
+        if (self.kind == "field") != bool(self.file):
+            raise ValueError("`kind: field` and `file: NAME.bts` go together")
+        if self.columns != WindColumns():
+            raise ValueError("`columns` belong to a CSV file. Give both in the same place")
+        if {len(row) for row in self.table} not in (set(), {2}, {3}, {len(History)}):
+            raise ValueError(
+                "each row of `table` must be [time in s, speed in m/s]; all may add a turn in "
+                "deg, or have the eight columns of a .wnd file"
+            )
         if any(not early[0] < late[0] for early, late in pairwise(self.table)):
             raise ValueError("the times in `table` must increase")
-        speeds = [row[1] for row in self.table]
+        speeds = [row[History.SPEED] + sum(row[History.GUST :]) for row in self.table]
         if self.kind in ("step", "ramp", "gust"):
             speeds.append(self.speed + self.change)
         if any(not 0 <= speed <= MAX_WIND_SPEED for speed in speeds):
@@ -82,8 +120,7 @@ class WindSettings(Settings):
         """The speed without turbulence, m/s. It changes everywhere in the farm at once."""
         time = np.asarray(time, dtype=np.float64)
         if self.kind == "table":
-            times, speeds = np.transpose(self.table)
-            return np.asarray(np.interp(time, times, speeds))
+            return np.asarray(self.history(time)[..., [History.SPEED, History.GUST]].sum(axis=-1))
         elapsed = np.clip((time - self.start) / self.length, 0.0, 1.0)
         if self.kind == "step":
             return self.speed + self.change * (time >= self.start)
@@ -94,6 +131,19 @@ class WindSettings(Settings):
             shape = -0.5 * np.sin(3 * np.pi * elapsed) * (1 - np.cos(2 * np.pi * elapsed))
             return self.speed + self.change * shape
         return np.full(time.shape, self.speed)
+
+    def history(self, time: ArrayLike) -> Array:
+        """The wind without turbulence, as `[time, History]`."""
+        time = np.asarray(time, dtype=np.float64)
+        columns = np.zeros((*time.shape, len(History)))
+        columns[..., History.TIME] = time
+        if self.kind != "table":
+            columns[..., History.SPEED] = self.speed_at(time)
+            return columns
+        times, *others = np.transpose(self.table)
+        for column, values in enumerate(others, start=1):
+            columns[..., column] = np.interp(time, times, values)
+        return columns
 
 
 class WakeSettings(Settings):

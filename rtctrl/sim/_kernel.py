@@ -80,7 +80,8 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
             _tick(flow, site, unit, world.history, (turbine, tick), side)
         approach(unit.wake, unit.coming_wake, 1.0 / (flow.steps_per_tick - since_tick))
         mean = now.mean_wind * site.wind_ratio
-        blow(kind.inflow, unit, mean, stretch.turbulence, turbine, now.position)
+        blow(kind.inflow, unit, mean, stretch.turbulence, turbine, now)
+        unit.yaw_error = now.yaw_error
         correct(kind.model, rotor, flow.step if step > 0 else 0.0)
         unit.thrust_sum += rotor.thrust
         unit.pressure_sum += site.half_density_area * unit.rotor_wind**2

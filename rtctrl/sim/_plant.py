@@ -28,7 +28,7 @@ class Farm:
         self.swap = self.world.swap
         self.rows = np.zeros((len(scenario.sites), row_count, len(CHANNELS)), dtype=np.float32)
         self.steps_done = 0
-        self._step = scenario.step
+        self._step, self._names = scenario.step, scenario.names
         self._stretches = wind
         self._stretch = next(self._stretches)
         self._hosts: Sequence[Host] = ()
@@ -63,7 +63,7 @@ class Farm:
         if fault == _kernel.RUNNING:
             return
         swap = self.swap[turbine]
-        place = f"T{turbine + 1} at {swap[_swap.TIME]:g} s"
+        place = f"{self._names[turbine]} at {swap[_swap.TIME]:g} s"
         if fault == _kernel.CONTROLLER_FAILED:
             try:
                 self._hosts[turbine].check()

@@ -50,6 +50,7 @@ def write_measurements(model: Any, unit: Any, swap: Any) -> None:
     swap[records.ROTOR_SPEED] = rotor.state[SPEED]
     swap[records.GENERATOR_TORQUE] = rotor.generator_torque
     swap[records.HUB_WIND] = abs(unit.hub_wind)
+    swap[records.YAW_ERROR] = unit.yaw_error
     swap[records.ROOT_MOMENT_1] = rotor.root_moment[0]
     swap[records.ROOT_MOMENT_2] = rotor.root_moment[1]
     swap[records.ROOT_MOMENT_3] = rotor.root_moment[2]
@@ -63,7 +64,7 @@ def write_row(model: Any, unit: Any, swap: Any, row: Any) -> None:
     """Fill one row in the order and units of CHANNELS."""
     rotor = unit.rotor
     values = (
-        unit.hub_wind,
+        unit.hub_wind * math.cos(unit.yaw_error),
         unit.rotor_wind,
         _KILO * _electrical_power(model, rotor),
         _KILO * rotor.generator_torque,

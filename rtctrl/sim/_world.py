@@ -64,6 +64,7 @@ UNIT = np.dtype(
         ("filtered_pitch", "f8"),  # the demand behind the actuator's first-order lag
         ("gust", "f8"),  # m/s that the caller adds to the wind
         ("hub_wind", "f8"),
+        ("yaw_error", "f8"),
         ("rotor_wind", "f8"),
         ("thrust_sum", "f8"),  # over this tick
         ("pressure_sum", "f8"),  # likewise, of the thrust at Ct = 1

@@ -16,9 +16,9 @@ _NOTCH_WIDTH = 0.25
 
 def highest_speed_frequency(turbine: Turbine) -> float:
     """A speed loop faster than the platform's pitching undamps it (Larsen and Hanson 2007)."""
-    if turbine.platform is None:
+    if turbine.slow_platform is None:
         return math.inf
-    return _SPEED_OVER_PLATFORM_FREQUENCY * turbine.platform.pitch_frequency
+    return _SPEED_OVER_PLATFORM_FREQUENCY * turbine.slow_platform.pitch_frequency
 
 
 def floating_settings(turbine: Turbine) -> dict[str, Any]:
@@ -27,9 +27,9 @@ def floating_settings(turbine: Turbine) -> dict[str, Any]:
     The gain is scaled on the one that cancels the torque caused by that motion (Abbas et al. 2022).
     A low-pass keeps the waves out, and a notch the tower's own mode, which also nods the nacelle.
     """
-    if turbine.platform is None:
+    if turbine.slow_platform is None:
         return {}
-    rotor, platform = SteadyRotor(turbine), turbine.platform.pitch_frequency
+    rotor, platform = SteadyRotor(turbine), turbine.slow_platform.pitch_frequency
     tower = turbine.tower.frequency
     point = rotor.operating_point(1.2 * rotor.rated_wind)
     slopes = rotor.slopes("torque", point.wind, point.rotor_speed, point.pitch)

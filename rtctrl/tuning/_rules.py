@@ -61,10 +61,10 @@ def _pitch_slope(rotor: SteadyRotor, load: str, wind: float, pitch: float) -> fl
     return -float(slopes.pitch + slopes.wind * by_pitch / (1.0 - by_wind))
 
 
-def _speed_controller(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
+def speed_controller(rotor: SteadyRotor, wind: float, pitch: float, factor: float) -> Transfer:
     """Pole placement on the rigid rotor, behind a low-pass."""
     turbine = rotor.turbine
-    frequency = speed_loop_frequency(turbine, lag=turbine.pitch.lag)
+    frequency = factor * speed_loop_frequency(turbine, lag=turbine.pitch.lag)
     slopes = rotor.slopes("torque", wind, turbine.operation.rated_speed, pitch)
     authority = (
         _pitch_slope(rotor, "torque", wind, pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
@@ -93,14 +93,16 @@ def tune_pi(turbine: Turbine, points: int = _OPERATING_POINTS) -> Controller:
     rotor = SteadyRotor(turbine)
     winds = schedule_winds(rotor, points)
     pitches = rotor.operating_point(winds).pitch.tolist()
+    stated = turbine.operation.speed_loop_factors
+    factors = np.interp(np.linspace(0, len(stated) - 1, points), range(len(stated)), stated)
     schedule = tuple(
         SchedulePoint(
             pitch=pitch,
             wind=wind,
-            speed=_speed_controller(rotor, wind, pitch),
-            tower=None if turbine.platform else _tower_damper(rotor, wind, pitch),
+            speed=speed_controller(rotor, wind, pitch, factor),
+            tower=None if turbine.slow_platform else _tower_damper(rotor, wind, pitch),
         )
-        for wind, pitch in zip(winds, pitches, strict=True)
+        for wind, pitch, factor in zip(winds, pitches, factors.tolist(), strict=True)
     )
     return Controller(description=f"PI tuned from the data of {turbine.name}", schedule=schedule)
 

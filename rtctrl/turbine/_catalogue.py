@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -74,6 +75,8 @@ def _built_in(name: str) -> Turbine:
 
 
 def _existing(path: Path) -> Path:
+    if os.path.isfile(path / TURBINE_FILE):  # noqa: PTH113, never raises
+        return path / TURBINE_FILE
     if path.suffix.casefold() == ".fst":
         raise InputError(f"{path}: is an OpenFAST deck. Make a turbine of it with rtctrl import.")
     if not path.suffix and len(path.parts) <= 1 and len(path.name) < 200 and not path.is_file():

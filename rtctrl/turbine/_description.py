@@ -16,6 +16,8 @@ from rtctrl.core._parameters import MAX_PITCH_POINTS, MAX_TSR_POINTS
 from rtctrl.files._settings import NonNegative, Positive, Settings
 
 TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
+# rad/s; a platform that pitches faster than the waves, as on tension legs, acts as a foundation.
+STIFF_PLATFORM_FREQUENCY = math.tau / 10
 
 # These tune our controller and are no part of the plant, so they do not reach any other library.
 CONTROLLER_DATA = (
@@ -26,6 +28,7 @@ CONTROLLER_DATA = (
     "operation.cut_out",
     "operation.above_rated",
     "operation.peak_shaving",
+    "operation.speed_loop_factors",
     "drivetrain.max_generator_torque",
     "drivetrain.max_generator_torque_rate",
     "pitch.minimum",
@@ -56,6 +59,9 @@ class Operation(Settings):
     """Largest thrust, as a share of the peak without peak shaving."""
     air_density: Positive = 1.225
     """Air density, kg/m^3."""
+    speed_loop_factors: Annotated[tuple[Fraction, ...], Field(min_length=1)] = (1.0,)
+    """Factors on the bandwidth of the controller `pi`, at its operating points from rated wind to
+    cut-out. An import lowers them until the loop has its margins."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -302,6 +308,12 @@ class Turbine(Settings):
     def diameter(self) -> float:
         """Rotor diameter, m."""
         return 2 * self.rotor.radius
+
+    @property
+    def slow_platform(self) -> Platform | None:
+        """The platform, if it pitches so slowly that the speed loop could undamp it."""
+        is_slow = self.platform and self.platform.pitch_frequency <= STIFF_PLATFORM_FREQUENCY
+        return self.platform if is_slow else None
 
     @property
     def lowest_pitch(self) -> float:

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from rtctrl._errors import InputError, RunError
+from rtctrl.files._wind_field import read_field
 from rtctrl.openfast._process import TURBSIM
-from rtctrl.openfast._turbsim import Box, Series, make_box, read_box
+from rtctrl.openfast._turbsim import Box, Series, make_box
 from rtctrl.openfast.fastfarm._inflow import series_at
 
 BOX = Box(
@@ -67,7 +68,7 @@ def test_a_huge_box_is_refused_at_once(tmp_path):
 def test_the_box_has_the_profile_and_turbulence_asked_for(tmp_path):
     for seed in range(8):
         make_box(replace(BOX, seed=seed), tmp_path / f"{seed}.bts")
-    along = np.concatenate([read_box(file)[0] for file in tmp_path.glob("*.bts")])
+    along = np.concatenate([read_field(file)[0] for file in tmp_path.glob("*.bts")])
     heights = np.array([20, 50, 80, 110, 140])
     assert along.mean(axis=(0, 1)) == pytest.approx(10 * (heights / 50) ** 0.2, rel=1e-3)
     # Of Kaimal's variance, 6 % lies outside the frequencies of this box.
@@ -80,7 +81,7 @@ def test_a_constrained_box_holds_its_series(tmp_path):
     noise = np.random.default_rng(1).normal(size=(200, 3))
     wind = noise - noise.mean(axis=0) + np.outer(10 + np.sin(2 * np.pi * time / 50), [1, 0, 0])
     make_box(replace(BOX, period=100.0), tmp_path / "a.bts", series=Series(0.1, 50.0, wind))
-    assert np.corrcoef(read_box(tmp_path / "a.bts")[0, :, 3, 1], wind[:, 0])[0, 1] > 0.9
+    assert np.corrcoef(read_field(tmp_path / "a.bts")[0, :, 3, 1], wind[:, 0])[0, 1] > 0.9
 
 
 def test_a_rotor_meets_the_coarse_wind_after_its_travel():

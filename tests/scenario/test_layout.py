@@ -39,7 +39,7 @@ def test_a_layout_as_people_save_it(tmp_path, content):
 def test_types_may_be_mixed(tmp_path):
     (tmp_path / "l.csv").write_text("x,y,turbine\n0,0,iea15mw\n0,900,\n0,1800,nrel5mw\n")
     layout = LayoutSettings(file="l.csv").anchored(tmp_path)
-    assert layout.turbine_names("own") == ["iea15mw", "own", "nrel5mw"]
+    assert layout.turbine_types("own") == ["iea15mw", "own", "nrel5mw"]
 
 
 @pytest.mark.parametrize(

@@ -57,10 +57,11 @@ def verify(
     for each in wanted:
         worst = sample(each, grid).excess_db(response)
         excess[each.name] = np.maximum(worst, excess.get(each.name, worst))
-    return Verdict(grid, excess, stable, *_margins(plants.templates(grid) * response))
+    return Verdict(grid, excess, stable, *margins(plants.templates(grid) * response))
 
 
-def _margins(loops: Complexes) -> tuple[float, float]:
+def margins(loops: Complexes) -> tuple[float, float]:
+    """The least gain margin in dB and phase margin in deg of `loops[plant, frequency]`."""
     at_real_axis = _where_zero(loops.imag, loops)
     at_unit_gain = _where_zero(decibels(loops), loops)
     gain = np.abs(decibels(at_real_axis[at_real_axis.real < 0]))

@@ -127,6 +127,14 @@ def actuator_library() -> Path:
     )
 
 
+def trial_host() -> Path:
+    """The program in which `rtctrl check` tries a library."""
+    target = find_target()
+    name, flags = ("trial", ["-ldl"]) if target.suffix == ".so" else ("trial.exe", [])
+    generated = {"swap.h": swap_header()}
+    return _cached_link(name, _sources("trial"), generated, target, False, flags, False)
+
+
 def check_link(parameters: Parameters, settings: ShellSettings) -> None:
     """Refuse now what the library would refuse at its start."""
     if settings.link_mode != "off" and parameters.link_period == 0:

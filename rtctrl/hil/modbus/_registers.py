@@ -24,7 +24,8 @@ DEMAND_REGISTERS = frames.frame_size(DEMANDS, 1) // 2
 
 _LEAST_DEMAND_REGISTERS = 2 * (frames.HEADER_WORDS + frames.PITCH + 1)
 _READ_INPUT = 4
-_HOLDING_FUNCTIONS = (3, 6, 16, 22, 23)
+READ_AND_WRITE = 23
+FUNCTIONS = (3, _READ_INPUT, 6, 16, 22, READ_AND_WRITE)
 
 
 class Refusal(IntEnum):
@@ -67,7 +68,7 @@ class RegisterMap:
         self._inputs[address] = to_registers(words, self._order)
 
     def read(self, function: int, address: int, count: int) -> list[int] | Refusal:
-        if function != _READ_INPUT and function not in _HOLDING_FUNCTIONS:
+        if function not in FUNCTIONS:
             return Refusal.FUNCTION
         for first, block in (self._inputs if function == _READ_INPUT else self._holding).items():
             if first <= address and address + count <= first + len(block):

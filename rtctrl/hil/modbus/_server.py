@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from pymodbus.constants import ExcCodes
+from pymodbus.pdu import ExceptionResponse
 from pymodbus.server import ModbusTcpServer
 from pymodbus.server.requesthandler import ServerRequestHandler
 from pymodbus.simulator import SimData, SimDevice
@@ -17,7 +18,7 @@ from rtctrl.hil._helper import Message, Ready, run_helper
 from rtctrl.hil.bench._channels import ORDERS, Orders
 from rtctrl.hil.bench._real_time import raise_priority
 from rtctrl.hil.links._addresses import LOOPBACK, Address, Peers
-from rtctrl.hil.modbus._registers import FRAME, Refusal, RegisterMap
+from rtctrl.hil.modbus._registers import FRAME, FUNCTIONS, READ_AND_WRITE, Refusal, RegisterMap
 
 _POLL = 0.1  # s
 
@@ -63,11 +64,23 @@ class _Connection(ServerRequestHandler):
         if not self.server.peers.admits(transport.get_extra_info("peername")[0]):
             transport.abort()
 
+    async def handle_request(self, pdu: Any, addr: Any = None) -> None:
+        # pymodbus would write first, and only then find that it must refuse the read.
+        if pdu.function_code == READ_AND_WRITE and 1 <= pdu.read_count <= pdu.MAX_READ_COUNT:
+            read = self.server.context.async_getValues
+            found = await read(pdu.dev_id, READ_AND_WRITE, pdu.read_address, pdu.read_count)
+            if isinstance(found, ExcCodes):
+                refusal = ExceptionResponse(READ_AND_WRITE, found, pdu.dev_id, pdu.transaction_id)
+                return self.server_send(refusal, addr)
+        return await super().handle_request(pdu, addr)
+
 
 class _Server(ModbusTcpServer):
     def __init__(self, datastore: Any, address: Address, peers: Peers) -> None:
         super().__init__(SimDevice(0, SimData(0)), address=address)
         self.context, self.peers = datastore, peers
+        # pymodbus answers the other functions that it knows with invented data.
+        self.decoder.pdu_table = {code: self.decoder.pdu_table[code] for code in FUNCTIONS}
 
     def callback_new_connection(self) -> _Connection:
         return _Connection(self, None, None, None)

@@ -15,6 +15,8 @@ from rtctrl.openfast.decks._patch import apply_farm_changes
 from rtctrl.openfast.fastfarm._grid import plan_grid
 from rtctrl.openfast.fastfarm._inflow import INFLOW_FILE, write_farm_wind
 from rtctrl.openfast.fastfarm._main_file import farm_input, turbine_table
+from rtctrl.openfast.upgrading._farm import farm_changes
+from rtctrl.openfast.upgrading._upgrade import upgrade_file
 from rtctrl.scenario._scenario import Scenario
 
 FARM_FILE = "farm.fstf"
@@ -51,6 +53,7 @@ def adopt_farm(
     decks: Sequence[Deck],
     settings: OpenFastSettings,
     period: float | None,
+    version: tuple[int, int],
 ) -> None:
     """Copy the user's .fstf file, with its layout, grids and wind, and point it at `decks`."""
     original = InputFile(source)
@@ -61,6 +64,10 @@ def adopt_farm(
     for row, deck in zip(rows, decks, strict=True):
         name = format_value(deck.path.relative_to(folder).as_posix())
         farm.lines[row.line] = " ".join([*row.words[:3], name, *row.words[4:]])
+    farm.set_present(UseSC=False)
+    length = max(row.x for row in rows) - min(row.x for row in rows)
+    changes = farm_changes(2 * max(deck.rotor_radius for deck in decks), length)
+    upgrade_file(farm, changes, version, source)
     _finish(farm, scenario, decks, settings, period)
 
 
@@ -71,7 +78,6 @@ def _finish(
     settings: OpenFastSettings,
     period: float | None,
 ) -> None:
-    farm.set_present(UseSC=False)
     apply_farm_changes(farm, settings)
     step = _low_step(farm, period)
     # FAST.Farm rounds the number of steps down, and would lose one to a rounding error.

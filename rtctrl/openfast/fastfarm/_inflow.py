@@ -9,8 +9,9 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._progress import Progress
+from rtctrl.files._wind_field import read_field
 from rtctrl.openfast._inflow import WIND_FOLDER, set_uniform_wind, starting_wind, watch_hub
-from rtctrl.openfast._turbsim import Box, Series, box_period, make_box, read_box
+from rtctrl.openfast._turbsim import Box, Series, box_period, make_box
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.fastfarm._grid import FarmGrid, Grid
@@ -32,7 +33,7 @@ def write_farm_wind(
     inflow.path = folder / INFLOW_FILE
     watch_hub(inflow, hub_height)
     if not scenario.wind.deviation:
-        set_uniform_wind(inflow, scenario, hub_height)
+        set_uniform_wind(inflow, scenario, decks[0])
         inflow.save()
         speed, shear = float(scenario.wind.speed_at(0.0)), scenario.wind.shear
         return [speed * (deck.hub_height / hub_height) ** shear for deck in decks]
@@ -46,15 +47,14 @@ def write_farm_wind(
     report(0)
     low = low_box(scenario, grid, hub_height)
     make_box(low, folder / WIND_FOLDER / "Low.bts")
-    field = read_box(folder / WIND_FOLDER / "Low.bts")
+    field = read_field(folder / WIND_FOLDER / "Low.bts")
     starts = []
     for number, (deck, position) in enumerate(zip(decks, grid.positions, strict=True), start=1):
         report(number)
         series = series_at(low, field, (*position, deck.hub_height), _rotor_window(scenario, grid))
         high, target = _high_box(low, grid.high, series, number), f"HighT{number}.bts"
         make_box(high, folder / WIND_FOLDER / target, series=series)
-        wind = read_box(folder / WIND_FOLDER / target)
-        starts.append(starting_wind(high, wind, deck.hub_height, deck.rotor_radius))
+        starts.append(starting_wind(folder / WIND_FOLDER / target, deck))
     report(len(decks) + 1)
     return starts
 

@@ -10,7 +10,7 @@ from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._text import read_text
 from rtctrl.openfast.decks._deck import Deck
-from rtctrl.openfast.decks._input_file import parse_number
+from rtctrl.openfast.decks._input_file import InputFile, parse_number, split_values
 from rtctrl.openfast.decks._paths import locate
 from rtctrl.openfast.importing._subdyn import Support, is_fixed
 
@@ -24,7 +24,7 @@ def is_floating(deck: Deck) -> bool:
 
 
 def read_water(deck: Deck, slow: bool) -> Support | None:
-    """Added mass, for slow or for fast motion, and hydrostatic stiffness. Moorings are left out.
+    """Added mass, for slow or for fast motion, and stiffness. Moorings and ballast are left out.
 
     None unless the platform is one rigid potential-flow body about ElastoDyn's reference point.
     """
@@ -44,10 +44,19 @@ def read_water(deck: Deck, slow: bool) -> Support | None:
     chosen = rows[periods == (periods.max() if slow else periods.min()), 1:]
     unit, density = hydro.number("WAMITULEN"), deck.main.number("WtrDens")
     scale = density * np.outer([1, unit], [1, unit]) * unit**2
-    return Support(
-        mass=_matrix(chosen) * scale * unit,
-        stiffness=_matrix(_read_rows(still, 3)) * scale * deck.main.number("Gravity"),
-    )
+    hydrostatic = _matrix(_read_rows(still, 3)) * scale * deck.main.number("Gravity")
+    return Support(_matrix(chosen) * scale * unit, hydrostatic + _added_stiffness(hydro))
+
+
+def _added_stiffness(hydro: InputFile) -> Array:
+    """AddCLin, which some decks use in place of moorings or ballast."""
+    first = hydro.row("AddCLin")
+    rows = [split_values(text)[:6] for text in hydro.lines[first : first + 6]]
+    if [len(row) for row in rows] != [6] * 6:
+        raise InputError(f"{hydro.where('AddCLin')}: needs six rows of six numbers.")
+    place = hydro.where("AddCLin")
+    matrix = np.array([[parse_number(rows[i][j], place) for j in (0, 4)] for i in (0, 4)])
+    return (matrix + matrix.T) / 2
 
 
 def _read_rows(path: Path, width: int) -> Array:

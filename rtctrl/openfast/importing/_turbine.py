@@ -15,12 +15,13 @@ from rtctrl.files._settings import validate
 from rtctrl.files._yaml import apply_overrides
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
-from rtctrl.openfast.importing import _aerodyn, _floater, _rosco, _subdyn
+from rtctrl.openfast.importing import _aerodyn, _rosco
 from rtctrl.openfast.importing._actuator import actuator_values
 from rtctrl.openfast.importing._blade import BladeStructure, read_blade
 from rtctrl.openfast.importing._columns import count, positive
 from rtctrl.openfast.importing._rating import assumed_values, rated_values
 from rtctrl.openfast.importing._rotor_tables import compute_tables
+from rtctrl.openfast.importing._support import describe_support
 from rtctrl.openfast.importing._tower import TowerModel
 from rtctrl.turbine._description import Operation, Rotor, Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -56,7 +57,8 @@ def import_turbine(
     rotor = validate(Rotor, data["rotor"], path, "rotor")
     data["blade"] = blade.describe(operation.rated_speed)
     data["drivetrain"] = _drivetrain(deck, blade, rotor, operation)
-    data |= _support(deck, TowerModel(deck, blade, rotor.inertia), parameters, values, notes)
+    model = TowerModel(deck, blade, rotor.inertia)
+    data |= describe_support(deck, model, parameters, values, notes)
     aero = _aerodyn.read_aero_blade(deck, operation.rated_speed)
     found = compute_tables(aero, blade.elasticity(aero.span), rotor, operation, deck.hub_height)
     tables = tables or (_rosco.find_performance(deck, parameters) if find_tables else None)
@@ -119,51 +121,6 @@ def _drivetrain(
     squares = eigh(stiffness[:size, :size], mass[:size, :size], eigvals_only=True)
     damping = structure.number("DTTorDmp")
     return section | {"stiffness": spring, "damping": damping, "frequency": np.sqrt(squares[1])}
-
-
-def _support(
-    deck: Deck,
-    model: TowerModel,
-    parameters: InputFile | None,
-    values: Mapping[str, Any],
-    notes: list[str],
-) -> dict[str, Any]:
-    """The `tower` section, and the `platform` section of a floater."""
-    structure, floating = deck.module("ElastoDyn"), _floater.is_floating(deck)
-    support, sections = None, {}
-    if floating:
-        support = _floater.read_water(deck, slow=False)
-        if "platform.pitch_frequency" not in values:
-            sections["platform"] = {"pitch_frequency": _platform_frequency(deck, model, parameters)}
-    elif deck.uses("SubDyn") and structure.flag("PtfmPDOF"):
-        try:
-            support = _subdyn.read_support(deck.module("SubDyn"), structure.number("PtfmRefzt"))
-        except InputError:
-            if "tower.frequency" not in values:
-                raise
-    yields = floating or deck.main.integer("CompSub", 0) or deck.main.integer("CompSoil", 0)
-    if yields and (support is None or deck.main.integer("CompSoil", 0)):
-        notes.append("The tower mode leaves out some give in the support: check it, or --tower-hz.")
-    if not structure.flag("TwFADOF1"):
-        notes.append("The deck holds the tower rigid (TwFADOF1); its mode is described regardless.")
-    # A floater's two lowest modes are surge and pitch.
-    tower = model.describe(support, 2 if floating and support is not None else 0)
-    tower["diameter"] = _aerodyn.tower_diameter(deck, deck.hub_height - deck.rotor_radius)
-    return sections | {"tower": tower}
-
-
-def _platform_frequency(deck: Deck, model: TowerModel, parameters: InputFile | None) -> float:
-    # Hydrostatics hold most platforms upright, but tendons hold a tension-leg platform.
-    water = _floater.read_water(deck, slow=True)
-    if water is not None and water.stiffness[1, 1] + model.stiffness[3, 3] > 0:
-        return model.mode(water, 1)[0]
-    frequency = None if parameters is None else _rosco.platform_frequency(parameters)
-    if frequency is None:
-        raise InputError(
-            f"{deck.path}: the platform's pitch mode cannot be found from this hydrodynamic "
-            "model. Give its period in seconds with --platform-period."
-        )
-    return frequency
 
 
 def _with_aerodynamic_choices(

@@ -76,7 +76,9 @@ def _split_sea_state(main: InputFile) -> None:
     if path and "WaveMod" in (hydro := InputFile(path)):
         name = _write_sea_state(hydro).name
         hydro.replace_lines(hydro.row("WtrDens") - 1, hydro.row("CurrDIDir") + 1, [])
-        hydro.lines = [text for text in hydro.lines if not text.lstrip('" ').startswith("Wave1Elev")]
+        hydro.lines = [
+            text for text in hydro.lines if not text.lstrip('" ').startswith("Wave1Elev")
+        ]
         hydro.save()
     insert(main, main.row("CompHydro"), line("CompSeaSt", main.integer("CompHydro")))
     insert(main, main.row("HydroFile"), line("SeaStFile", name))

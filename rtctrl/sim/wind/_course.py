@@ -10,13 +10,19 @@ from numpy.typing import NDArray
 
 from rtctrl._arrays import Array
 from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import History
 from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, SAMPLE_STEP, STREAMS
+from rtctrl.sim.wind._projection import projected_wind
 from rtctrl.sim.wind._turbulence import Samples, Turbulence
 from rtctrl.wakes._frame import wind_frame
 
 COURSE = np.dtype(
     [
         ("mean_wind", "f8"),
+        ("yaw_error", "f8"),  # rad, positive when the wind has turned anticlockwise
+        ("facing", "f8"),  # share of the wind that acts on the rotor under that error
+        ("slope_up", "f8"),  # what linear shear adds at the top of the rotor, per mean wind
+        ("slope_left", "f8"),  # and at its left side, seen from upwind
         ("position", "f8"),  # in the block of turbulence, in samples
         ("stop", "f8"),  # 1 while the operator asks for a stop
     ]
@@ -51,6 +57,8 @@ def transport_speed(scenario: Scenario) -> float:
 def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
     """Endless blocks of fluctuations, which depend on wind, seed, layout and duration alone."""
     wind = scenario.wind
+    if wind.file:
+        return projected_wind(wind.file, scenario.sites[0].turbine, wind)
     if wind.deviation == 0:
         return repeat(np.zeros((len(scenario.sites), BLOCK_SAMPLES + 1, STREAMS), np.float32))
     radii = np.array([site.turbine.rotor.radius for site in scenario.sites])
@@ -58,14 +66,26 @@ def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
     return field.blocks(scenario.duration)
 
 
+def _set_mean_wind(course: NDArray[np.void], scenario: Scenario, time: Array) -> None:
+    history, turbine = scenario.wind.history(time).T, scenario.sites[0].turbine
+    course["mean_wind"] = mean = history[History.SPEED] + history[History.GUST]
+    course["yaw_error"] = np.radians((180 - history[History.TURN]) % 360 - 180)
+    # Power falls with the square of the cosine.
+    course["facing"] = np.maximum(np.cos(course["yaw_error"]), 0.01) ** (2 / 3)
+    sheared = history[History.SPEED] / np.maximum(mean, 0.1)
+    steeper = history[History.EXPONENT] * turbine.rotor.radius / turbine.tower.hub_height
+    course["slope_up"] = sheared * (history[History.UP_SHEAR] / 2 + steeper)
+    course["slope_left"] = sheared * history[History.SIDE_SHEAR] / 2
+
+
 def stretches(scenario: Scenario, turbulence: Iterator[Samples] | None = None) -> Iterator[Stretch]:
     """One stretch for each block of turbulence, which is the scenario's own unless given."""
     steps_per_block = BLOCK_SAMPLES * SAMPLE_STEP / scenario.step
     for index, block in enumerate(turbulence or _turbulence_blocks(scenario)):
         first, end = (math.ceil(edge * steps_per_block - 1e-6) for edge in (index, index + 1))
-        time = np.arange(first, end) * scenario.step
+        time = np.arange(first, end, dtype=float) * scenario.step
         course = np.zeros(len(time), COURSE)
-        course["mean_wind"] = scenario.wind.speed_at(time)
+        _set_mean_wind(course, scenario, time)
         course["position"] = np.maximum(time / SAMPLE_STEP - index * BLOCK_SAMPLES, 0.0)
         for begin, until in scenario.stops:
             course["stop"][(time >= begin) & (time < until)] = 1.0

@@ -32,6 +32,7 @@ INFLOW = np.dtype(
     [
         ("average", "f8"),  # steady wind over the disc, as the rotor tables count it, per hub wind
         ("steady", "f8", _HARMONIC_COUNT),  # its cos(n psi) terms, likewise
+        ("slope", "f8"),  # the cos(psi) term of a wind that rises evenly to 1 at the top
         ("phase", "c16", (3, _HARMONIC_COUNT)),  # exp(i n psi) of each blade, with blade 1 up
         ("common", "f8", _HARMONIC_COUNT),  # 1 where all blades feel the harmonic in phase, else 0
     ],
@@ -57,7 +58,8 @@ def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     series = around_rotor(wind).real / around_rotor(height**TABLE_SHEAR)[0].real
     blades = 2 * np.pi * np.arange(3)[:, None] / rotor.blades
     common = [order % rotor.blades == 0 for order in HARMONICS]
-    record = (series[0], series[1:], np.exp(1j * blades * HARMONICS), common)
+    slope = around_rotor(RINGS * np.cos(azimuth))[1].real
+    record = (series[0], series[1:], slope, np.exp(1j * blades * HARMONICS), common)
     return np.array(record, dtype=INFLOW)
 
 
@@ -79,12 +81,13 @@ def sample(block: Any, turbine: int, position: float, stream: int) -> float:
     return early + (position - before) * (block[turbine, before + 1, stream] - early)
 
 
-def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, position: float) -> None:
+def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, now: Any) -> None:
     """Set the winds of `unit` from the undisturbed `mean`, a block of turbulence and its wake."""
-    wake, turn = unit.wake, unit.rotor.turn
+    wake, turn, position = unit.wake, unit.rotor.turn, now.position
     steady = mean * (1.0 - wake.deficit) + unit.gust
     gain = wake.gain * (1.0 - wake.deficit)
     unit.hub_wind = steady + gain * sample(block, turbine, position, HUB)
+    steady, gain = steady * now.facing, gain * now.facing
     unit.rotor_wind = steady * inflow.average + gain * sample(block, turbine, position, ROTOR)
     first = second = third = fine = 0.0
     square = turn * turn
@@ -96,7 +99,8 @@ def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, position
         cosine = gain * sample(block, turbine, position, stream) + steady * inflow.steady[index]
         sine = gain * sample(block, turbine, position, stream + 1)
         if index == 0:  # a rotor half in a wake feels it once a turn
-            sine += mean * wake.skew
+            sine += mean * wake.skew - steady * inflow.slope * now.slope_left
+            cosine += steady * inflow.slope * now.slope_up
         term = complex(cosine, -sine) * powers[index]
         if index < _COARSE_COUNT:
             first += term.real

@@ -29,7 +29,8 @@ from rtctrl.hil.links._recording import RECORDING_FILE, Recorder
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scenario
 from rtctrl.study.case._schema import CASE_FILE, Case
-from rtctrl.study.case._setup import controller_warnings, make_dispatcher, make_scenario
+from rtctrl.study.case._setup import make_dispatcher, make_scenario
+from rtctrl.study.case._warnings import controller_warnings
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
 from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, summary_heading, write_summary

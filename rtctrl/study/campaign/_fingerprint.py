@@ -22,7 +22,7 @@ def file_digests(case: Case) -> dict[str, str]:
     digests = {
         name: _digest(turbine.model_dump_json().encode()) for name, turbine in turbines.items()
     }
-    files = [controller.name, controller.infile]
+    files = [controller.name, controller.infile, case.wind.file]
     files += [(code or "").rpartition(":")[0] for code in (controller.law, case.farm.strategy)]
     files += _texts(case.farm.options)
     if controller.is_library and not controller.infile:

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
-from rtctrl.farm._schedule import read_schedule
 from rtctrl.farm.strategies._catalogue import anchor_strategy
 from rtctrl.files._names import suggestion
 from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath, require_file
 from rtctrl.files._yaml import load_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS
-from rtctrl.study.case._keys import CONTROLLER_KEYS, overridden, plain
+from rtctrl.scenario._settings import WindColumns
+from rtctrl.scenario._wind_file import read_wind_file
+from rtctrl.study.case._keys import CONTROLLER_KEYS, full_key, overridden, plain
 from rtctrl.study.case._schema import (
     CASE_FILE,
     CASE_VERSION,
@@ -24,6 +25,7 @@ from rtctrl.study.case._schema import (
     ControllerSettings,
     is_farm_deck,
 )
+from rtctrl.study.lifetime._rose_file import read_rose
 from rtctrl.tuning._controller_file import CONTROLLER_FILE
 from rtctrl.tuning._parameters import CONTROLLER_NAMES
 from rtctrl.turbine._catalogue import BUILT_IN, TURBINE_FILE
@@ -63,7 +65,7 @@ def change_case(case: Case, overrides: Mapping[str, Any] | None, source: str = "
     """`case` with dotted keys set. Relative paths among them start at the working folder."""
     if not overrides:
         return case
-    return _checked(overridden(case, overrides), Path.cwd(), source)
+    return _checked(overridden(case, overrides), Path.cwd(), source, set(map(full_key, overrides)))
 
 
 def is_case_file(path: Path) -> bool:
@@ -79,19 +81,40 @@ def _is_turbine(data: Mapping[str, Any]) -> bool:
     )
 
 
-def _checked(data: dict[str, Any], folder: Path, source: object) -> Case:
+def _checked(
+    data: dict[str, Any], folder: Path, source: object, stated: set[str] | None = None
+) -> Case:
+    """`stated` are the keys that the user gave, where `data` also holds others."""
     for key in data.keys() - Case.model_fields.keys():
         if any(f"{known}.".startswith(f"{key}.") for known in CONTROLLER_KEYS):
             raise InputError(
                 f"{source}: {key}: belongs to the controller. Indent it under 'settings:' in the "
                 "section 'controller:'."
             )
-    wind = data.get("wind")
-    if isinstance(wind, dict) and isinstance(wind.get("table"), str):
-        file = _located(wind["table"], (), folder, f"{source}: wind.table")
-        rows = [list(row) for row in read_schedule(Path(file), "m/s")]
-        data = data | {"wind": wind | {"kind": "table", "table": rows}}
+    wind, lifetime = data.get("wind"), data.get("lifetime")
+    if isinstance(wind, dict):
+        own = [key for key in wind if stated is None or stated & {"wind", f"wind.{key}"}]
+        data = data | {"wind": _with_wind_file(wind, own, folder, source)}
+    if isinstance(lifetime, dict) and isinstance(lifetime.get("rose"), str):
+        file = _located(lifetime["rose"], (), folder, f"{source}: lifetime.rose")
+        data = data | {"lifetime": lifetime | {"rose": read_rose(Path(file))}}
     return _anchored(validate(Case, data, source), folder, source)
+
+
+def _with_wind_file(
+    wind: dict[str, Any], stated: list[str], folder: Path, source: object
+) -> dict[str, Any]:
+    """A direction or a shear that stands beside the file goes over the file's own."""
+    keys = [key for key in ("table", "file") if isinstance(wind.get(key), str)]
+    if len(keys) > 1 or (keys == ["file"] and wind.get("table")):
+        raise InputError(f"{source}: wind: give either table or file, not both.")
+    if not keys:
+        return wind
+    file = _located(wind[keys[0]], (), folder, f"{source}: wind.{keys[0]}")
+    columns = validate(WindColumns, wind.get("columns") or {}, source, "wind.columns")
+    found = read_wind_file(Path(file), columns)
+    kept = {key: wind[key] for key in ("direction", "shear") if key in stated}
+    return wind | {"table": [], "file": None, "columns": {}} | found | kept
 
 
 def _find(case: StrPath) -> Path:

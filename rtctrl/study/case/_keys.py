@@ -43,7 +43,7 @@ def settings_of(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str,
 def overridden(case: Case, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The data of `case` with overrides in place, yet to be validated."""
     data = case.model_dump(mode="json")
-    given = {_full_key(key): plain(value) for key, value in overrides.items()}
+    given = {full_key(key): plain(value) for key, value in overrides.items()}
     _forget_replaced(data, given)
     for key, value in given.items():
         prefix = next((start for start in _DOTTED_SECTIONS if key.startswith(start)), None)
@@ -67,7 +67,7 @@ def _case_keys() -> tuple[str, ...]:
     return tuple(key for key, _ in settings_of(Case))
 
 
-def _full_key(key: str) -> str:
+def full_key(key: str) -> str:
     folded = key.strip().casefold()
     if folded in CONTROLLER_KEYS:
         return f"controller.settings.{folded}"
@@ -118,7 +118,11 @@ def _forget_replaced(data: dict[str, Any], given: Mapping[str, Any]) -> None:
         data["controller"] |= {"infile": None, "procedure": "DISCON"}
     if given.keys() & {"layout.file", "layout.rows", "layout.columns"}:
         data["layout"]["coordinates"] = []
+    if given.keys() & {"layout.file", "layout.rows", "layout.columns", "layout.coordinates"}:
+        data["layout"]["names"] = []
     if "wind.turbulence_class" in given:
         data["wind"]["intensity"] = None
-    if given.get("wind.kind", "table") != "table":
+    if given.get("wind.kind", "table") != "table" or "wind.file" in given:
         data["wind"]["table"] = []
+    if given.get("wind.kind", "field") != "field" or "wind.table" in given:
+        data["wind"]["file"] = None

@@ -21,10 +21,10 @@ from rtctrl.openfast.decks._rosco_file import (
 from rtctrl.openfast.upgrading._rosco import upgrade_rosco
 from rtctrl.scenario._layout import check_clearance
 from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario, Site
+from rtctrl.scenario._wind_file import wind_at_rotor
 from rtctrl.study.case._load_tables import load_tables
 from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.tuning._parameters import controller_parameters
-from rtctrl.tuning._shipped import default_warnings
 from rtctrl.turbine._catalogue import differences, load_turbine
 from rtctrl.turbine._description import CONTROLLER_DATA, Turbine
 
@@ -43,9 +43,12 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         changed = tuple(differences(load_turbine(name), turbine)) if turbine is main else ()
         controller = _controller(case, turbine, deck, rosco_file)
         kinds[name] = Site(turbine, controller, deck=deck, changed=changed)
+    labels = case.layout.names or [""] * len(names)
+    if len(labels) != len(names):
+        raise InputError(f"{case.name}: layout.names: give one for each of {len(names)} turbines.")
     sites = tuple(
-        replace(kinds[name], x=x, y=y)
-        for name, (x, y) in zip(names, positions.tolist(), strict=True)
+        replace(kinds[name], x=x, y=y, name=label)
+        for name, (x, y), label in zip(names, positions.tolist(), labels, strict=True)
     )
     check_clearance(positions, np.array([site.turbine.diameter for site in sites]), case.name)
     steps = case.output.step / case.step
@@ -56,7 +59,7 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         )
     return Scenario(
         sites,
-        case.wind,
+        wind_at_rotor(case.wind, sites[0].turbine),
         case.wakes,
         duration=case.duration,
         step=case.step,
@@ -65,11 +68,6 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         start=case.start,
         stops=case.stops,
     )
-
-
-def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
-    kinds = {id(site.turbine): site.turbine for site in scenario.sites}.values()
-    return [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
 
 
 def make_dispatcher(
@@ -87,7 +85,7 @@ def make_farm(case: Case, scenario: Scenario, progress: Progress | None = None) 
         np.array([(site.x, site.y) for site in scenario.sites]),
         [site.turbine for site in scenario.sites],
         math.radians(case.wind.direction),
-        case.wind.deviation / case.wind.speed,
+        scenario.wind.deviation / scenario.wind.speed,
         load_tables(scenario, case.farm.asks_for_power, progress),
     )
 
@@ -98,7 +96,7 @@ def _places(case: Case, main: Turbine) -> tuple[np.ndarray, list[str]]:
 
         positions = np.array(read_positions(Path(case.openfast.deck)))
         return positions, [case.turbine] * len(positions)
-    return case.layout.positions(main.diameter), case.layout.turbine_names(case.turbine)
+    return case.layout.positions(main.diameter), case.layout.turbine_types(case.turbine)
 
 
 def _controller(case: Case, turbine: Turbine, deck: str | None, rosco_file: Path) -> Controller:

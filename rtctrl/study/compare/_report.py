@@ -28,7 +28,8 @@ def compare_report(
     traces = {label: one.traces for label, (_, one) in runs.items() if one.traces}
     baseline, first = next(iter(summaries.items()))
     kind = runs[baseline][1].kind
-    subtitle = f"{_wording.describe_plant(case, first)}; {_wording.describe_wind(case)}"
+    winds = " or ".join(dict.fromkeys(one["wind"] for one in summaries.values()))
+    subtitle = f"{_wording.describe_plant(case, first)}; {winds}"
     page = Page(f"{case.name}: comparison", subtitle)
     for warning in summary["warnings"]:
         page.note(warning)

@@ -12,6 +12,7 @@ from rtctrl.design.synthesis._schedule_design import Design, check_schedule, des
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
+from rtctrl.study.case._file import is_case_file, load_case
 from rtctrl.study.design._report import design_page
 from rtctrl.study.results._folder import REPORT_FILE, check_results_folder, results_folder
 from rtctrl.study.results._results import Results
@@ -31,7 +32,7 @@ def design_controller(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Results:
-    """Design a speed controller and tower damper for a turbine, by name or file, into `out`.
+    """Design a speed controller and tower damper for a turbine's name, file or folder, into `out`.
 
     `settings` holds the target `reduction` of tower DEL in percent, the `travel` budget in deg/s,
     the `baseline` and the other design settings by dotted key, and the turbine's data as
@@ -42,6 +43,9 @@ def design_controller(
     the settings that it was designed with, as far as `settings` does not change them.
     """
     data, given = split_turbine_settings(settings or {})
+    if is_case_file(Path(turbine).expanduser()):
+        case = load_case(turbine)
+        turbine, data = case.turbine, case.turbine_settings | data
     described = load_turbine(turbine, data)
     recorded = {} if check is None else recorded_settings(described, str(check))
     wanted = validate(DesignSettings, apply_overrides(recorded, given), "design settings")

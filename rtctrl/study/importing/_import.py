@@ -13,6 +13,8 @@ from rtctrl.files._yaml import save_yaml
 from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast.importing._turbine import import_turbine
 from rtctrl.study.case._schema import CASE_FILE
+from rtctrl.study.importing._margins import with_margins
+from rtctrl.study.importing._self_check import check_power_curve, implausible, usable_step
 from rtctrl.tuning._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.tuning._rules import tune_pi
@@ -39,6 +41,8 @@ class ImportedDeck:
     """The main values, with their units in their names, to check against a data sheet."""
     notes: tuple[str, ...]
     """Where values came from, and which were assumed."""
+    warnings: tuple[str, ...] = ()
+    """What the self-check found: implausible figures, lost power or small margins."""
 
 
 def import_deck(
@@ -69,9 +73,13 @@ def import_deck(
         tables=None if tables is None else Path(tables),
         find_tables=not compute_tables,
     )
-    turbine = imported.turbine
+    controller_parameters(imported.turbine, "pi")  # refuses now what `build` would refuse later
+    stated = "operation.speed_loop_factors" in map(str.lower, settings or {})
+    turbine, margins = with_margins(imported.turbine, adjust=not stated)
     controller = tune_pi(turbine)
-    controller_parameters(turbine, controller)  # refuses now what `build` would refuse later
+    power = check_power_curve(turbine, controller)
+    figures = _figures(turbine) | power.figures | margins.figures
+    warnings = implausible(figures) + power.warnings + margins.warnings
     with atomic_files(folder, overwrite, _is_imported) as partial:
         save_turbine(turbine, partial / TURBINE_FILE)
         save_controller(partial / CONTROLLER_FILE, controller)
@@ -82,8 +90,9 @@ def import_deck(
         turbine=folder / TURBINE_FILE,
         controller=folder / CONTROLLER_FILE,
         case=folder / CASE_FILE,
-        figures=_figures(turbine),
+        figures=figures,
         notes=tuple(imported.notes),
+        warnings=tuple(warnings),
     )
 
 
@@ -110,6 +119,7 @@ def _case(turbine: Turbine) -> dict[str, Any]:
         "name": turbine.name,
         "turbine": TURBINE_FILE,
         "controller": CONTROLLER_FILE,
+        "step": usable_step(turbine),
         "wind": {"speed": round(1.4 * SteadyRotor(turbine).rated_wind)},
     }
 
@@ -125,6 +135,8 @@ def _figures(turbine: Turbine) -> dict[str, float]:
         "Hub height, m": turbine.tower.hub_height,
         "Optimal tip-speed ratio": rotor.optimum[0],
         "Peak power coefficient": rotor.optimum[1],
+        "Fine pitch, deg": math.degrees(turbine.pitch.minimum),
+        "Pitch rate limit, deg/s": math.degrees(turbine.pitch.max_rate),
         "Peak shaving, share of thrust": operation.peak_shaving,
         "Inertia on the rotor shaft, kg m^2": turbine.inertia,
         "Tower fore-aft mode, Hz": turbine.tower.frequency / math.tau,

@@ -101,7 +101,7 @@ def _farm(case: Case, settings: LifetimeSettings) -> Farm:
         if sheet
         else load_turbine(case.turbine, case.turbine_settings)
     )
-    names = case.layout.turbine_names("")
+    names = case.layout.turbine_types("")
     kinds = {name: load_turbine(name) if name else main for name in set(names)}
     turbines = [kinds[name] for name in names]
     farm = Farm(
@@ -134,7 +134,7 @@ def _summarise(case: Case, study: LifetimeStudy, mode: str, notes: list[str]) ->
         "metrics": metrics,
         "warnings": notes,
         "years": [_year_row(number, year) for number, year in enumerate(years, 1)],
-        "turbines": _turbine_rows(study),
+        "turbines": _turbine_rows(study, case.layout.turbine_names()),
     }
 
 
@@ -155,7 +155,7 @@ def _definitions(ledger: Ledger, prefix: str) -> dict[str, np.ndarray]:
     }
 
 
-def _turbine_rows(study: LifetimeStudy) -> list[dict[str, Any]]:
+def _turbine_rows(study: LifetimeStudy, names: list[str]) -> list[dict[str, Any]]:
     ledger = study.ledger
     columns = {
         **dict(zip(("x", "y"), ledger.farm.positions.T, strict=True)),
@@ -165,6 +165,6 @@ def _turbine_rows(study: LifetimeStudy) -> list[dict[str, Any]]:
         **_definitions(study.conventional, "conventional_"),
     }
     return [
-        {"name": f"T{index + 1}", **{key: float(values[index]) for key, values in columns.items()}}
-        for index in range(len(ledger.farm))
+        {"name": name, **{key: float(values[index]) for key, values in columns.items()}}
+        for index, name in enumerate(names)
     ]

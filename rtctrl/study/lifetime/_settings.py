@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from rtctrl._errors import InputError
 from rtctrl.files._settings import NonNegative, Settings
 from rtctrl.files._text import require_file
+from rtctrl.scenario._settings import WindColumns
 
 Years = Annotated[int, Field(ge=0, le=100)]
 
@@ -19,7 +20,7 @@ def _same_length(section: Settings, *names: str) -> None:
 
 
 class Rose(Settings):
-    """Equal sectors, clockwise, with the first centred on north."""
+    """Equal sectors, clockwise, from the one that is centred on `first_direction`."""
 
     frequency: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=360)]
     """How often the wind is in each sector, in any unit."""
@@ -27,6 +28,8 @@ class Rose(Settings):
     """Weibull scale of each sector, m/s."""
     weibull_shape: tuple[Annotated[float, Field(ge=0.5, le=20)], ...]
     """Weibull shape of each sector."""
+    first_direction: Annotated[float, Field(ge=0, lt=360)] = 0.0
+    """Centre of the first sector, deg clockwise from north."""
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -59,6 +62,15 @@ class DataSheet(Settings):
         return self
 
 
+class RecordColumns(WindColumns):
+    """The columns of `wind_file`, where their names do not show them."""
+
+    turbulence: str | None = None
+    """The column of the turbulence intensity."""
+    deviation: str | None = None
+    """The column of the speed's standard deviation, from which the intensity follows."""
+
+
 class LifetimeSettings(Settings):
     """Years in quasi-steady steps, in place of a simulation. `farm.options` sets the balancing."""
 
@@ -69,9 +81,10 @@ class LifetimeSettings(Settings):
     step: Annotated[float, Field(ge=600, le=86400)] = 1800.0
     """Time between dispatches, s."""
     rose: Rose | None = None
-    """The climate from which each step's wind is drawn, by the case's seed."""
+    """The climate from which each step's wind is drawn, by the case's seed. It may be a CSV file."""
     wind_file: str | None = None
     """A CSV file of dated wind speeds and directions. It takes the place of the rose."""
+    columns: RecordColumns = Field(default_factory=RecordColumns)
     day_first: bool | None = None
     """Whether 03/04/2010 is in April, where the file itself does not show it."""
     turbulence: Annotated[float, Field(ge=0, le=1)] = 0.08
@@ -85,6 +98,8 @@ class LifetimeSettings(Settings):
     def _runnable(self) -> Self:
         if self.rose is None and self.wind_file is None:
             raise ValueError("give the wind as a rose or a wind_file")
+        if self.wind_file is None and self.columns != RecordColumns():
+            raise ValueError("columns belong to a wind_file. Name one, or remove them")
         if self.conventional_years + self.balanced_years == 0:
             raise ValueError("give at least one conventional or balanced year")
         return self

@@ -1,6 +1,5 @@
 """The wind of each step of a year: drawn from a rose, or replayed from a measured record."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -9,29 +8,16 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.files._names import suggestion
+from rtctrl.files._dates import parse_times
 from rtctrl.files._numbers import decimal_marks, parse_number
 from rtctrl.files._tables import Table, read_table
-from rtctrl.study.lifetime._dates import parse_times
+from rtctrl.files._units import Quantity
+from rtctrl.scenario._wind_columns import ColumnFinder
 from rtctrl.study.lifetime._settings import LifetimeSettings, Rose
 
 _MAX_ROWS = 20_000_000
 _MAX_SPEED = 90.0  # m/s; loggers mark a gap with 99.9, 999 or 9999
 _GAPS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
-_SPEED_UNITS = {
-    "": 1,
-    "-": 1,
-    "m/s": 1,
-    "ms-1": 1,
-    "km/h": 1 / 3.6,
-    "mph": 0.44704,
-} | dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
-# A column is known by the first of these patterns that its name, in plain lower case, fits.
-_DIRECTION = (r"(wind)?(direction|dir)|wd", r"(wind)?(direction|dir)\d+m?|wd\d+m?")
-_SPEED = (r"(wind)?(speed|spd)|ws|wind|[uv]", r"((wind)?(speed|spd)|ws)\d+m?")
-_TURBULENCE = (r"ti|turbulence(intensity)?",)
-_STAMP = (r"datetime|dateandtime|timestamp", r"date|datum|day")
-_TIME = (r"time|timeofday|zeit|uhrzeit|tid",)
 
 
 class Climate(Protocol):
@@ -53,6 +39,7 @@ class RoseClimate:
         sectors = len(rose.frequency)
         sector = random.choice(sectors, steps, p=np.array(rose.frequency) / sum(rose.frequency))
         direction = (sector + random.uniform(-0.5, 0.5, steps)) * 2 * np.pi / sectors
+        direction += np.radians(rose.first_direction)
         shape = np.take(rose.weibull_shape, sector)
         speed = np.take(rose.weibull_scale, sector) * random.weibull(shape)
         return np.column_stack([speed, direction, np.full(steps, self.turbulence)])
@@ -79,14 +66,20 @@ def read_wind(path: Path, settings: LifetimeSettings) -> MeasuredClimate:
     table = read_table(path)
     if len(table) > _MAX_ROWS:
         raise InputError(f"{path}: has over {_MAX_ROWS} rows. Average it to ten minutes.")
-    times = parse_times(_stamps(table), table.line_numbers, path, settings.day_first)
-    speed, direction = _speed(table), _values(table, _require(table, _DIRECTION, "direction"))
-    if table.unit(_require(table, _DIRECTION, "direction")).casefold() == "rad":
-        direction = np.degrees(direction)
+    columns = ColumnFinder(table, settings.columns, "lifetime.columns")
+    stamps = (
+        table.texts(settings.columns.time) if settings.columns.time else _stamps(table, columns)
+    )
+    remedy = "Set lifetime.day_first to true or false."
+    times = parse_times(stamps, table.line_numbers, path, settings.day_first, remedy)
+    speed = _measure(table, columns.require("speed"), "speed")
+    direction = _measure(table, columns.require("direction"), "angle")
     good = (speed >= 0) & (speed <= _MAX_SPEED) & (direction >= -180) & (direction <= 360.001)
     if np.unique(times[good]).size < 2:
         raise InputError(f"{path}: needs a wind speed and direction at two or more times.")
-    rows = np.column_stack([speed, np.radians(direction), _turbulence(table, settings.turbulence)])
+    turbulence = _turbulence(table, columns, speed)
+    turbulence = np.where((turbulence >= 0) & (turbulence < 0.99), turbulence, settings.turbulence)
+    rows = np.column_stack([speed, np.radians(direction), turbulence])
     record = _resample(times[good], rows[good], settings.step)
     notes = [
         f"The wind is {len(record) * settings.step / 86400:.1f} days of {path.name}, repeated."
@@ -113,42 +106,15 @@ def _resample(times: Array, rows: Array, step: float) -> Array:
     return means[(np.arange(steps) * step / span).astype(int)]
 
 
-def _find(table: Table, patterns: tuple[str, ...]) -> str | None:
-    for pattern in patterns:
-        found = [
-            name
-            for name in table.names
-            if re.fullmatch(f"(?:{pattern})(mean|avg|utc)?", re.sub(r"[\W_]", "", name.casefold()))
-        ]
-        if len(found) > 1:
-            raise InputError(
-                f"{table.source}: both '{found[0]}' and '{found[1]}' could be meant. "
-                "Keep the one at hub height, and remove or rename the other."
-            )
-        if found:
-            return found[0]
-    return None
-
-
-def _require(table: Table, patterns: tuple[str, ...], name: str) -> str:
-    column = _find(table, patterns)
-    if column is None:
-        raise InputError(
-            f"{table.source}: has no column '{name}'. {suggestion(name, table.names)} "
-            "Name the columns time, speed and direction."
-        )
-    return column
-
-
-def _stamps(table: Table) -> list[str]:
+def _stamps(table: Table, columns: ColumnFinder) -> list[str]:
     """Date and time from one column or two."""
-    date, time = _find(table, _STAMP), _find(table, _TIME)
+    date, time = columns.find("date"), columns.find("time")
     if date is None or time is None:
-        return table.texts(date or _require(table, _TIME, "time"))
+        return table.texts(date or columns.require("time"))
     return [" ".join(pair) for pair in zip(table.texts(date), table.texts(time), strict=True)]
 
 
-def _values(table: Table, column: str) -> Array:
+def _measure(table: Table, column: str, quantity: Quantity) -> Array:
     """Numbers, with NaN for a gap."""
     cells = table.texts(column)
     distinct = dict.fromkeys(cells)
@@ -161,24 +127,15 @@ def _values(table: Table, column: str) -> Array:
                 f"{table.source}, line {table.line_numbers[cells.index(cell)]}, column '{column}': "
                 f"'{cell[:40]}' is not a number like the others. Correct it, or leave it empty."
             )
-    return np.array([numbers[cell] for cell in cells], dtype=float)
+    return table.scale(column, quantity) * np.array([numbers[cell] for cell in cells], dtype=float)
 
 
-def _speed(table: Table) -> Array:
-    column = _require(table, _SPEED, "speed")
-    unit = table.unit(column)
-    scale = _SPEED_UNITS.get(unit.casefold().replace(" ", ""))
-    if scale is None:
-        raise InputError(f"{table.source}: column '{column}' is in '{unit}'. Give it in m/s.")
-    return scale * _values(table, column)
-
-
-def _turbulence(table: Table, default: float) -> Array:
-    column = _find(table, _TURBULENCE)
-    if column is None:
-        return np.full(len(table), default)
-    values = _values(table, column)
+def _turbulence(table: Table, columns: ColumnFinder, speed: Array) -> Array:
+    """NaN where the file gives none."""
+    if deviation := columns.find("deviation"):
+        return _measure(table, deviation, "speed") / np.maximum(speed, 0.1)
+    if (column := columns.find("turbulence")) is None:
+        return np.full(len(table), np.nan)
+    values = _measure(table, column, "share")
     known = values[(values >= 0) & (values < 99)]
-    if table.unit(column) == "%" or (known.size and np.median(known) > 1):
-        values = values / 100
-    return np.where((values >= 0) & (values < 0.99), values, default)
+    return values / 100 if known.size and np.median(known) > 1 else values

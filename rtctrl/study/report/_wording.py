@@ -2,7 +2,11 @@
 
 from pathlib import Path
 
-from rtctrl.study.case._schema import Case
+import numpy as np
+
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import History
+from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.study.results._summary import Summary
 
 DEL_CONVENTION = (
@@ -26,14 +30,24 @@ def describe_plant(case: Case, summary: Summary) -> str:
     return f"{counts if len(kinds) > 1 else kinds[0]} in {engine}"
 
 
-def describe_wind(case: Case) -> str:
-    wind = case.wind
-    if wind.kind == "table":
-        return "wind from a table"
-    if wind.kind != "turbulent":
-        return f"{wind.kind} wind of {wind.speed:g} m/s"
-    intensity = 100 * wind.deviation / wind.speed
-    return f"{wind.speed:g} m/s with {intensity:.1f} % turbulence, seed {case.seed}"
+def describe_wind(case: Case, scenario: Scenario) -> str:
+    """The wind that really ran."""
+    wind = scenario.wind
+    if case.engine == "openfast" and is_farm_deck(case.openfast.deck):
+        return f"the wind of {Path(str(case.openfast.deck)).name}"
+    if wind.file:
+        return f"the wind field {Path(wind.file).name}, with a mean of {wind.speed:.3g} m/s"
+    if wind.kind == "turbulent":
+        intensity = 100 * wind.deviation / wind.speed
+        return f"{wind.speed:g} m/s with {intensity:.1f} % turbulence, seed {case.seed}"
+    if wind.kind == "steady":
+        return f"steady wind of {wind.speed:g} m/s"
+    if wind.kind != "table":
+        return f"{wind.speed:g} m/s with a {wind.kind} of {wind.change:+g} m/s at {wind.start:g} s"
+    times = np.clip([0.0, *(row[0] for row in wind.table), case.duration], 0.0, case.duration)
+    speeds, turns = wind.speed_at(times), wind.history(times)[:, History.TURN]
+    turning = f", turning by {np.ptp(turns):.3g} deg" if np.ptp(turns) else ""
+    return f"wind from a table, {speeds.min():.3g} to {speeds.max():.3g} m/s{turning}"
 
 
 def describe_control(case: Case) -> str:

@@ -14,6 +14,7 @@ from rtctrl.files._channels import Channels
 from rtctrl.files._names import match_name
 from rtctrl.files._outb import read_output
 from rtctrl.files._text import StrPath
+from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
 _TIME = "Time"
 
@@ -32,8 +33,8 @@ class Results:
     def series(self, turbine: int | str = 1, *, variant: str | None = None) -> dict[str, Array]:
         """All time series of one turbine by channel name, `Time` first.
 
-        `turbine` counts from 1, and `"farm"` gives the dispatcher's log. In a comparison, `variant`
-        names the run.
+        `turbine` is a name or counts from 1, and `"farm"` gives the dispatcher's log. In a
+        comparison, `variant` names the run.
         """
         found = self._read(turbine, variant, None)
         return {_TIME: found.time} | {name: found[name] for name in found.names}
@@ -77,6 +78,10 @@ class Results:
             raise InputError(
                 f"{folder}: holds no time series. A run keeps them unless output.series is false."
             )
+        summary = self.summary if folder == self.folder else read_summary(folder / SUMMARY_FILE)
+        named = [one["name"].casefold() for one in summary.get("turbines", []) if "name" in one]
+        if isinstance(turbine, str) and wanted in named:
+            wanted = str(named.index(wanted) + 1)
         stem = match_name(f"T{wanted}" if wanted.isdecimal() else wanted, files, "turbine", folder)
         if names is not None:
             names = [name for name in names if name.casefold() != _TIME.casefold()]

@@ -35,7 +35,9 @@ def map_figure(summary: Summary, direction: float) -> Figure:
         figure.colorbar(dots, location="bottom", shrink=0.9).ax.tick_params(labelsize=8)
         if len(turbines) <= _MOST_LABELLED:
             for turbine, place in zip(turbines, places, strict=True):
-                axis.annotate(turbine["name"], place, (7, 5), textcoords="offset points", size=7)
+                axis.annotate(
+                    plain(turbine["name"]), place, (7, 5), textcoords="offset points", size=7
+                )
         low, high = centre - reach, centre + reach
         axis.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="East, km")
         axis.set_title(title, fontsize=10)
@@ -96,7 +98,7 @@ def reserve_figure(reserve: Reserve, start: float) -> Figure:
     return figure
 
 
-def set_point_figure(tally: SetPointTally, start: float) -> Figure:
+def set_point_figure(tally: SetPointTally, summary: Summary) -> Figure:
     """One small plot for each of the first turbines."""
     count = min(len(tally.mean), tally.SHOWN)
     columns = min(count, 4)
@@ -108,8 +110,10 @@ def set_point_figure(tally: SetPointTally, start: float) -> Figure:
         for row, (label, colour) in enumerate(styles.items() if turbine < count else ()):
             values = tally.series.values(row, turbine) / 1e6
             axis.plot(tally.series.time, values, color=colour, linewidth=0.8, label=label)
-        shade_transient(axis, start)
-        axis.set_title(f"T{turbine + 1}", fontsize=9, loc="left")
+        shade_transient(axis, summary["start"])
+        axis.set_title(
+            plain(summary["turbines"][min(turbine, count - 1)]["name"]), fontsize=9, loc="left"
+        )
         axis.margins(x=0)
         if turbine:
             axis.sharey(figure.axes[0])

@@ -109,8 +109,14 @@ def _run_builtin(
     traces = Traces(names, scenario.row_count, scenario.output_step, case.statistics_start)
     recording.tallies, recording.traces = [tally], traces
     writers = [
-        OutbWriter(folder / f"T{number}.outb", names, units, scenario.output_step)
-        for number in range(1, len(scenario.sites) + 1 if case.output.series else 0)
+        OutbWriter(
+            folder / f"T{number}.outb",
+            names,
+            units,
+            scenario.output_step,
+            description=f"Turbine {name}, written by rtctrl.",
+        )
+        for number, name in enumerate(scenario.names if case.output.series else [], start=1)
     ]
 
     def sink(time: Array, values: Block) -> None:

@@ -20,7 +20,7 @@ _NOT_TABLED = ("Azimuth", "CtrlMode", "PACFlags", "OscGuard")  # their means say
 
 def run_report(case: Case, summary: Summary, recording: Recording, folder: Path) -> Page:
     assert recording.traces is not None
-    words = _wording.describe_plant(case, summary), _wording.describe_wind(case)
+    words = _wording.describe_plant(case, summary), summary["wind"]
     page = Page(case.name, "; ".join([*words, _wording.describe_control(case)]))
     if case.description:
         page.text(case.description)
@@ -101,7 +101,7 @@ def _add_set_points(page: Page, summary: Summary, recording: Recording) -> None:
         caption = "Each turbine's set point. A requested change is added to the available power."
         if len(tally.mean) > tally.SHOWN:
             caption += f" The first {tally.SHOWN} turbines are drawn, and the table has all."
-        page.plot(_farm_plots.set_point_figure(tally, summary["start"]), caption)
+        page.plot(_farm_plots.set_point_figure(tally, summary), caption)
 
 
 def _add_series(page: Page, summary: Summary, recording: Recording) -> None:
@@ -142,7 +142,10 @@ def _add_supervisor(page: Page, summary: Summary) -> None:
         return
     page.table(
         ["Time, s", "Turbine", "Enters the mode"],
-        ([f"{time:.2f}", f"T{index + 1}", mode] for time, index, mode in events[:_MOST_EVENTS]),
+        (
+            [f"{time:.2f}", turbines[index]["name"], mode]
+            for time, index, mode in events[:_MOST_EVENTS]
+        ),
         "Turbines that are not listed were producing throughout." if len(turbines) > 1 else "",
     )
 

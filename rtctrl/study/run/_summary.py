@@ -6,7 +6,8 @@ from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, STORM, TRIPPED
 from rtctrl.files._channels import Channels
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.case._schema import Case
-from rtctrl.study.case._setup import controller_warnings
+from rtctrl.study.case._warnings import case_warnings
+from rtctrl.study.report._wording import describe_wind
 from rtctrl.study.results._summary import Summary, summary_heading
 from rtctrl.study.run._recording import Recording
 
@@ -20,15 +21,16 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
         return summary | {"warnings": [warning], "metrics": {}, "turbines": []}
     start, end = recording.tallies[0].span
     turbines = [
-        {"name": f"T{number}", "type": site.turbine.name, "x": site.x, "y": site.y, **entry}
-        for number, (site, entry) in enumerate(zip(scenario.sites, entries, strict=False), start=1)
+        {"name": name, "type": site.turbine.name, "x": site.x, "y": site.y, **entry}
+        for name, site, entry in zip(scenario.names, scenario.sites, entries, strict=False)
     ]
     metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
     warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
-    warnings += controller_warnings(case, scenario) + recording.warnings
+    warnings += case_warnings(case, scenario) + recording.warnings
     warnings += _supervisor_warnings(turbines)
     warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
+    summary["wind"] = describe_wind(case, scenario)
     if recording.reserve:
         summary["reserve_held"] = recording.reserve.mean_held
     return summary | recording.tallies[0].conventions() | {"turbines": turbines}

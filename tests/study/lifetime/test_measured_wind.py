@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtctrl import InputError
-from rtctrl.study.lifetime._dates import parse_times
+from rtctrl.files._dates import parse_times
 from rtctrl.study.lifetime._settings import LifetimeSettings, Rose
 from rtctrl.study.lifetime._wind import make_climate
 

@@ -26,7 +26,11 @@ _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 
 
 def parse_times(
-    cells: Sequence[str], lines: Sequence[int], source: object, day_first: bool | None = None
+    cells: Sequence[str],
+    lines: Sequence[int],
+    source: object,
+    day_first: bool | None = None,
+    remedy: str = "Write the year first, as in 2010-12-31 23:30.",
 ) -> Array:
     """Seconds since 1970. The whole column settles whether day or month comes first."""
     dates, clocks = zip(*map(_split, cells), strict=True)
@@ -50,10 +54,7 @@ def parse_times(
     travel = [np.abs(np.diff(times)).sum() for times in readings]
     if max(travel) > 2 * min(travel) or np.array_equal(*map(np.diff, readings)):
         return readings[int(np.argmin(travel))]
-    raise InputError(
-        f"{source}: its dates can be read with the day or the month first. "
-        "Set lifetime.day_first to true or false."
-    )
+    raise InputError(f"{source}: its dates can be read with the day or the month first. {remedy}")
 
 
 def _split(cell: str) -> tuple[str, float]:
@@ -70,10 +71,15 @@ def _split(cell: str) -> tuple[str, float]:
 
 
 def _serial(number: float) -> tuple[str, float]:
-    """A spreadsheet's count of days, or Unix seconds; both only for the years 1927 to 2173."""
+    """A spreadsheet's count of days, or a Unix time; both only for the years 1927 to 2173."""
     if 1e4 <= number <= 1e5:
         return "1970-01-01", round(number * _DAY + (_SPREADSHEET_EPOCH - _EPOCH).total_seconds())
-    return "1970-01-01", number if 1e8 <= number <= 6.4e9 else np.nan
+    return "1970-01-01", number * (unix_unit(number) or np.nan)
+
+
+def unix_unit(number: float) -> float | None:
+    """The seconds in a unit of this number, if it is a Unix time in s, ms, us or ns."""
+    return next((unit for unit in (1.0, 1e-3, 1e-6, 1e-9) if 1e8 <= number * unit <= 6.4e9), None)
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,89 @@
+"""A case's wind from a file: a CSV table, OpenFAST's uniform `.wnd`, or TurbSim's `.bts`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rtctrl._arrays import Array
+from rtctrl._errors import InputError
+from rtctrl.files._numbers import looks_numeric, parse_number
+from rtctrl.files._tables import read_table
+from rtctrl.files._text import read_text
+from rtctrl.files._times import find_time, seconds
+from rtctrl.files._wind_field import field_header, read_field
+from rtctrl.scenario._settings import History, WindColumns, WindSettings
+from rtctrl.scenario._wind_columns import ColumnFinder
+from rtctrl.turbine._description import Turbine
+
+_COMMENT_MARKS = "[!#%]"
+
+
+def read_wind_file(path: Path, columns: WindColumns) -> dict[str, Any]:
+    """The `wind:` settings that the file stands for."""
+    is_field, rows = path.suffix.casefold() == ".bts", None
+    if not is_field and (rows := _uniform_rows(path)) is None:
+        return _read_csv(path, columns)
+    if columns != WindColumns():
+        raise InputError(f"wind.columns: are for a CSV file, and {path} is none. Remove them.")
+    if rows is None:
+        return {"kind": "field", "file": str(field_header(path).path)}
+    shear = float(rows[0, History.EXPONENT])
+    rows[:, History.EXPONENT] -= shear
+    width = next((count for count in (2, 3) if not rows[:, count:].any()), len(History))
+    return {"kind": "table", "table": rows[:, :width].tolist(), "shear": shear}
+
+
+def _uniform_rows(path: Path) -> Array | None:
+    """None for a table of another kind. A name such as `.dat` says nothing, so the rows decide."""
+    is_named = path.suffix.casefold() in (".wnd", ".hh")
+    if is_named and path.with_suffix(".sum").is_file() and b"\0" in path.read_bytes()[:200]:
+        raise InputError(f"{path}: is a wind field in Bladed's form. Write a .bts with WrADFF.")
+    rows = []
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        words = re.split(_COMMENT_MARKS, line)[0].replace(",", " ").split()
+        row = [parse_number(word, ".") for word in words]
+        if words and (None in row or len(row) not in (8, 9) or any(row[8:])):
+            if not is_named:
+                return None
+            raise InputError(
+                f"{path}, line {number}: needs the eight numbers of a uniform wind file, with "
+                "decimal points and no upflow. Begin a comment with '!'."
+            )
+        rows += [row[:8]] if words else []
+    if is_named and not rows:
+        raise InputError(f"{path}: holds no rows of numbers. Check that it is the right file.")
+    return np.array(rows, dtype=float) if rows else None
+
+
+def _read_csv(path: Path, chosen: WindColumns) -> dict[str, Any]:
+    table = read_table(path)
+    columns = ColumnFinder(table, chosen, "wind.columns")
+    time = table.match(chosen.time) if chosen.time else find_time(table) or table.names[0]
+    others = [n for n in table.names if n != time and any(map(looks_numeric, table.cells(n)))]
+    direction = columns.find("direction")
+    if not table.has_header and len(others) == 2 and not (direction or chosen.speed):
+        direction = others[1]
+    others = [name for name in others if name != direction]
+    speed = others[0] if len(others) == 1 and not chosen.speed else columns.require("speed")
+    rows = [seconds(table, time), table.measure(speed, "speed")]
+    if direction is None:
+        return {"kind": "table", "table": np.transpose(rows).tolist()}
+    bearing = np.unwrap(table.measure(direction, "angle"), period=360)
+    turned = np.transpose([*rows, bearing - bearing[0]]).tolist()
+    return {"kind": "table", "table": turned, "direction": float(bearing[0] % 360)}
+
+
+def wind_at_rotor(wind: WindSettings, turbine: Turbine) -> WindSettings:
+    """What engines take: a field states its mean speed and its shear at this rotor."""
+    if wind.file is None:
+        return wind
+    hub, radius, header = turbine.tower.hub_height, turbine.rotor.radius, field_header(wind.file)
+    header.require(hub, radius, 0.0)
+    heights = hub + radius * np.array([-0.7, 0.0, 0.7])
+    low, middle, high = np.interp(heights, header.z, read_field(wind.file)[0].mean(axis=(0, 1)))
+    if min(low, middle, high) < 0.5:
+        raise InputError(f"{wind.file}: has no mean wind along x. Set HFlowAng to 0 in TurbSim.")
+    shear = np.log(high / low) / np.log(heights[2] / heights[0])
+    return wind.model_copy(update={"speed": float(middle), "shear": float(shear)})

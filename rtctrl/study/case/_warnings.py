@@ -1,0 +1,83 @@
+"""What is allowed in a case, but is probably not what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import History, WindSettings
+from rtctrl.study.case._schema import Case, is_farm_deck
+from rtctrl.tuning._shipped import default_warnings
+
+# Up to here the DELs of the built-in turbines stay within about 1 % of those at the full rate.
+_COARSEST_OUTPUT = 0.1  # s
+_LEAST_POWER_SHARE = 0.005
+_LARGE_TURN, _LARGE_TURN_IN_FARM = 15.0, 3.0  # deg
+
+
+def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
+    kinds = {id(site.turbine): site.turbine for site in scenario.sites}.values()
+    return [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
+
+
+def case_warnings(case: Case, scenario: Scenario) -> list[str]:
+    warnings = [*controller_warnings(case, scenario), *_tables(case), *_powers(case, scenario)]
+    warnings += [*_unused_wind(case), *_turning_wind(case, scenario)]
+    if case.output.step > _COARSEST_OUTPUT and any(case.fatigue.slopes.values()):
+        warnings.append(
+            f"DELs are counted on samples {case.output.step:g} s apart, so they miss fast cycles "
+            f"and are too low. Set output.step to {_COARSEST_OUTPUT:g} or less for fatigue."
+        )
+    return warnings
+
+
+def _tables(case: Case) -> Iterator[str]:
+    farm = case.farm
+    tables = {f"farm.{key}": getattr(farm, key) for key in ("reserve", "power", "limit")}
+    tables["farm.frequency.trace"] = farm.frequency and farm.frequency.trace
+    for key, rows in (tables | {"wind.table": case.wind.table}).items():
+        if not (isinstance(rows, list | tuple) and len(rows) > 1):
+            continue
+        first, last = rows[0][0], rows[-1][0]
+        if first >= case.duration or last <= 0:
+            yield (
+                f"{key} covers {first:g} to {last:g} s, which lies outside the run of "
+                f"{case.duration:g} s, so only one of its values is used. Check the time column."
+            )
+
+
+def _powers(case: Case, scenario: Scenario) -> Iterator[str]:
+    rated = sum(site.turbine.operation.rated_power for site in scenario.sites)
+    for key in ("power", "limit"):
+        setting = getattr(case.farm, key)
+        most = max(row[1] for row in setting) if isinstance(setting, tuple) else setting or 0.0
+        if 0 < most < _LEAST_POWER_SHARE * rated:
+            yield (
+                f"farm.{key} is at most {most:g} W, and the farm is rated at {rated / 1e6:g} MW. "
+                "Give it in watts, or put the unit into the file's header, as in power_MW."
+            )
+
+
+def _unused_wind(case: Case) -> Iterator[str]:
+    wind, usual = case.wind, WindSettings()
+    if case.engine == "openfast" and is_farm_deck(case.openfast.deck):
+        keys, giver = ["kind", "shear"], "the .fstf file"
+    elif wind.kind in ("table", "field"):
+        keys, giver = ["shear"] * bool(wind.file), f"the {wind.kind}"
+    else:
+        return
+    # A bundled case states a speed of its own, which a file then replaces as it should.
+    keys += ["speed"] * bool(case.campaign.winds)
+    if changed := [f"wind.{key}" for key in keys if getattr(wind, key) != getattr(usual, key)]:
+        yield f"The wind comes from {giver}, so {' and '.join(changed)} had no effect."
+
+
+def _turning_wind(case: Case, scenario: Scenario) -> Iterator[str]:
+    times = np.clip([0.0, *(row[0] for row in case.wind.table)], 0.0, case.duration)
+    history = np.abs(case.wind.history(times)).max(axis=0)
+    is_farm, turn = len(scenario.sites) > 1, history[History.TURN]
+    if turn > (_LARGE_TURN_IN_FARM if is_farm else _LARGE_TURN):
+        wakes = ", and the wakes keep their direction" * (is_farm and case.engine == "builtin")
+        yield f"The wind turns by up to {turn:.3g} deg. The nacelles do not follow it{wakes}."
+    if history[History.VERTICAL] and case.engine == "builtin":
+        yield "The built-in simulator leaves out the vertical speed of the wind table."
