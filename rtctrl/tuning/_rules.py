@@ -19,8 +19,13 @@ _SPEED_DAMPING = 0.85
 _TORQUE_OVER_SPEED_FREQUENCY = 0.5
 _TORQUE_DAMPING = 0.9
 _FILTER_OVER_SPEED_FREQUENCY = 10.0
-_ADDED_TOWER_DAMPING = 0.07
-_TOWER_LEAK = 0.3  # over the tower frequency; its phase lead offsets the actuator's lag
+# A slowed loop keeps most of its proportional gain, because that limits the overspeed in a gust.
+_DAMPING_BY_SLOWING = -0.75
+_ADDED_TOWER_DAMPING = 0.06
+_TOWER_BAND_DAMPING = 0.6
+# The blades' flapping delays the thrust, and a lag would also amplify the blade passing frequency.
+_TOWER_LEAD = np.radians(35.0)
+_LOOP_DELAY = 0.04  # s
 _ADDED_DRIVETRAIN_DAMPING = 0.05
 _FALLBACK_OVER_TOWER_FREQUENCY = 0.14
 # Ten-minute means up to cut-out are normal operation; the storm filter is quicker than those.
@@ -70,7 +75,7 @@ def speed_controller(rotor: SteadyRotor, wind: float, pitch: float, factor: floa
         _pitch_slope(rotor, "torque", wind, pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
     )
     # The rotor damps itself more and more in high wind; the loop adds the rest, and at least half.
-    wanted = 2.0 * _SPEED_DAMPING * frequency
+    wanted = 2.0 * _SPEED_DAMPING * factor**_DAMPING_BY_SLOWING * frequency
     added = max(wanted + float(slopes.speed) / turbine.inertia, 0.5 * wanted)
     kp, ki = added / authority, frequency**2 / authority
     corner = _FILTER_OVER_SPEED_FREQUENCY * speed_loop_frequency(turbine)
@@ -79,13 +84,27 @@ def speed_controller(rotor: SteadyRotor, wind: float, pitch: float, factor: floa
     )
 
 
+def _pitch_response(rotor: SteadyRotor, s: complex) -> complex:
+    """From the pitch demand to the pitch that the lift feels."""
+    pitch = rotor.turbine.pitch
+    response = np.exp(-s * (_LOOP_DELAY + rotor.lift_lag))
+    response /= 1 + s * (pitch.actuator_time_constant or 0.0)
+    if corner := pitch.actuator_frequency:
+        response *= 1 + s * pitch.actuator_lead
+        response /= 1 + 2 * pitch.actuator_damping * s / corner + (s / corner) ** 2
+    return complex(response)
+
+
 def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
-    """Thrust against tower velocity, from a leaky integral of acceleration."""
+    """Thrust against tower velocity: a band around the tower's mode, ahead by the actuator's lag."""
     tower = rotor.turbine.tower
-    slope = _pitch_slope(rotor, "thrust", wind, pitch)
-    damping = 2.0 * _ADDED_TOWER_DAMPING * tower.frequency * tower.modal_mass
-    gain = damping / (slope * tower.top_travel)
-    return Transfer(numerator=(gain,), denominator=(1.0, _TOWER_LEAK * tower.frequency))
+    slope, centre = _pitch_slope(rotor, "thrust", wind, pitch), tower.frequency
+    gain = 2.0 * _ADDED_TOWER_DAMPING * centre * tower.modal_mass / (slope * tower.top_travel)
+    response, width = _pitch_response(rotor, 1j * centre), 2.0 * _TOWER_BAND_DAMPING * centre
+    # A very slow actuator is not made up for by more than twice the travel.
+    ahead = np.exp(1j * (_TOWER_LEAD - np.angle(response))) / max(abs(response), 0.5)
+    top = gain * width * ahead
+    return Transfer(numerator=(top.imag / centre, top.real), denominator=(1.0, width, centre**2))
 
 
 def tune_pi(turbine: Turbine, points: int = _OPERATING_POINTS) -> Controller:
@@ -142,7 +161,8 @@ def _plant_settings(turbine: Turbine) -> dict[str, Any]:
 def _torque_settings(rotor: SteadyRotor) -> dict[str, Any]:
     turbine = rotor.turbine
     ratio = turbine.drivetrain.gear_ratio
-    tsr, power_coefficient, _ = rotor.optimum
+    tsr = rotor.tracked_ratio
+    power_coefficient = float(rotor.power_coefficient(tsr, turbine.pitch.minimum))
     swept = (
         0.5 * turbine.operation.air_density * turbine.area * turbine.drivetrain.gearbox_efficiency
     )

@@ -29,6 +29,7 @@ CONTROLLER_DATA = (
     "operation.above_rated",
     "operation.peak_shaving",
     "operation.speed_loop_factors",
+    "operation.tip_speed_ratio",
     "drivetrain.max_generator_torque",
     "drivetrain.max_generator_torque_rate",
     "pitch.minimum",
@@ -61,7 +62,9 @@ class Operation(Settings):
     """Air density, kg/m^3."""
     speed_loop_factors: Annotated[tuple[Fraction, ...], Field(min_length=1)] = (1.0,)
     """Factors on the bandwidth of the controller `pi`, at its operating points from rated wind to
-    cut-out. An import lowers them until the loop has its margins."""
+    cut-out. An import sets them. A slower loop is also more heavily damped."""
+    tip_speed_ratio: Annotated[float, Field(ge=1, le=20)] | None = None
+    """The tip-speed ratio to hold below rated wind. Left out, it is the one of most power."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

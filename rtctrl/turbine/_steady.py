@@ -15,6 +15,9 @@ from rtctrl.turbine._description import Turbine
 
 _PITCH_STEP = np.radians(0.1)
 _CALM = 1e-3  # m/s; keeps the tip-speed ratio finite
+# Mean delay of Leishman's indicial response, 1 - 0.3 exp(-0.14 s) - 0.7 exp(-0.53 s), with s in
+# half chords.
+_LIFT_LAG_CHORDS = (0.3 / 0.14 + 0.7 / 0.53) / 2
 
 
 @dataclass(frozen=True)
@@ -93,10 +96,24 @@ class SteadyRotor:
         best = int(np.argmax(coefficients))
         return float(ratios[best]), float(coefficients[best]), self.turbine.pitch.minimum
 
+    @cached_property
+    def lift_lag(self) -> float:
+        """How long lift takes to follow the pitch, s: at 70 % of the radius and at rated speed."""
+        rotor, station = self.turbine.rotor, 0.7
+        # The chord of Betz's ideal rotor, with a lift coefficient of 1.
+        chord = 16 * np.pi * rotor.radius / (9 * rotor.blades * station * self.optimum[0] ** 2)
+        speed = station * rotor.radius * self.turbine.operation.rated_speed
+        return _LIFT_LAG_CHORDS * chord / speed
+
+    @property
+    def tracked_ratio(self) -> float:
+        """The tip-speed ratio below rated wind."""
+        return self.turbine.operation.tip_speed_ratio or self.optimum[0]
+
     def tracking_speed(self, wind: ArrayLike) -> Array:
-        """Rotor speed for the optimal tip-speed ratio, within the speed range."""
+        """Rotor speed for that tip-speed ratio, within the speed range."""
         operation = self.turbine.operation
-        speed = self.optimum[0] * np.asarray(wind, dtype=float) / self.turbine.rotor.radius
+        speed = self.tracked_ratio * np.asarray(wind, dtype=float) / self.turbine.rotor.radius
         return np.clip(speed, operation.minimum_speed, operation.rated_speed)
 
     @cached_property

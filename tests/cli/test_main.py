@@ -2,6 +2,7 @@ import json
 import runpy
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,20 @@ def test_ctrl_c_exits_130_and_tells_what_is_kept(rtctrl, monkeypatch):
 
     monkeypatch.setattr("rtctrl.study.run._run.run", interrupted)
     assert rtctrl("run", "nrel5mw") == (130, "", "Interrupted. It is in out.\n")
+
+
+def test_an_interrupt_that_lands_in_a_finaliser_is_not_lost(rtctrl, monkeypatch):
+    class Finalised:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def long_run(*_, **__):
+        Finalised()
+        for _ in range(2000):
+            time.sleep(0.01)
+
+    monkeypatch.setattr("rtctrl.study.run._run.run", long_run)
+    assert rtctrl("run", "nrel5mw")[0] == 130
 
 
 def test_lists_and_ranges():

@@ -74,6 +74,13 @@ def test_a_missing_dependency_is_named(compile_c, tmp_path):
         check_library(library)
 
 
+def test_a_library_that_only_loads_inside_python_is_refused(compile_c):
+    code = "int Py_IsInitialized(void); EXPORT void DISCON(void) { Py_IsInitialized(); }"
+    library = compile_c("guest", code, ["-Wl,-z,undefs", "-Wl,-z,now"])
+    with pytest.raises(InputError, match="Py_IsInitialized"):
+        check_library(library)
+
+
 def test_a_misnamed_entry_point_is_named(compile_c):
     library = compile_c("fortran", "EXPORT void discon_(void) {}")
     with pytest.raises(InputError, match=r"no entry point 'DISCON'\. It has 'discon_'"):

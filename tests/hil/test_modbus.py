@@ -81,6 +81,10 @@ def test_requests_and_exceptions_follow_the_specification(tmp_path):
             ("01 0000 0001", "81 01"),  # there are no coils
             ("05 0000 ff00", "85 01"),
             ("41", "c1 01"),
+            ("15 09 06 0001 0000 0001 1234", "95 01"),  # there are no files
+            ("18 0000", "98 01"),  # and no queues
+            ("17 0050 0001 0002 0001 02 0000", "97 02"),  # a bad read; its write must not happen
+            ("03 0002 0001", "03 02 0001"),
             ("04 001b 0002", "84 02"),  # past the end of the status
             ("04 0064 0002", "84 02"),  # no frames are served without the link
             ("06 0000 4000", "86 02"),  # half of the power

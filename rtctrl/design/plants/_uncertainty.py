@@ -13,7 +13,6 @@ from rtctrl.design.plants._linear_plant import LinearPlant
 from rtctrl.design.plants._linearise import CONTROL_STEP, linearise_model
 from rtctrl.design.qft._response import System
 from rtctrl.files._text import StrPath
-from rtctrl.sim.machine._actuators import lift_lag
 from rtctrl.sim.machine._model import describe_model
 from rtctrl.turbine._catalogue import as_turbine
 from rtctrl.turbine._description import Pitch, Turbine
@@ -66,7 +65,7 @@ def uncertain_plants(
     spreads = np.array([wind_spread, density_spread, slope_spread, slope_spread])
     rotors = dict.fromkeys(tuple((spreads * signs).tolist()) for signs in _CORNERS)
     towers = dict.fromkeys([1.0, 1 - tower_spread, 1 + tower_spread])
-    lift = control.tf(1, [lift_lag(steady), 1])
+    lift = control.tf(1, [steady.lift_lag, 1])
     pitch = described.pitch
     lags = [
         control.ss(control.tf(*control.pade(delay, PADE_ORDER)) * lift * actuator(pitch, lag))

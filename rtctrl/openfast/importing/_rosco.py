@@ -75,10 +75,19 @@ def peak_shaving(file: InputFile, turbine: Turbine) -> float:
     if len(winds) != len(pitches):
         raise InputError(f"{file.where('PS_BldPitchMin')}: needs a pitch for each wind speed.")
     rotor = SteadyRotor(turbine)
-    point = rotor.operating_point(np.linspace(0.7, 1.3, 61) * rotor.rated_wind)
-    pitch = np.maximum(point.pitch, np.interp(point.wind, winds, pitches))
-    peak = rotor.load("thrust", point.wind, point.rotor_speed, pitch).max()
-    return min(round(float(peak) / rotor.thrust_limit, 2), 1.0)
+    # At rated wind, because its schedule may let the thrust rise again beyond.
+    wind = rotor.rated_wind
+    pitch = max(turbine.pitch.minimum, float(np.interp(wind, winds, pitches)))
+    shaved = rotor.load("thrust", wind, rotor.tracking_speed(wind), pitch)
+    return min(round(float(shaved) / rotor.thrust_limit, 2), 1.0)
+
+
+def lower_tip_speed_ratio(file: InputFile, turbine: Turbine) -> float | None:
+    """The designer's ratio, if it gives up a little power for less thrust."""
+    rotor, stated = SteadyRotor(turbine), file.number("VS_TSRopt", np.inf)
+    best_ratio, best, fine = rotor.optimum
+    is_near = 1 <= stated < best_ratio and rotor.power_coefficient(stated, fine) > 0.99 * best
+    return stated if is_near else None
 
 
 def find_performance(deck: Deck, parameters: InputFile | None) -> Path | None:

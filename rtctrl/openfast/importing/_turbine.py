@@ -136,11 +136,12 @@ def _with_aerodynamic_choices(
         notes.append(
             f"Fine pitch is {np.degrees(fine):.2f} deg, where the rotor is most efficient."
         )
-    if parameters is None or "operation.peak_shaving" in values:
-        return turbine
-    share = _rosco.peak_shaving(parameters, turbine)
-    operation = turbine.operation.model_copy(update={"peak_shaving": share})
-    return turbine.model_copy(update={"operation": operation})
+    choices = {"tip_speed_ratio": _rosco.lower_tip_speed_ratio, "peak_shaving": _rosco.peak_shaving}
+    for name, choose in choices.items():
+        if parameters is not None and f"operation.{name}" not in values:
+            operation = turbine.operation.model_copy(update={name: choose(parameters, turbine)})
+            turbine = turbine.model_copy(update={"operation": operation})
+    return turbine
 
 
 def _rounded(data: Any) -> Any:

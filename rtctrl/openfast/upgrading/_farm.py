@@ -25,7 +25,12 @@ _ADDED_TURBULENCE: dict[str, Value] = {
     "WAT_DxDyDz": (1, 1, 1),
     **dict.fromkeys(("WAT_ScaleBox", "WAT_k_Def", "WAT_k_Grad"), "default"),
 }
-_AMREX: dict[str, Value] = {"WindDirPrefix": "unused", "DirStartIndex": "0", "DT_Low-AMReX": 1, "DT_High-AMReX": 1}
+_AMREX: dict[str, Value] = {
+    "WindDirPrefix": "unused",
+    "DirStartIndex": "0",
+    "DT_Low-AMReX": 1,
+    "DT_High-AMReX": 1,
+}
 
 
 def _join_viscosities(farm: InputFile) -> None:

@@ -63,8 +63,8 @@ def _notches(file: InputFile) -> dict[str, Value]:
 
 def _shutdown(file: InputFile) -> dict[str, Value]:
     """The one trigger was a high pitch, and the stop was at the full rates."""
-    if not file.integer("SD_Mode", 0):
-        return {}
+    if not file.integer("SD_Mode", 0):  # ROSCO warns of these three even then
+        return {"SD_EnableYawError": 0, "SD_MaxYawError": 0, "SD_YawErrorCornerFreq": 1}
     others = ("SD_TimeActivate", "SD_EnableYawError", "SD_EnableGenSpeed", "SD_EnableTime")
     unused = ("SD_MaxYawError", "SD_MaxGenSpd", "SD_Time")
     corners = ("SD_PitchCornerFreq", "SD_YawErrorCornerFreq", "SD_GenSpdCornerFreq")

@@ -12,10 +12,6 @@ from scipy.linalg import expm
 
 from rtctrl.turbine._steady import SteadyRotor
 
-# Mean delay of Leishman's indicial response, 1 - 0.3 exp(-0.14 s) - 0.7 exp(-0.53 s), with s in
-# half chords.
-_LIFT_LAG_CHORDS = (0.3 / 0.14 + 0.7 / 0.53) / 2
-
 ACTUATORS = np.dtype(
     [
         ("pitch_transition", "f8", (2, 2)),  # of pitch error and rate over one step
@@ -46,22 +42,13 @@ def describe_actuators(steady: SteadyRotor, step: float) -> NDArray[np.void]:
         turbine.lowest_pitch,
         pitch.maximum,
         _retained(turbine.drivetrain.generator_time_constant, step),
-        1 / (1 + step / lift_lag(steady)),  # this form has the exact mean delay
+        1 / (1 + step / steady.lift_lag),  # this form has the exact mean delay
     )
     return np.array(record, ACTUATORS)
 
 
 def _retained(time_constant: float | None, step: float) -> float:
     return math.exp(-step / time_constant) if time_constant else 0.0
-
-
-def lift_lag(steady: SteadyRotor) -> float:
-    """How long lift takes to follow the pitch, s: at 70 % of the radius and at rated speed."""
-    rotor, station = steady.turbine.rotor, 0.7
-    # The chord of Betz's ideal rotor, with a lift coefficient of 1.
-    chord = 16 * math.pi * rotor.radius / (9 * rotor.blades * station * steady.optimum[0] ** 2)
-    speed = station * rotor.radius * steady.turbine.operation.rated_speed
-    return _LIFT_LAG_CHORDS * chord / speed
 
 
 def actuate(actuators: Any, unit: Any, pitch: float, torque: float, step: float) -> None:

@@ -78,10 +78,10 @@ def _set_mean_wind(course: NDArray[np.void], scenario: Scenario, time: Array) ->
     course["slope_left"] = sheared * history[History.SIDE_SHEAR] / 2
 
 
-def stretches(scenario: Scenario, turbulence: Iterator[Samples] | None = None) -> Iterator[Stretch]:
-    """One stretch for each block of turbulence, which is the scenario's own unless given."""
+def stretches(scenario: Scenario) -> Iterator[Stretch]:
+    """One stretch for each block of turbulence."""
     steps_per_block = BLOCK_SAMPLES * SAMPLE_STEP / scenario.step
-    for index, block in enumerate(turbulence or _turbulence_blocks(scenario)):
+    for index, block in enumerate(_turbulence_blocks(scenario)):
         first, end = (math.ceil(edge * steps_per_block - 1e-6) for edge in (index, index + 1))
         time = np.arange(first, end, dtype=float) * scenario.step
         course = np.zeros(len(time), COURSE)

@@ -15,12 +15,16 @@ from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 _WANTED, _LEAST = (6.0, 35.0), (4.0, 25.0)  # gain margin in dB, phase margin in deg
-_FACTORS = tuple(round(1 - 0.05 * step, 2) for step in range(14))
+_FACTORS = tuple(round(1 - 0.05 * step, 2) for step in range(17))
+# Tighter speed control than this only moves the thrust more. Peaks are then about 113 % of rated.
+_ENOUGH_SPEED_DEVIATION = 0.04
+_LEAST_FOR_FATIGUE = 0.35
 _REMEDY = "Check the actuator and the tower frequency, or run `rtctrl design`."
 
 
 def with_margins(turbine: Turbine, adjust: bool) -> tuple[Turbine, SelfCheck]:
-    """If `adjust`, slow the speed loop at each operating point until it has the wanted margins.
+    """If `adjust`, slow the speed loop at each operating point as far as the speed's deviation
+    in class B turbulence allows, and further until it has the wanted margins.
 
     The tuning rule knows only the rigid rotor. Near rated wind, a soft tower or blade turns the
     loop's phase around well before that rule expects it.
@@ -32,19 +36,34 @@ def with_margins(turbine: Turbine, adjust: bool) -> tuple[Turbine, SelfCheck]:
     for point in tune_pi(turbine).schedule:
         assert point.wind is not None
         loops = TurbineLoops(turbine, point.wind, settings)
-        for factor in _FACTORS if adjust else ():
-            speed = speed_controller(rotor, point.wind, point.pitch, factor)
-            least = _margins(loops, point.model_copy(update={"speed": speed}))
-            if np.all(least >= _WANTED):
-                break
-        factors += [factor] if adjust else []
-        found.append(least if adjust else _margins(loops, point))
-        unstable += [] if found[-1].any() else [point.wind]
+        if adjust:
+            factor, point = _slowed(loops, rotor, point)
+            factors.append(factor)
+        found.append(_margins(loops, point))
+        unstable += [] if found[-1].any() else [point.wind or 0.0]
     if adjust:
         operation = turbine.operation.model_copy(update={"speed_loop_factors": tuple(factors)})
         turbine = turbine.model_copy(update={"operation": operation})
     gain, phase = np.min(found, axis=0).tolist()
     return turbine, _verdict(gain, phase, unstable)
+
+
+def _slowed(
+    loops: TurbineLoops, rotor: SteadyRotor, point: SchedulePoint
+) -> tuple[float, SchedulePoint]:
+    def at(factor: float) -> SchedulePoint:
+        speed = speed_controller(rotor, point.wind or 0.0, point.pitch, factor)
+        return point.model_copy(update={"speed": speed})
+
+    def holds_speed(factor: float) -> bool:
+        responses = blend(Controller(schedule=(at(factor),)), point.pitch).responses
+        deviation = loops.loads(*responses, 4.0).speed_deviation.max()
+        return bool(deviation <= _ENOUGH_SPEED_DEVIATION * rotor.turbine.rated_generator_speed)
+
+    fastest = min((f for f in _FACTORS if f >= _LEAST_FOR_FATIGUE and holds_speed(f)), default=1.0)
+    sound = (f for f in _FACTORS if f <= fastest and np.all(_margins(loops, at(f)) >= _WANTED))
+    factor = next(sound, _FACTORS[-1])
+    return factor, at(factor)
 
 
 def _margins(loops: TurbineLoops, point: SchedulePoint) -> np.ndarray:

@@ -81,7 +81,7 @@ class LifetimeSettings(Settings):
     step: Annotated[float, Field(ge=600, le=86400)] = 1800.0
     """Time between dispatches, s."""
     rose: Rose | None = None
-    """The climate from which each step's wind is drawn, by the case's seed. It may be a CSV file."""
+    """The climate from which each step's wind is drawn, by the case's seed, or its CSV file."""
     wind_file: str | None = None
     """A CSV file of dated wind speeds and directions. It takes the place of the rose."""
     columns: RecordColumns = Field(default_factory=RecordColumns)
