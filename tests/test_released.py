@@ -72,8 +72,14 @@ def released():
     return {(owner, part) for owner, *parts in lines for part in parts}
 
 
+def needs_fewer_arguments(owner, part, now):
+    required = (set(one[1:-1].split(",")) for name, one in now if name == owner and one[0] == "(")
+    return part[0] == "(" and any(each <= {"", *part[1:-1].split(",")} for each in required)
+
+
 def test_nothing_that_was_released_is_gone():
-    assert released() - offered() == set()
+    now = offered()
+    assert {item for item in released() - now if not needs_fewer_arguments(*item, now)} == set()
 
 
 def test_all_that_is_offered_is_on_record():

@@ -26,6 +26,7 @@ _ORDER = 16
 _MOST_DAMPING = 0.4
 _LEAST_SHARE = 0.1  # of the largest mode's motion
 _LEAST_TILT_OVER_SURGE = 0.3
+_LONGEST_PERIOD = 60.0  # s; a spar also tilts with its slower surge
 
 
 class FloaterModes(NamedTuple):
@@ -66,9 +67,8 @@ def identify_modes(motion: Array, step: float) -> FloaterModes:
     poles, shapes = _ringing(motion, step)
     surge, tilt, bend = np.abs(shapes).T
     nodding = np.abs(shapes[:, 1] + shapes[:, 2])
-    pitching = (nodding > _LEAST_SHARE * nodding.max(initial=0.0)) & (
-        nodding > _LEAST_TILT_OVER_SURGE * surge
-    )
+    least = np.maximum(_LEAST_SHARE * nodding.max(initial=0.0), _LEAST_TILT_OVER_SURGE * surge)
+    pitching = (nodding > least) & (np.abs(poles) > math.tau / _LONGEST_PERIOD)
     if not (pitching.any() and tilt.any()):
         raise RunError("The platform did not swing in pitch.")
     pitch = float(np.abs(poles[pitching]).min())

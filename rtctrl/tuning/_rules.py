@@ -20,11 +20,11 @@ _TORQUE_OVER_SPEED_FREQUENCY = 0.5
 _TORQUE_DAMPING = 0.9
 _FILTER_OVER_SPEED_FREQUENCY = 10.0
 # A slowed loop keeps most of its proportional gain, because that limits the overspeed in a gust.
-_DAMPING_BY_SLOWING = -0.75
-_ADDED_TOWER_DAMPING = 0.06
-_TOWER_BAND_DAMPING = 0.6
+_DAMPING_BY_SLOWING = -0.5
+_ADDED_TOWER_DAMPING = 0.08
+_TOWER_BAND_DAMPING = 1.0
 # The blades' flapping delays the thrust, and a lag would also amplify the blade passing frequency.
-_TOWER_LEAD = np.radians(35.0)
+_TOWER_LEAD = np.radians(15.0)
 _LOOP_DELAY = 0.04  # s
 _ADDED_DRIVETRAIN_DAMPING = 0.05
 _FALLBACK_OVER_TOWER_FREQUENCY = 0.14

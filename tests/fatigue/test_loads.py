@@ -81,8 +81,8 @@ def test_time_axes(tmp_path, text, options):
         ("Time,L\n0,0\n1,4\n1,0\n", "line 4.*must rise"),
         ("Time,L\n0,0\n", "two or more"),
         ("X,L\n0,0\n1,4\n", "--time"),
-        ("Time (d),L\n0,0\n1,4\n", "is in 'd'"),
-        ("Time,L\n01/02/2026,0\n02/02/2026,4\n", "line 2"),
+        ("Time (kg),L\n0,0\n1,4\n", "is in 'kg'"),
+        ("Time,L\n01/02/2026,0\n02/13/26/1,4\n", "line 3"),
     ],
 )
 def test_a_doubtful_time_axis_gets_a_message(tmp_path, text, words):

@@ -127,7 +127,7 @@ def test_an_executable_of_another_version_is_named(
     stand_in, tmp_path, nrel5mw, rosco, program, count
 ):
     stand_in(program, "print('OpenFAST-v4.1.2')")
-    with pytest.raises(InputError, match=rf"for OpenFAST 5, but .* 4\.1.*{program.variable}"):
+    with pytest.raises(InputError, match=r"for OpenFAST 5\.0 or later.* is 4\.1.*rtctrl setup"):
         run_openfast(scenario_of(nrel5mw, rosco, places=PAIR[:count]), tmp_path / "run")
 
 

@@ -45,8 +45,8 @@ def test_types_may_be_mixed(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("lat,lon\n55.1,7.2\n", "no column 'x'"),
-        ("x (deg),y (deg)\n55.1,7.2\n", "in metres"),
+        ("up,across\n55.1,7.2\n", "no column 'x'"),
+        ("x (deg),y (deg)\n55.1,7.2\n", "no unit of length"),
         ("name,x,y\nA,0,0\nB,0,900\nTotal,0,900\n", "line 4: 'Total' is no turbine"),
         ("1,0,0\n2,0,900\n", "no header"),
     ],

@@ -34,7 +34,7 @@ def test_deviation_follows_the_iec_class_unless_an_intensity_is_given():
     [
         ({"kind": "table"}, "go together"),
         ({"table": [[0, 5]]}, "go together"),
-        ({"kind": "table", "table": [[0, 5, 1]]}, "each row"),
+        ({"kind": "table", "table": [[0, 5, 1, 0]]}, "each row"),
         ({"kind": "table", "table": [[5, 5], [5, 6]]}, "must increase"),
         ({"kind": "step", "change": -20}, "leaves the range"),
         ({"intensity": 10}, "intensity"),

@@ -63,11 +63,13 @@ def test_a_demand_is_read_in_its_unit(file, header, value):
     assert load_case("row3", {"farm.power": table}).farm.power == ((0, 9e6), (20, 9e6))
 
 
-def test_a_60_hz_trace_names_the_nominal_frequency(file):
+def test_a_60_hz_trace_names_the_nominal_frequency(file, tmp_path):
     trace = {"farm.frequency.trace": file("grid.csv", "time,f\n0,60.01\n20,59.99\n")}
+    trace |= {"duration": 30, "output.report": False}
     with pytest.raises(InputError, match="nominal"):
-        load_case("row3", trace)
-    assert load_case("row3", trace | {"farm.frequency.nominal": 60}).farm.frequency.nominal == 60
+        rtctrl.run("row3", tmp_path / "run", settings=trace)
+    run = rtctrl.run("row3", tmp_path / "run", settings=trace | {"farm.frequency.nominal": 60})
+    assert run.summary["metrics"]["tracking_error"] < 5
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._copy import DeckCopier
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._patch import apply_switches, apply_user_changes
-from rtctrl.openfast.upgrading._change import V4_0, V5_0, Version
+from rtctrl.openfast.upgrading._change import V4_2, V5_0, Version
 from rtctrl.openfast.upgrading._upgrade import upgrade_main, upgrade_modules
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.turbine._description import Turbine
@@ -35,7 +35,7 @@ def copy_deck(
     """
     source = find_deck(name)
     original = Deck(source)
-    installed = installed or (V4_0 if original.version == 4 else V5_0)
+    installed = installed or (V4_2 if original.version == 4 else V5_0)
     _check(original, settings)
     deck = Deck(DeckCopier(folder).copy(source))
     upgrade_main(deck, installed, name)

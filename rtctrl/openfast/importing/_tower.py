@@ -56,7 +56,8 @@ class TowerModel:
     def _add_tower(self) -> None:
         file, nodes = self._file, count(self._structure, "TwrNodes")
         columns = "HtFract", "TMassDen", "TwFAStif"
-        fraction, density, rigidity = stations(file, "NTwInpSt", *columns, least=1)
+        label = "NTwInptSt" if "NTwInptSt" in file else "NTwInpSt"  # WISDEM once wrote the first
+        fraction, density, rigidity = stations(file, label, *columns, least=1)
         density, rigidity = density * file.number("AdjTwMa"), rigidity * file.number("AdjFASt")
         tuners = np.array([file.number(f"FAStTunr({mode})") for mode in (1, 2)])
         require_positive(file, density, rigidity, tuners)

@@ -57,7 +57,7 @@ def upgrade_file(
         if newer:
             raise InputError(
                 f"{start} {_text(change.version)} or later, and {here}. Run `rtctrl setup` for "
-                "a newer one, or name your own in RTCTRL_OPENFAST."
+                "a newer one, or name your own in RTCTRL_OPENFAST and RTCTRL_FAST_FARM."
             )
 
 

@@ -9,7 +9,7 @@ from rtctrl.scenario._settings import History, WindSettings
 from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.tuning._shipped import default_warnings
 
-# Up to here the DELs of the built-in turbines stay within about 1 % of those at the full rate.
+# Six samples a period of the fastest mode that matters, the drivetrain's near 1.7 Hz.
 _COARSEST_OUTPUT = 0.1  # s
 _LEAST_POWER_SHARE = 0.005
 _LARGE_TURN, _LARGE_TURN_IN_FARM = 15.0, 3.0  # deg

@@ -18,7 +18,7 @@ _WANTED, _LEAST = (6.0, 35.0), (4.0, 25.0)  # gain margin in dB, phase margin in
 _FACTORS = tuple(round(1 - 0.05 * step, 2) for step in range(17))
 # Tighter speed control than this only moves the thrust more. Peaks are then about 113 % of rated.
 _ENOUGH_SPEED_DEVIATION = 0.04
-_LEAST_FOR_FATIGUE = 0.35
+_LEAST_FOR_FATIGUE = 0.25
 _REMEDY = "Check the actuator and the tower frequency, or run `rtctrl design`."
 
 
@@ -35,7 +35,7 @@ def with_margins(turbine: Turbine, adjust: bool) -> tuple[Turbine, SelfCheck]:
     factors, found, unstable = [], [], []
     for point in tune_pi(turbine).schedule:
         assert point.wind is not None
-        loops = TurbineLoops(turbine, point.wind, settings)
+        loops = TurbineLoops(_three_bladed(turbine), point.wind, settings)
         if adjust:
             factor, point = _slowed(loops, rotor, point)
             factors.append(factor)
@@ -46,6 +46,15 @@ def with_margins(turbine: Turbine, adjust: bool) -> tuple[Turbine, SelfCheck]:
         turbine = turbine.model_copy(update={"operation": operation})
     gain, phase = np.min(found, axis=0).tolist()
     return turbine, _verdict(gain, phase, unstable)
+
+
+def _three_bladed(turbine: Turbine) -> Turbine:
+    """Linear plants need three blades. Under collective pitch only the rotor's totals count."""
+    share = turbine.rotor.blades / 3
+    masses = ("mass", "first_moment", "second_moment", "flap_mass", "flap_coupling", "flap_moment")
+    blade = turbine.blade.model_copy(update={n: share * getattr(turbine.blade, n) for n in masses})
+    rotor = turbine.rotor.model_copy(update={"blades": 3})
+    return turbine.model_copy(update={"rotor": rotor, "blade": blade})
 
 
 def _slowed(

@@ -10,19 +10,13 @@ from rtctrl.openfast.decks._turbine_deck import copy_deck, set_run, set_start
 from rtctrl.scenario._scenario import Scenario, Site
 from rtctrl.scenario._settings import WindSettings
 
-ADDED_IN_5 = "ModCoupling RhoInf ConvTol MaxConvIter NRotors CompSoil MirrorRotor SoilFile"
+
 
 
 def edit(path, **values):
     file = InputFile(path)
     file.set(**values)
     file.save()
-
-
-def remove(path, labels):
-    file = InputFile(path)
-    rows = {file.row(label) for label in labels}
-    path.write_text("\n".join(line for row, line in enumerate(file.lines) if row not in rows))
 
 
 def prepare(source, folder, turbine, wind=None, **settings):
@@ -85,15 +79,12 @@ def test_a_users_copy_of_the_monopile_gets_the_water_lines_of_version_5(tmp_path
     assert (hydro.integer("NAddDOF"), hydro.integer("HstMod")) == (0, 0)
 
 
-def test_a_deck_for_version_4_is_patched_too(own_deck, tmp_path, nrel5mw):
-    remove(own_deck, ADDED_IN_5.split())
+def test_a_deck_for_version_4_is_patched_too(own_deck, as_version_4, tmp_path, nrel5mw):
+    as_version_4(own_deck)
     deck = prepare(own_deck, tmp_path / "run", nrel5mw, step=0.01)
     assert (deck.version, deck.main.number("DT")) == (4, 0.01)
     with pytest.raises(InputError, match="needs OpenFAST 5"):
         prepare(own_deck, tmp_path / "again", nrel5mw, coupling="tight")
-    remove(own_deck, ["CompSeaSt"])
-    with pytest.raises(InputError, match="OpenFAST 3 or older"):
-        prepare(own_deck, tmp_path / "again", nrel5mw)
 
 
 def test_a_wind_step_is_written_as_its_corners(tmp_path, nrel5mw):

@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, example, given, settings
+from hypothesis import strategies as st
 
 from rtctrl import InputError
 from rtctrl.openfast.importing import _rotor_tables
@@ -9,6 +11,7 @@ from rtctrl.openfast.importing._aerodyn import _aerofoil, _polar, read_aero_blad
 from rtctrl.openfast.importing._bem import ANGLES, section_loads
 from rtctrl.openfast.importing._blade import read_blade
 from rtctrl.openfast.importing._rosco import overlay_performance
+from rtctrl.openfast.importing._turbine import _rotor
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -107,3 +110,18 @@ def test_a_cut_off_performance_file_is_refused(tmp_path, kept):
     file.write_text(file.read_text()[:kept] + "\n")
     with pytest.raises(InputError, match="--compute-tables"):
         overlay_performance(load_turbine("nrel5mw").tables, file)
+
+
+@settings(max_examples=3, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(name=st.sampled_from(["nrel5mw", "nrel2p8", "iea15mw"]), tip_speed=st.floats(55, 110))
+@example(name="nrel2p8", tip_speed=106.4)  # 16 rpm bends its tip into a negative inflow
+def test_any_rotor_at_any_speed_has_finite_tables_under_the_betz_limit(reference, name, tip_speed):
+    deck, turbine = reference(name), load_turbine("nrel5mw")
+    speed, structure = tip_speed / deck.rotor_radius, read_blade(deck)
+    rotor = turbine.rotor.model_copy(update=_rotor(deck, structure))
+    operation = turbine.operation.model_copy(update={"rated_speed": speed})
+    blade = read_aero_blade(deck, speed)
+    bending = structure.elasticity(blade.span)
+    tables = _rotor_tables.compute_tables(blade, bending, rotor, operation, deck.hub_height)
+    assert np.isfinite([tables.torque, tables.thrust, tables.root_moment]).all()
+    assert 0.4 < np.max(np.array(tables.tip_speed_ratio)[:, None] * tables.torque) < 16 / 27

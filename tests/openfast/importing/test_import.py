@@ -24,9 +24,8 @@ def test_the_built_in_turbine_is_what_the_importer_makes(reference):
     published = {"operation.peak_shaving": 0.8, "pitch.actuator_frequency": 6.2832}
     made = import_turbine(reference("nrel5mw").path, published, find_tables=False).turbine
     for name in ("operation", "rotor", "drivetrain", "tower", "pitch"):
-        assert getattr(made, name).model_dump() == pytest.approx(
-            getattr(built_in, name).model_dump()
-        )
+        for key, value in getattr(made, name):
+            assert value == pytest.approx(getattr(getattr(built_in, name), key)), key
     assert np.allclose(made.tables.torque, built_in.tables.torque, rtol=1e-3, atol=1e-5)
 
 

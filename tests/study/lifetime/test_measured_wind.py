@@ -51,7 +51,7 @@ def test_the_run_of_the_record_tells_day_from_month(form):
 
 def test_dates_that_read_both_ways_need_the_setting():
     cells = ["01/02/2010", "01/01/2011"]
-    with pytest.raises(InputError, match="day_first"):
+    with pytest.raises(InputError, match="day or the month first"):
         times(cells)
     assert np.diff(times(cells, day_first=True)) == 334 * 86400
 
@@ -92,7 +92,7 @@ def test_an_hourly_record_is_held_for_two_steps(tmp_path):
     ("header", "speed", "message"),
     [
         ("time,spead,direction", "7", "Did you mean 'spead'"),
-        ("time,speed (Bft),direction", "7", "in m/s"),
+        ("time,speed (Bft),direction", "7", "in 'm/s'"),
         ("time,speed,direction", "calm", "line 4"),
     ],
 )
