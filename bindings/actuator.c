@@ -1,6 +1,7 @@
 /* The turbine's actuators for OpenFAST, which has none: a DISCON library that calls the real
- * controller, and passes its demands through the pitch system and the generator. It belongs to the
- * plant. `rtctrl/sim/machine/_actuators.py` is the same model; a test holds the two equal. */
+ * controller, and passes its demands through the pitch system and the generator, with any faults.
+ * It belongs to the plant.
+ * `rtctrl/sim/machine/_actuators.py` is the same model; a test holds the two equal. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -27,7 +28,7 @@ typedef struct {
     ActuatorSettings settings;
     double step, transition[2][2], pitch_retained, torque_retained;
     Drive drives[PITCHES];
-    double torque_demand, torque;
+    double torque_demand, torque, sensed[PITCHES];
 } Actuators;
 
 typedef struct {
@@ -62,10 +63,10 @@ static double clamp(double value, double low, double high) {
     return value < low ? low : value > high ? high : value; /* NaN reaches the host as it is */
 }
 
-static void drive_pitch(const Actuators *a, Drive *drive) {
+static void drive_pitch(const Actuators *a, Drive *drive, double demand) {
     const ActuatorSettings *s = &a->settings;
     double before = drive->filtered, move = s->max_rate * a->step;
-    drive->filtered = drive->demand + a->pitch_retained * (before - drive->demand);
+    drive->filtered = demand + a->pitch_retained * (before - demand);
     double target = drive->filtered + s->lead * (drive->filtered - before) / a->step;
     double error = drive->angle - target;
     double reached = target + a->transition[0][0] * error + a->transition[0][1] * drive->rate;
@@ -75,17 +76,46 @@ static void drive_pitch(const Actuators *a, Drive *drive) {
     drive->rate = drive->angle == reached ? clamp(rate, -s->max_rate, s->max_rate) : 0;
 }
 
+/* The host's time is a float32, so a fault at a whole step must not miss that step. */
+static bool has_begun(double fault, const Actuators *a, const float *swap) {
+    return swap[SWAP_TIME] + a->step / 2 > fault;
+}
+
+/* False if the blade is sound. */
+static bool move_faulty_blade(Actuators *a, int blade, const float *swap) {
+    const ActuatorSettings *s = &a->settings;
+    double *angle = &a->drives[blade + 1].angle, move = s->max_rate * a->step;
+    if (has_begun(s->stuck[blade], a, swap)) return true;
+    if (!has_begun(s->runaway[blade], a, swap)) return false;
+    *angle = clamp(s->fine_pitch, *angle - move, *angle + move);
+    return true;
+}
+
 static void actuate(Actuators *a, float *swap, bool first) {
+    const ActuatorSettings *s = &a->settings;
+    bool emergency = has_begun(s->emergency, a, swap);
     a->torque_demand = swap[SWAP_TORQUE_DEMAND];
     if (first) a->torque = a->torque_demand;
     a->torque = a->torque_demand + a->torque_retained * (a->torque - a->torque_demand);
+    if (emergency || (has_begun(s->grid_off, a, swap) && !has_begun(s->grid_on, a, swap)))
+        a->torque = 0;
     swap[SWAP_TORQUE_DEMAND] = (float)a->torque;
+    /* A fault makes the host read each blade's demand, which a controller may not have written. */
+    bool collective = !swap[DEMANDED[1]] && !swap[DEMANDED[2]] && !swap[DEMANDED[3]];
     for (int at = 0; at < PITCHES; at++) {
         Drive *drive = &a->drives[at];
         drive->demand = swap[DEMANDED[at]];
+        double demand = emergency ? s->highest_pitch : a->drives[collective ? 0 : at].demand;
         if (first) drive->filtered = drive->angle = swap[MEASURED[at]];
-        else drive_pitch(a, drive);
+        else if (!at || !move_faulty_blade(a, at - 1, swap)) drive_pitch(a, drive, demand);
         swap[DEMANDED[at]] = (float)drive->angle;
+    }
+}
+
+static void freeze_sensors(Actuators *a, float *swap, bool first) {
+    for (int at = 1; at < PITCHES; at++) {
+        if (first || !has_begun(a->settings.frozen[at - 1], a, swap)) a->sensed[at] = swap[MEASURED[at]];
+        swap[MEASURED[at]] = (float)a->sensed[at];
     }
 }
 
@@ -157,6 +187,7 @@ EXPORT void DISCON(float *swap, int *level, const char *infile, char *outname, c
         swap[SWAP_INFILE_LENGTH] = (float)strlen(infile) + 1;
     }
     if (!first) restore_demands(a, swap);
+    if (status >= SWAP_FIRST_CALL) freeze_sensors(a, swap, first);
     turbine->controller(swap, level, infile, outname, text);
     swap[SWAP_INFILE_LENGTH] = own_length;
     if (status >= SWAP_FIRST_CALL) {

@@ -29,9 +29,13 @@ static void resolve(char place[ACTUATOR_PATH], const char *name, const char *hol
 }
 
 static bool parse(char *cursor, const char *path, ActuatorSettings *s, Message *message) {
-    double *numbers[] = {&s->frequency,     &s->damping,       &s->lead,
-                         &s->time_constant, &s->max_rate,      &s->lowest_pitch,
-                         &s->highest_pitch, &s->torque_time_constant};
+    double *numbers[] = {
+        &s->frequency,  &s->damping,      &s->lead,          &s->time_constant,
+        &s->max_rate,   &s->lowest_pitch, &s->highest_pitch, &s->torque_time_constant,
+        &s->fine_pitch, &s->grid_off,     &s->grid_on,       &s->emergency,
+        &s->stuck[0],   &s->stuck[1],     &s->stuck[2],      &s->runaway[0],
+        &s->runaway[1], &s->runaway[2],   &s->frozen[0],     &s->frozen[1],
+        &s->frozen[2]};
     next_value(&cursor); /* the title */
     resolve(s->library, next_value(&cursor), path);
     resolve(s->infile, next_value(&cursor), path);
@@ -40,7 +44,7 @@ static bool parse(char *cursor, const char *path, ActuatorSettings *s, Message *
         const char *word = next_value(&cursor);
         if (!parse_number(word, numbers[at]))
             return fail(message, "%s, line %d: '%s' is not a number.", path, (int)at + 5, word);
-        if (*numbers[at] < 0 && numbers[at] != &s->lowest_pitch)
+        if (*numbers[at] < 0 && numbers[at] != &s->lowest_pitch && numbers[at] != &s->fine_pitch)
             return fail(message, "%s, line %d: give a number from 0 up.", path, (int)at + 5);
     }
     return true;

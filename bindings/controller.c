@@ -90,8 +90,11 @@ static void apply_planned_stops(Saved *saved, double time) {
 bool controller_start(Controller *controller, float *swap, Message *message) {
     Saved *saved = &controller->saved;
     apply_planned_stops(saved, saved->measurements.host_time);
-    return check_rules(controller, saved->measurements.host_step, message) &&
-           form_advance(controller, true, swap, message);
+    if (!check_rules(controller, saved->measurements.host_step, message) ||
+        !form_advance(controller, true, swap, message))
+        return false;
+    announce_changes(&(Demands){0}, &saved->demands, saved->state.clock_start, message);
+    return true;
 }
 
 /* FAST.Farm's root names end in .T1, .T2 and so on. */
@@ -140,14 +143,9 @@ bool controller_step(Controller *controller, float *swap, Message *message) {
     double time = time_of_call(&saved->state, calls);
     apply_planned_stops(saved, time);
     if (link->mode && !link_receive(link, &saved->measurements, message)) return false;
-    bool was_guarded = saved->demands.guard_active;
+    Demands before = saved->demands;
     if (!form_advance(controller, false, swap, message)) return false;
-    if (saved->demands.guard_active && !was_guarded)
-        notify(message,
-               "at %g s the oscillation guard found that pitch feeds the tower's motion, and "
-               "switched to its fallback PI with no tower damper. The gains do not suit this "
-               "turbine or its pitch actuator.",
-               time);
+    announce_changes(&before, &saved->demands, time, message);
     if (link->mode && saved->demands.report_due) link_report(link, &saved->demands, time, message);
     if (controller->log.file && calls % controller->log.calls_per_row == 0)
         log_row(&controller->log, time, &saved->demands, &saved->measurements, message);

@@ -6,6 +6,7 @@
 #include "checkpoint.h"
 #include "link.h"
 #include "log.h"
+#include "notices.h"
 #include "parameter_file.h"
 #include "platform.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     Log log;
     Link link;
     Lines lines;
+    HostClock clock;
     int rotor; /* from 1, among the controllers with one root name */
 } Controller;
 

@@ -66,6 +66,18 @@ static void save(Controller *controller, const float *swap, const char *infile, 
     controller_save(controller, path, message);
 }
 
+static void advance(Controller *controller, float *swap, Key key, Message *message) {
+    Saved *saved = &controller->saved;
+    if (follow_clock(&controller->clock, &saved->state, swap[SWAP_TIME], message)) {
+        core_read(swap, &saved->measurements);
+        if (!controller_step(controller, swap, message)) {
+            finish(controller, key, message);
+            return;
+        }
+    }
+    core_write(&saved->demands, swap);
+}
+
 static void dispatch(float *swap, const char *infile, Key key, Message *message) {
     float status = swap[SWAP_STATUS];
     if (status == SWAP_FIRST_CALL || status == SWAP_RESTORE_CALL) {
@@ -80,10 +92,7 @@ static void dispatch(float *swap, const char *infile, Key key, Message *message)
         fail(message, "called with status %g, but not started with status 0, or since failed.",
              status);
     } else if (status > SWAP_FIRST_CALL) {
-        core_read(swap, &controller->saved.measurements);
-        if (controller_step(controller, swap, message))
-            core_write(&controller->saved.demands, swap);
-        else finish(controller, key, message);
+        advance(controller, swap, key, message);
     } else if (status == SWAP_SAVE_CALL) {
         save(controller, swap, infile, message);
     } else {

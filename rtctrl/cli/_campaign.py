@@ -35,12 +35,8 @@ def command(
         typer.Option(metavar="DIR", help="Results folder (default: results/NAME-campaign)."),
     ] = None,
     settings: options.Set = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Number of processes (default: one per core).")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the tables of another campaign in DIR.")
     ] = False,

@@ -24,6 +24,7 @@ from rtctrl.cli import (
     _run,
     _serve,
     _setup,
+    _verify,
 )
 from rtctrl.cli._display import warn
 
@@ -67,7 +68,19 @@ def _root(
     """A real-time wind turbine controller for OpenFAST, FAST.Farm and hardware in the loop."""
 
 
-_COMMANDS = (_setup, _run, _compare, _campaign, _build, _check, _import, _design, _fatigue, _serve)
+_COMMANDS = (
+    _setup,
+    _run,
+    _compare,
+    _campaign,
+    _verify,
+    _build,
+    _check,
+    _import,
+    _design,
+    _fatigue,
+    _serve,
+)
 for _module in _COMMANDS:
     app.command(_module.__name__.rpartition("_")[2])(_module.command)
 app.add_typer(_hil.app, name="hil")

@@ -59,6 +59,10 @@ Strategies = Annotated[
         help="Dispatch strategies. The first is the baseline.",
     ),
 ]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Number of processes (default: one per core).")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Vary = Annotated[
     list[str] | None,
     typer.Option("--vary", metavar="KEY=A,B,...", help="Values of any setting. May be repeated."),

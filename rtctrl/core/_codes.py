@@ -8,7 +8,22 @@ STOPPING = 3
 STORM = 4
 TRIPPED = 5
 SENSOR_FAULT = 6
-MODE_NAMES = ("parked", "starting", "producing", "stopping", "storm", "tripped", "sensor fault")
+GRID_LOSS = 7
+PITCH_FAULT = 8
+MISALIGNED = 9
+MODE_NAMES = (
+    *("parked", "starting", "producing", "stopping", "storm", "tripped", "sensor fault"),
+    *("grid loss", "pitch fault", "yaw error"),
+)
+# What a host is told when the supervisor stops the turbine of its own accord.
+STOP_CAUSES = {
+    STORM: "the mean wind is above supervisor.storm_wind. It starts again in less wind",
+    TRIPPED: "the speed is above supervisor.overspeed. It waits for a reset",
+    SENSOR_FAULT: "the speed or the pitch signal is implausible. It starts again once both are sound",
+    GRID_LOSS: "the generator does not give the demanded torque. It starts again once it does",
+    PITCH_FAULT: "a blade or its sensor does not follow the pitch demand. It waits for a reset",
+    MISALIGNED: "the yaw error is above supervisor.yaw_error. It starts again once aligned",
+}
 
 # Measurements.request_kind. A change of 0 W releases the turbine.
 REQUEST_NONE = 0

@@ -9,15 +9,11 @@ from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.core._torque import normal_torque
 from rtctrl.core.power._link import gather_report, is_stale, run_link, start_link, write_report
 from rtctrl.core.power._pac import bypass_pac, run_pac, start_pac
+from rtctrl.core.supervision._blades import wait_for_blades
 from rtctrl.core.supervision._guard import run_guard, start_guard
 from rtctrl.core.supervision._sensors import read_sensors, start_sensors
-from rtctrl.core.supervision._supervisor import (
-    first_mode,
-    run_down,
-    run_supervisor,
-    run_up,
-    start_supervisor,
-)
+from rtctrl.core.supervision._stop import run_down
+from rtctrl.core.supervision._supervisor import first_mode, run_supervisor, run_up, start_supervisor
 
 MIN_STEP, MAX_STEP = 1e-5, 0.25
 
@@ -83,19 +79,21 @@ def _operate(p: Parameters, s: State, wind: float) -> tuple[float, float]:
     if mode == PRODUCING or mode == STARTING:
         least_pitch = run_up(p, s) if mode == STARTING else p.pitch_min
         run_full_envelope(p, s, s.sensed_speed - s.pac_speed, wind, least_pitch)
-        if p.pac_enabled and mode == PRODUCING:
+        if s.blades_held:
+            wait_for_blades(s)
+        if p.pac_enabled and mode == PRODUCING and not s.blades_held:
             return run_pac(p, s, wind)
         pitch, torque = s.pitch_demand, s.torque_demand
     else:
-        s.damper_pitch, s.torque_speed = 0.0, s.supervisor_speed
+        s.torque_speed = s.supervisor_speed
         pitch, torque = run_down(p, s)
     bypass_pac(p, s, torque)
     return pitch, torque
 
 
 def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
-    d.pitch = s.last_pitch
-    d.torque = s.last_torque
+    d.pitch = s.sent_pitch = s.last_pitch
+    d.torque = s.sent_torque = s.last_torque
     d.supervisor_mode = s.supervisor_mode
     d.supervisor_bad_sensors = s.sensed_bad
     d.estimated_wind = s.estimator_wind
@@ -112,3 +110,4 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.pac_flags = flags
     d.pac_refusal = s.pac_refusal
     d.guard_active = s.guard_active
+    d.pitch_held = s.blades_held

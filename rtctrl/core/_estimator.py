@@ -14,6 +14,7 @@ from rtctrl.core._rotor import (
     steady_loads,
     torque_scale,
 )
+from rtctrl.core.supervision._grid import acting_torque
 
 _DAMPING = 0.8
 # In stall, torque hardly grows with wind. A slope of this Cq keeps the correction bounded there.
@@ -52,7 +53,7 @@ def run_estimator(p: Parameters, s: State) -> None:
     )
     s.estimator_torque = torque
     error = s.sensed_speed - s.estimator_speed
-    surplus = (torque - s.last_torque) * (step / p.drivetrain_inertia)
+    surplus = (torque - acting_torque(s)) * (step / p.drivetrain_inertia)
     s.estimator_speed += surplus + 2.0 * _DAMPING * bandwidth * step * error
     slope = max(wind_slope, _LEAST_SLOPE * torque_scale(p) * max(wind, 4.0))
     correction = bandwidth * bandwidth * p.drivetrain_inertia * step * error / slope

@@ -177,6 +177,23 @@ class Parameters(Record):
     )
     supervisor_pitch_rate: float = real("rad/s", "Pitch rate to start and stop", 1e-4, 10, 0.026)
     supervisor_start_time: float = real("s", "Shortest start-up to rated speed", 5, 3600, 60.0)
+    supervisor_grid_time: float = real(
+        "s", "Longest loss of generator torque without a stop; 0 turns the check off", 0, 60, 0.2
+    )
+    supervisor_pitch_error: float = real(
+        "rad", "Largest gap between blades, or to the demand; 0 turns the check off", 0, 1.6, 0.05
+    )
+    supervisor_override_time: float = real(
+        "s", "Longest time that all blades may stand still against the demand", 0, 1e6, 10.0
+    )
+    supervisor_yaw_error: float = real(
+        "rad", "Largest filtered yaw error; 0 turns the check off", 0, 1.5, 0.7
+    )
+
+    overspeed_level: float = real(
+        "-", "Predicted speed over rated where extra pitch begins; 3 is off", 1, 3, 1.12
+    )
+    overspeed_lead: float = real("s", "How far ahead the speed is predicted", 0, 20, 2.0)
 
     rotor_radius: float = real("m", "Radius that the tables refer to", 0.1, 500)
     rotor_air_density: float = real("kg/m^3", "Air density", 0.1, 2000, 1.225)

@@ -4,6 +4,7 @@ from rtctrl.core._filters import run_bank, start_chain
 from rtctrl.core._numerics import clamp, interpolate, lag, locate
 from rtctrl.core._records import Parameters, State
 from rtctrl.core.supervision._guard import fallback_gains
+from rtctrl.core.supervision._overspeed import gust_rate
 
 
 def _speed_error(p: Parameters, s: State, speed: float) -> float:
@@ -50,6 +51,7 @@ def run_pitch(p: Parameters, s: State, speed: float, index: int, fraction: float
         error = _speed_error(p, s, s.torque_speed)
         proportional += s.guard_share * (kp * error - proportional)
         growth += s.guard_share * (ki * error * s.clock_step - growth)
+    growth += gust_rate(p, s, s.supervisor_speed - s.pac_speed) * s.clock_step
     # The points share one integrator, so that none winds up while it is out of the blend. It
     # also stands still while the rate limit keeps the demand from following it.
     unmet = s.pitch_feedback + s.damper_pitch - s.pitch_demand

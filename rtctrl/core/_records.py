@@ -18,7 +18,7 @@ class Measurements(Record):
     host_time: float = real("s", "Time; read at the start only, after which calls are counted")
     host_step: float = real("s", "Time between calls; read at the start only")
     generator_speed: float = real("rad/s", "Generator speed")
-    generator_torque: float = real("N m", "Generator torque; read at the start only, 0 if unknown")
+    generator_torque: float = real("N m", "Generator torque; always 0 if unknown")
     generator_power: float = real("W", "Electrical power, for the farm report")
     rotor_speed: float = real("rad/s", "Rotor speed, to check the generator's; 0 if unknown")
     blade_pitch: float = real("rad", "Mean pitch of the blades")
@@ -29,6 +29,9 @@ class Measurements(Record):
     request_kind: int = whole("0 nothing new, 1 a change of power, 2 an absolute set point")
     request_power: float = real("W", "The change or the set point")
     request_priority: int = whole("1: the request ignores amber and red, and may exceed available")
+    pitch_spread: float = real("rad", "Highest less lowest pitch of the blades")
+    yaw_error: float = real("rad", "Wind direction less the nacelle's heading")
+    shaft_power: float = real("W", "Any value but 0 shows that a generator torque of 0 is real")
 
 
 class Demands(Record):
@@ -38,7 +41,8 @@ class Demands(Record):
     torque: float = real("N m", "Generator torque demand")
 
     supervisor_mode: int = whole(
-        "0 parked, 1 starting, 2 producing, 3 stopping, 4 storm, 5 tripped, 6 sensor fault"
+        "0 parked, 1 starting, 2 producing, 3 stopping, 4 storm, 5 tripped, 6 sensor fault, "
+        "7 grid loss, 8 pitch fault, 9 yaw error"
     )
     supervisor_bad_sensors: int = whole("Sum of 1 speed, 2 pitch, 4 an acceleration")
     estimated_wind: float = real("m/s", "Rotor-effective wind, corrected for induction lag")
@@ -70,6 +74,7 @@ class Demands(Record):
     report_flags: int = whole("The PAC's flags at the end of the last period")
 
     guard_active: int = whole("1 once the oscillation guard has switched to its fallback PI")
+    pitch_held: int = whole("1 while the blades stand still, and the demand waits beside them")
 
     def __repr__(self) -> str:
         return f"Demands(pitch={self.pitch!r}, torque={self.torque!r}, ...)"
@@ -102,8 +107,23 @@ class State(Record):
     supervisor_time: float = real("s", "Time in this mode")
     supervisor_wind: float = real("m/s", "Wind through the storm filter")
     supervisor_speed: float = real("rad/s", "Speed through a short low-pass")
+    supervisor_acceleration: float = real("rad/s^2", "Its filtered rate of change")
+    supervisor_in_storm: int = whole("1 from a storm until the next calm, whatever the mode")
     start_floor: float = real("rad", "Pitch floor during the run-up")
     start_speed: float = real("rad/s", "Lagging speed, from which the run-up takes acceleration")
+
+    sent_pitch: float = real("rad", "Last pitch demand that the host got, after a user's law")
+    sent_torque: float = real("N m", "The same for torque")
+    grid_expected: float = real("N m", "Least torque that the generator should give by now")
+    grid_is_measured: int = whole("1 once the host has shown that it measures the torque")
+    grid_time: float = real("s", "Time for which the torque has been missing")
+    grid_lost: int = whole("1 from a grid loss until torque is back")
+    blades_unmoved: int = whole("1 until the blades first move")
+    blades_anchor: float = real("rad", "Pitch at which the blades last followed the demand")
+    blades_time: float = real("s", "Time since then")
+    blades_held: int = whole("1 while the blades do not follow the demand")
+    blades_apart_time: float = real("s", "Time for which the blades have differed")
+    yaw_wind: list[float] = array("m/s", "Wind along and across the rotor axis, twice filtered", 4)
 
     estimator_speed: float = real("rad/s", "The observer's speed")
     estimator_wind: float = real("m/s", "The observer's wind")

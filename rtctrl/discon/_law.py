@@ -105,7 +105,8 @@ def apply_law(
     if s.supervisor_mode not in (STARTING, PRODUCING):
         pitch, torque = s.last_pitch, s.last_torque
     _limit(p, s, kept, pitch, torque)
-    d.pitch, d.torque = kept.pitch, kept.torque
+    d.pitch = s.sent_pitch = kept.pitch
+    d.torque = s.sent_torque = kept.torque
 
 
 def _limit(p: Parameters, s: State, kept: LawState, pitch: float, torque: float) -> None:

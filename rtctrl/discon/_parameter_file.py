@@ -26,6 +26,12 @@ ADDED_IN: dict[str, int] = {
     "guard.frequency": 2,
     "guard.threshold": 2,
     "guard.bandwidth": 2,
+    "supervisor.grid_time": 2,
+    "supervisor.pitch_error": 2,
+    "supervisor.override_time": 2,
+    "supervisor.yaw_error": 2,
+    "overspeed.level": 2,
+    "overspeed.lead": 2,
 }
 FORMAT_VERSION = max(ADDED_IN.values(), default=1)
 

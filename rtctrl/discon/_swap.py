@@ -98,13 +98,14 @@ def _decimal(value: float) -> float:
     return int(value * scale + 0.5) / scale
 
 
-def _mean_pitch(swap: Any) -> float:
-    total = 1.0 * swap[BLADE_PITCH_1]
+def _read_pitch(swap: Any, m: Measurements) -> None:
+    first, second, third = 1.0 * swap[BLADE_PITCH_1], swap[BLADE_PITCH_2], swap[BLADE_PITCH_3]
+    m.blade_pitch, m.pitch_spread = first, 0.0
     if swap[BLADE_COUNT] == 3:
-        return (total + swap[BLADE_PITCH_2] + swap[BLADE_PITCH_3]) / 3.0
-    if swap[BLADE_COUNT] == 2:
-        return (total + swap[BLADE_PITCH_2]) / 2.0
-    return total
+        m.blade_pitch = (first + second + third) / 3.0
+        m.pitch_spread = max(abs(first - second), abs(first - third), abs(1.0 * second - third))
+    elif swap[BLADE_COUNT] == 2:
+        m.blade_pitch, m.pitch_spread = (first + second) / 2.0, abs(first - second)
 
 
 def _along_rotor_axis(swap: Any) -> float:
@@ -123,7 +124,9 @@ def read_measurements(swap: Any, m: Measurements) -> None:
     m.generator_torque = swap[GENERATOR_TORQUE]
     m.generator_power = swap[GENERATOR_POWER]
     m.rotor_speed = swap[ROTOR_SPEED]
-    m.blade_pitch = _mean_pitch(swap)
+    _read_pitch(swap, m)
+    m.yaw_error = swap[YAW_ERROR]
+    m.shaft_power = swap[SHAFT_POWER]
     m.tower_acceleration = _along_rotor_axis(swap)
     m.nacelle_acceleration = swap[NACELLE_NODDING]
     m.hub_wind = swap[HUB_WIND]

@@ -44,8 +44,8 @@ def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> 
     """Refuse now what would otherwise fail after minutes of TurbSim."""
     if isinstance(controller, LibraryController):
         check_library_file(controller.library)
-        if scenario.stops:
-            raise InputError("stops: only rtctrl's own controller takes an operator's stops.")
+        if scenario.stops and not is_rosco_file(controller.infile):
+            raise InputError("stops: only rtctrl's own controller and ROSCO take a stop.")
         return
     step = controller_step(deck)
     if problem := find_problem(controller.parameters, step):

@@ -25,11 +25,13 @@ from rtctrl.openfast.decks._turbine_data import check_changes, set_turbine_data
 from rtctrl.openfast.decks._turbine_deck import (
     check_same_turbine,
     copy_deck,
+    set_idling,
     set_run,
     set_start,
 )
 from rtctrl.openfast.fastfarm._case import FARM_FILE, adopt_farm, is_farm_file, write_farm
 from rtctrl.openfast.fastfarm._main_file import turbine_table
+from rtctrl.scenario._faults import fault_times
 from rtctrl.scenario._scenario import CoreController, Scenario
 
 WORK_FOLDER = "openfast"
@@ -58,6 +60,8 @@ def run_openfast(
         TURBSIM.find()
     if dispatcher and not all(isinstance(s.controller, CoreController) for s in scenario.sites):
         raise InputError("farm.strategy: only our own controller takes set points. Set it to none.")
+    if scenario.wind.yaw_error and program is FAST_FARM:
+        raise InputError("wind.yaw_error: FAST.Farm's wind blows along the rotor axes. Remove it.")
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program, warnings)
@@ -77,7 +81,7 @@ def run_openfast(
             for number, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True), start=1):
                 install_controller(deck, site.controller, scenario, number, link)
                 apply_user_changes(deck, settings)
-                install_actuator(deck, site.turbine, work)
+                install_actuator(deck, site.turbine, work, fault_times(scenario.faults, number))
                 deck.save()
             program.run(main, progress)
         return _collect(main, folder, scenario)
@@ -127,6 +131,8 @@ def _copy_decks(
         told = set_turbine_data(deck, site.turbine, site.changed, own)
         warnings += [line for line in told if line not in warnings]
         set_run(deck, scenario)
+        if scenario.start == "standstill" and fault_times(scenario.faults, number).emergency == 0:
+            set_idling(deck)
         check_controller(site.controller, deck, scenario)
         decks.append(deck)
     return decks

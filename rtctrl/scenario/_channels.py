@@ -19,7 +19,7 @@ CHANNELS = (
     Channel("GenSpeed", "rpm", "Generator speed"),
     Channel("RotSpeed", "rpm", "Rotor speed"),
     Channel("Azimuth", "deg", "Azimuth of blade 1, zero when it points up"),
-    Channel("BldPitch1", "deg", "Blade pitch"),
+    Channel("BldPitch1", "deg", "Pitch of blade 1"),
     Channel("RtAeroFxh", "N", "Aerodynamic thrust"),
     Channel("RotTorq", "kN-m", "Low-speed shaft torque"),
     Channel("RootMyb1", "kN-m", "Flapwise root moment of blade 1"),
@@ -33,7 +33,8 @@ CHANNELS = (
     Channel("PACDelta", "kW", "Change of power that the PAC delivers"),
     Channel("PACFlags", "-", "The PAC's flags"),
     Channel("OscGuard", "-", "1 once the oscillation guard has switched to its fallback PI"),
+    Channel("BldPitch2", "deg", "Pitch of blade 2"),
 )
-"""The last six stay zero under a library that is not ours."""
+"""`CtrlMode` to `OscGuard` stay zero under a library that is not ours."""
 
 COLUMN = {channel.name: column for column, channel in enumerate(CHANNELS)}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from rtctrl._errors import InputError
 from rtctrl.files._wind_field import field_header
+from rtctrl.scenario._faults import Fault, fault_problem
 from rtctrl.scenario._settings import WakeSettings, WindSettings
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ class Scenario:
     seed: int = 1
     start: Literal["steady", "standstill"] = "steady"
     stops: tuple[tuple[float, float], ...] = ()
+    faults: tuple[Fault, ...] = ()
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.sites) <= _MOST_SITES:
@@ -91,6 +93,9 @@ class Scenario:
             raise InputError(f"seed: give a whole number from 0 up, not {self.seed}")
         if any(not 0 <= begin < end for begin, end in self.stops):
             raise InputError("stops: give pairs [from, until] in s, with 0 <= from < until")
+        blades = [site.turbine.rotor.blades for site in self.sites]
+        if problem := fault_problem(self.faults, blades, self.duration):
+            raise InputError(problem)
         if self.wind.file:
             self._check_field(self.wind.file)
         self.steps_in(self.output_step, "output_step")

@@ -17,6 +17,10 @@ MAX_WIND_SPEED = 70.0
 
 # IEC 61400-1 (edition 4), table 1.
 _REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+_REFERENCE_SPEED = {"I": 50.0, "II": 42.5, "III": 37.5}  # m/s
+
+IEC_EVENTS = ("eog", "edc", "ecd", "ews-vertical", "ews-horizontal")
+_KINDS = ("turbulent", "steady", "step", "ramp", "gust", "table", "field", *IEC_EVENTS)
 
 
 class History(IntEnum):
@@ -46,8 +50,10 @@ class WindColumns(Settings):
 class WindSettings(Settings):
     """The undisturbed wind at the hub height of the first turbine."""
 
-    kind: Literal["turbulent", "steady", "step", "ramp", "gust", "table", "field"] = Field(
-        default="turbulent", description="Only `turbulent` and `field` have fluctuations."
+    kind: Literal[*_KINDS] = Field(  # type: ignore[valid-type]
+        default="turbulent",
+        description="Only `turbulent` and `field` have fluctuations. The last five are the events "
+        "of IEC 61400-1, whose size follows from the classes and the rotor.",
     )
     speed: float = Field(
         default=12.0,
@@ -63,7 +69,23 @@ class WindSettings(Settings):
     )
     shear: float = Field(default=0.14, ge=-0.5, le=1, description="Exponent of the power law.")
     turbulence_class: Literal["A+", "A", "B", "C"] = Field(
-        default="B", description="Class of the IEC 61400-1 normal turbulence model."
+        default="B", description="Turbulence class of IEC 61400-1."
+    )
+    iec_class: Literal["I", "II", "III"] = Field(
+        default="I", description="Wind class of IEC 61400-1, for extreme turbulence and for `eog`."
+    )
+    turbulence_model: Literal["normal", "extreme", "storm"] = Field(
+        default="normal", description="IEC 61400-1's NTM, its ETM, or the 11 % of its EWM."
+    )
+    yaw_error: float = Field(
+        default=0.0,
+        ge=-180,
+        le=180,
+        description="How far the wind is turned from the rotor axis, deg anticlockwise.",
+    )
+    sign: Literal[1, -1] = Field(
+        default=1,
+        description="1 turns an event's wind clockwise, or raises it above or on the left.",
     )
     intensity: float | None = Field(
         default=None,
@@ -72,7 +94,7 @@ class WindSettings(Settings):
         description="Standard deviation over mean speed, as a fraction; replaces the class.",
     )
     change: float = Field(default=2.0, description="Height of the step, ramp or gust, m/s.")
-    start: float = Field(default=60.0, ge=0, description="When the step, ramp or gust begins, s.")
+    start: float = Field(default=60.0, ge=0, description="When the change or event begins, s.")
     length: float = Field(default=10.5, gt=0, description="How long the ramp or gust lasts, s.")
     table: list[list[float]] = Field(
         default=[],
@@ -91,6 +113,14 @@ class WindSettings(Settings):
             raise ValueError("`kind: table` and `table: [[time, speed], ...]` go together")
         if (self.kind == "field") != bool(self.file):
             raise ValueError("`kind: field` and `file: NAME.bts` go together")
+        if self.sign != 1 and self.kind not in IEC_EVENTS[1:]:
+            raise ValueError(f"`sign` is for the kinds {', '.join(IEC_EVENTS[1:])}")
+        if self.kind in IEC_EVENTS and (self.change, self.length) != (2.0, 10.5):
+            raise ValueError(
+                f"the standard sets the size of {self.kind}. Remove `change` and `length`"
+            )
+        if self.turbulence_model != "normal" and (self.kind, self.intensity) != ("turbulent", None):
+            raise ValueError("`turbulence_model` needs `kind: turbulent`, and no `intensity`")
         if self.columns != WindColumns():
             raise ValueError("`columns` belong to a CSV file. Give both in the same place")
         if {len(row) for row in self.table} not in (set(), {2}, {3}, {len(History)}):
@@ -112,9 +142,24 @@ class WindSettings(Settings):
         """Standard deviation of the wind at a point, m/s; zero unless the kind is turbulent."""
         if self.kind != "turbulent":
             return 0.0
+        if self.turbulence_model == "storm":
+            return 0.11 * self.speed
+        if self.turbulence_model == "extreme":
+            excess = 0.072 * (0.1 * self.reference_speed + 3) * (self.speed / 2 - 4)
+            return 2 * _REFERENCE_INTENSITY[self.turbulence_class] * (excess + 10)
+        return self.normal_deviation
+
+    @property
+    def normal_deviation(self) -> float:
+        """That of normal turbulence at this speed, whatever the kind, m/s."""
         if self.intensity is not None:
             return self.intensity * self.speed
         return _REFERENCE_INTENSITY[self.turbulence_class] * (0.75 * self.speed + 5.6)
+
+    @property
+    def reference_speed(self) -> float:
+        """The class's ten-minute mean with a return period of 50 years, m/s."""
+        return _REFERENCE_SPEED[self.iec_class]
 
     def speed_at(self, time: ArrayLike) -> Array:
         """The speed without turbulence, m/s. It changes everywhere in the farm at once."""

@@ -13,7 +13,8 @@ from rtctrl.files._tables import read_table
 from rtctrl.files._text import read_text
 from rtctrl.files._times import find_time, seconds
 from rtctrl.files._wind_field import field_header, read_field
-from rtctrl.scenario._settings import History, WindColumns, WindSettings
+from rtctrl.scenario._iec_events import event_table
+from rtctrl.scenario._settings import IEC_EVENTS, History, WindColumns, WindSettings
 from rtctrl.scenario._wind_columns import ColumnFinder
 from rtctrl.turbine._description import Turbine
 
@@ -76,7 +77,10 @@ def _read_csv(path: Path, chosen: WindColumns) -> dict[str, Any]:
 
 
 def wind_at_rotor(wind: WindSettings, turbine: Turbine) -> WindSettings:
-    """What engines take: a field states its mean speed and its shear at this rotor."""
+    """What engines take: an event as a table, and a field with its mean speed and shear here."""
+    if wind.kind in IEC_EVENTS:
+        table = event_table(wind, turbine.diameter, turbine.tower.hub_height).tolist()
+        return wind.model_copy(update={"kind": "table", "table": table, "sign": 1})
     if wind.file is None:
         return wind
     hub, radius, header = turbine.tower.hub_height, turbine.rotor.radius, field_header(wind.file)

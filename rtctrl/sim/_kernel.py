@@ -11,6 +11,7 @@ from rtctrl.discon import _swap as records
 from rtctrl.jit._compile import cached_njit, make_jitable
 from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measurements, write_row
 from rtctrl.sim.machine._actuators import actuate
+from rtctrl.sim.machine._faults import actuate_faulty
 from rtctrl.sim.machine._integrator import correct, predict
 from rtctrl.sim.wind._inflow import LATERAL, blow, sample
 from rtctrl.sim.wind._wakes import approach, log_tick, merge_wakes
@@ -19,6 +20,7 @@ _CALLED = (
     "rtctrl.sim.machine._actuators",
     "rtctrl.sim.machine._aerodynamics",
     "rtctrl.sim.machine._dynamics",
+    "rtctrl.sim.machine._faults",
     "rtctrl.sim.machine._integrator",
     "rtctrl.sim.wind._inflow",
     "rtctrl.sim.wind._wakes",
@@ -72,7 +74,11 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
             pitch, torque = demanded_pitch(swap), demanded_torque(swap)
             if not math.isfinite(pitch + torque):
                 return BAD_DEMAND
-            actuate(kind.actuators, unit, pitch, torque, flow.step)
+            if step * flow.step < site.faults.first:
+                actuate(kind.actuators, unit, pitch, torque, flow.step)
+            else:
+                clock = (step - 1) * flow.step, flow.step
+                actuate_faulty(kind.actuators, site.faults, unit, (pitch, torque), clock)
             predict(rotor, flow.step)
         tick, since_tick = divmod(step, flow.steps_per_tick)
         if since_tick == 0:
@@ -90,7 +96,7 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
         swap[records.OPERATOR_STOP] = now.stop
         if not abs(rotor.tower_moment) < 1e15:
             return DIVERGED
-        write_measurements(kind.model, unit, swap)
+        write_measurements(kind.model, site.faults, unit, swap)
         if _controller_fails(site.link):
             return CONTROLLER_FAILED
         row, since_row = divmod(step, flow.steps_per_row)

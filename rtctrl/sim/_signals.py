@@ -12,6 +12,7 @@ from rtctrl.sim.machine._dynamics import (
     flapwise_moment,
     generator_speed,
 )
+from rtctrl.sim.machine._faults import sensed_pitch
 
 _RPM = 30 / math.pi
 _DEGREES = 180 / math.pi
@@ -38,12 +39,12 @@ def _electrical_power(model: Any, rotor: Any) -> float:
     return shaft * model.generator_efficiency if shaft > 0 else shaft / model.generator_efficiency
 
 
-def write_measurements(model: Any, unit: Any, swap: Any) -> None:
+def write_measurements(model: Any, faults: Any, unit: Any, swap: Any) -> None:
     """Fill the records that OpenFAST fills."""
-    rotor = unit.rotor
-    swap[records.BLADE_PITCH_1] = rotor.pitch
-    swap[records.BLADE_PITCH_2] = rotor.pitch
-    swap[records.BLADE_PITCH_3] = rotor.pitch
+    rotor, time = unit.rotor, 1.0 * swap[records.TIME]
+    swap[records.BLADE_PITCH_1] = sensed_pitch(faults, unit, 0, time)
+    swap[records.BLADE_PITCH_2] = sensed_pitch(faults, unit, 1, time)
+    swap[records.BLADE_PITCH_3] = sensed_pitch(faults, unit, 2, time)
     swap[records.SHAFT_POWER] = rotor.shaft_torque * rotor.state[SPEED]
     swap[records.GENERATOR_POWER] = _electrical_power(model, rotor)
     swap[records.GENERATOR_SPEED] = generator_speed(model, rotor)
@@ -71,7 +72,7 @@ def write_row(model: Any, unit: Any, swap: Any, row: Any) -> None:
         _RPM * generator_speed(model, rotor),
         _RPM * rotor.state[SPEED],
         _DEGREES * rotor.state[AZIMUTH],
-        _DEGREES * rotor.pitch,
+        _DEGREES * (rotor.pitch + rotor.stray_pitch[0]),
         rotor.thrust,
         _KILO * rotor.shaft_torque,
         _KILO * flapwise_moment(model, rotor),
@@ -85,6 +86,7 @@ def write_row(model: Any, unit: Any, swap: Any, row: Any) -> None:
         _KILO * swap[records.PAC_CHANGE],
         1.0 * swap[records.PAC_FLAGS],
         1.0 * swap[records.GUARD_ACTIVE],
+        _DEGREES * (rotor.pitch + rotor.stray_pitch[1]),
     )
     for column in range(len(values)):
         row[column] = values[column]

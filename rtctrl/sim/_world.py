@@ -10,10 +10,12 @@ from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.discon._host import Addresses, Swap, new_swap
 from rtctrl.discon._swap import BLADE_COUNT
+from rtctrl.scenario._faults import NEVER, fault_times
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._kernel import enter_wakes
 from rtctrl.sim.machine._actuators import ACTUATORS, describe_actuators
 from rtctrl.sim.machine._dynamics import ROTOR
+from rtctrl.sim.machine._faults import FAULTS
 from rtctrl.sim.machine._model import describe_model, longest_step
 from rtctrl.sim.machine._trim import resting_state
 from rtctrl.sim.wind import _wakes as wakes
@@ -50,6 +52,7 @@ SITE = np.dtype(
         ("half_density_area", "f8"),
         ("wind_ratio", "f8"),  # mean wind at this hub over that at the first turbine's
         ("link", [(name, "u8") for name in Addresses._fields]),  # all zero: no controller
+        ("faults", FAULTS),
         ("source_count", "i8"),
         ("sources", wakes.SOURCE, wakes.MOST_WAKES),
     ]
@@ -62,6 +65,7 @@ UNIT = np.dtype(
         ("coming_wake", wakes.WAKE),  # reached at the next tick
         ("pitch_rate", "f8"),
         ("filtered_pitch", "f8"),  # the demand behind the actuator's first-order lag
+        ("last_sensed", "f8", 3),  # pitch, which a frozen sensor keeps
         ("gust", "f8"),  # m/s that the caller adds to the wind
         ("hub_wind", "f8"),
         ("yaw_error", "f8"),
@@ -151,6 +155,9 @@ def _sites(scenario: Scenario, flow: np.void) -> Records:
     sites["diameter"] = [turbine.diameter for turbine in turbines]
     sites["half_density_area"] = [0.5 * each.operation.air_density * each.area for each in turbines]
     sites["wind_ratio"] = (heights / heights[0]) ** scenario.wind.shear
+    times = (fault_times(scenario.faults, number + 1) for number in range(len(sites)))
+    first = min((fault.at for fault in scenario.faults), default=NEVER)
+    sites["faults"] = [(*each, first) for each in times]
     if scenario.wakes.enabled:
         found = wakes.find_sources(
             np.column_stack([*frame(scenario), heights]),

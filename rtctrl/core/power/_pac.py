@@ -39,7 +39,7 @@ def bypass_pac(p: Parameters, s: State, torque: float) -> None:
     """Outside normal production the PAC only reports."""
     rest_pac(s)
     s.pac_torque_demand = torque
-    s.pac_available = p.generator_efficiency * torque * max(s.sensed_speed, 0.0)
+    s.pac_available = p.generator_efficiency * torque * max(s.sensed_speed, 0.0) * (1 - s.grid_lost)
     gather_requests(p, s)
     s.pac_flags = 0
     s.pac_refusal = _codes.REFUSED_MODE if s.pac_request != 0.0 else _codes.REFUSED_NOTHING

@@ -1,4 +1,4 @@
-"""The conditions that change the mode, and the demands while starting and stopping."""
+"""The conditions that change the mode, and the pitch floor while starting."""
 
 from rtctrl.core._codes import (
     BAD_PITCH,
@@ -7,13 +7,17 @@ from rtctrl.core._codes import (
     PRODUCING,
     SENSOR_FAULT,
     STARTING,
-    TRIPPED,
+    STOPPING,
+    STORM,
 )
 from rtctrl.core._numerics import approach, clamp, lag
 from rtctrl.core._pitch import scheduled_floor
 from rtctrl.core._records import Measurements, Parameters, State
 from rtctrl.core.supervision import _modes
+from rtctrl.core.supervision._blades import has_pitch_fault, start_blades, watch_blades
+from rtctrl.core.supervision._grid import start_grid, watch_grid
 from rtctrl.core.supervision._modes import next_mode
+from rtctrl.core.supervision._yaw import is_misaligned, start_yaw, watch_yaw
 
 _TRIP_FILTER_TIME = 0.1  # s; one noisy sample is no overspeed
 _ACCELERATION_TIME = 1.0  # s
@@ -21,8 +25,8 @@ _ACCELERATION_TIME = 1.0  # s
 _STALLED_SPEED, _UNSTALLED_SPEED, _RUN_UP_SPEED = 0.15, 0.35, 0.97
 _STANDSTILL_PITCH = 0.6  # rad; a resting rotor makes little torque at fine pitch
 _HIGHEST_WORKING_PITCH = 0.8  # rad
-# Generator torque fades over this much feathering, about what takes the rotor's torque away.
-UNLOADING_PITCH = 0.15  # rad
+_GUST_FILTER_TIME = 0.4  # s, on the acceleration; the drivetrain's ripple must not pass
+_ALIGNED = 0.6  # of the largest yaw error, for a start
 
 
 def _has_anemometer(m: Measurements) -> bool:
@@ -38,8 +42,11 @@ def first_mode(p: Parameters, s: State) -> int:
 
 
 def start_supervisor(p: Parameters, s: State, m: Measurements) -> None:
-    s.supervisor_time = 0.0
-    s.supervisor_speed = s.sensed_speed
+    start_grid(s)
+    start_blades(s)
+    start_yaw(s)
+    s.supervisor_time = s.supervisor_acceleration = 0.0
+    s.supervisor_speed, s.supervisor_in_storm = s.sensed_speed, 0
     if s.supervisor_mode == PRODUCING:
         # One instant says little about a mean wind, so only lasting wind makes a storm.
         s.supervisor_wind = min(s.estimator_wind, p.supervisor_calm_wind)
@@ -62,11 +69,19 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
     floor_is_down = s.supervisor_mode == STARTING and s.start_floor <= scheduled_floor(
         p, s.estimator_wind
     )
+    running = s.supervisor_mode == PRODUCING or s.supervisor_mode == STARTING
+    # A turbine that stops as it was asked to has no further need of a cause.
+    watches_yaw = running or (m.operator_stop == 0 and s.supervisor_mode != STOPPING)
+    # The tuning rule puts this near the cut-out wind.
+    highest_start = 0.5 * (p.supervisor_calm_wind + p.supervisor_storm_wind)
     return (
         _modes.OVERSPEED * (speed > p.supervisor_overspeed)
         + _modes.BLIND * (s.sensed_bad_time > p.supervisor_hold_time)
-        + _modes.STORMY * (s.supervisor_wind > p.supervisor_storm_wind)
-        + _modes.CALM * (s.supervisor_wind < p.supervisor_calm_wind)
+        + _modes.BLADE_FAULT * has_pitch_fault(p, s)
+        + _modes.NO_GRID * s.grid_lost
+        + _modes.ASKEW * (watches_yaw and is_misaligned(p, s, 1.0 if running else _ALIGNED))
+        + _modes.STORMY * s.supervisor_in_storm
+        + _modes.TOO_WINDY * (s.supervisor_wind > highest_start)
         + _modes.STOP_ASKED * (m.operator_stop != 0)
         + _modes.FEATHERED * (s.last_pitch >= p.pitch_max)
         + _modes.RESTED * rested
@@ -76,16 +91,30 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
     )
 
 
+def _watch(p: Parameters, s: State, m: Measurements) -> None:
+    step, before = s.clock_step, s.supervisor_speed
+    s.supervisor_speed = lag(before, s.sensed_speed, _TRIP_FILTER_TIME, step)
+    acceleration = (s.supervisor_speed - before) / step
+    s.supervisor_acceleration = lag(
+        s.supervisor_acceleration, acceleration, _GUST_FILTER_TIME, step
+    )
+    wind = _storm_wind(p, s, m)
+    s.supervisor_wind = lag(s.supervisor_wind, wind, p.supervisor_storm_filter_time, step)
+    stormy = s.supervisor_in_storm != 0 or s.supervisor_mode == STORM
+    limit = p.supervisor_calm_wind if stormy else p.supervisor_storm_wind
+    s.supervisor_in_storm = 1 if s.supervisor_wind > limit else 0
+    watch_grid(p, s, m)
+    watch_blades(p, s, m)
+    watch_yaw(s, m)
+
+
 def run_supervisor(p: Parameters, s: State, m: Measurements) -> bool:
     """Update the mode; return whether the main controller is to take over afresh.
 
     That is also so after the run-up, whose long speed deficit a slow filter would remember.
     """
-    step = s.clock_step
-    s.supervisor_speed = lag(s.supervisor_speed, s.sensed_speed, _TRIP_FILTER_TIME, step)
-    wind = _storm_wind(p, s, m)
-    s.supervisor_wind = lag(s.supervisor_wind, wind, p.supervisor_storm_filter_time, step)
-    s.supervisor_time += step
+    _watch(p, s, m)
+    s.supervisor_time += s.clock_step
     mode = next_mode(s.supervisor_mode, _conditions(p, s, m))
     if mode == s.supervisor_mode:
         return False
@@ -105,14 +134,3 @@ def run_up(p: Parameters, s: State) -> float:
     wanted = max(s.start_floor + haste * move, p.pitch_min + _STANDSTILL_PITCH * slowness)
     s.start_floor = min(approach(s.start_floor, wanted, move), p.pitch_max)
     return s.start_floor
-
-
-def run_down(p: Parameters, s: State) -> tuple[float, float]:
-    """Pitch and torque on the way to feather: at the full rate for a trip or a fault."""
-    urgent = s.supervisor_mode == TRIPPED or s.supervisor_mode == SENSOR_FAULT
-    rate = p.pitch_rate if urgent else min(p.supervisor_pitch_rate, p.pitch_rate)
-    move = rate * s.clock_step
-    pitch = approach(s.last_pitch, p.pitch_max, move)
-    if s.sensed_speed > p.generator_rated_speed and not s.sensed_bad & BAD_SPEED:
-        return pitch, s.pac_torque_demand
-    return pitch, approach(s.pac_torque_demand, 0.0, s.rated_torque * move / UNLOADING_PITCH)

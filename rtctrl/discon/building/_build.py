@@ -31,6 +31,7 @@ _SHELL = (
     "conversation",
     "link",
     "log",
+    "notices",
     "message",
     "parameter_file",
     "platform",

@@ -117,6 +117,7 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
             ("FORMAT_VERSION", _parameter_file.FORMAT_VERSION),
             ("FRAME_VERSION", _frames.VERSION),
             ("LOG_VERSION", LOG_VERSION),
+            ("SUPERVISOR_MODES", len(_codes.MODE_NAMES)),
             ("REFUSAL_COUNT", max(_frames.Refusal) + 1),
             *((f"FRAME_{kind.name}", kind.value) for kind in _frames.Kind),
             *((f"MODE_{mode.name}", mode.value) for mode in _frames.Mode),
@@ -126,6 +127,7 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
     )
     yield from (f"extern const Field {name}_FIELDS[];" for name in tables)
     yield "extern const Problem PROBLEMS[];\nextern const char *const REFUSAL_TEXTS[];"
+    yield "extern const char *const STOP_NOTICES[]; /* by the supervisor's mode, or NULL */"
 
 
 def _array(declaration: str, rows: Iterable[str]) -> str:
@@ -139,6 +141,8 @@ def _records_source(tables: dict[str, list[str]]) -> Iterator[str]:
     yield _array("const Problem PROBLEMS", problems)
     refusals = (f"[{code}] = {c_string(text)}" for code, text in _frames.REFUSAL_TEXTS.items())
     yield _array("const char *const REFUSAL_TEXTS", refusals)
+    causes = (_codes.STOP_CAUSES.get(mode) for mode in range(len(_codes.MODE_NAMES)))
+    yield _array("const char *const STOP_NOTICES", (c_string(c) if c else "0" for c in causes))
 
 
 def generated_sources() -> dict[str, str]:

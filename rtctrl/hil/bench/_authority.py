@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtctrl.core.supervision._supervisor import UNLOADING_PITCH
+from rtctrl.core.supervision._stop import UNLOADING_PITCH
 from rtctrl.hil.bench._channels import DEVICE, REFERENCE, SAFE
 from rtctrl.hil.bench._scenario import BenchScenario
 from rtctrl.hil.links._frames import ACTUATORS, DEMANDED, EPOCH, PITCHES, TORQUE, Frame
@@ -15,7 +15,7 @@ from rtctrl.turbine._description import Turbine
 class SafeStop(NamedTuple):
     """Feather at the full pitch rate. Torque is held above rated speed, and else ramps to zero.
 
-    The supervisor stops the same way, but a watchdog must not call it: it acts exactly when the
+    The supervisor stops so on a sensor fault, but a watchdog must not call it: it acts exactly when the
     controller has failed, and that controller may not be ours. The bridge repeats the two ramps
     in C, because it runs inside OpenFAST without Python. It takes these numbers from this class.
     """

@@ -12,12 +12,14 @@ from pathlib import Path
 from rtctrl.discon.building._build import actuator_library
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import format_value
+from rtctrl.scenario._faults import FaultTimes, fault_times
 from rtctrl.turbine._description import Pitch, Turbine
 
 ACTUATOR_FILE = "ACTUATOR.IN"
 
 # A BPCutoff above this is a deck's way to say that there is no filter.
 _HIGHEST_CUTOFF, _NO_CUTOFF = 100.0, 9999.9  # Hz
+_SOUND = fault_times(())
 
 
 def filter_time_constant(deck: Deck) -> float:
@@ -56,24 +58,29 @@ def remove_other_lags(deck: Deck, pitch: Pitch) -> list[str]:
     return removed
 
 
-def install_actuator(deck: Deck, turbine: Turbine, shared: Path) -> None:
+def install_actuator(deck: Deck, turbine: Turbine, shared: Path, faults: FaultTimes) -> None:
     """Put the actuators behind the controller that ServoDyn names. `shared` takes the library."""
     servo, folder, pitch = deck.module("ServoDyn"), deck.path.parent, turbine.pitch
     if pitch_freedom(deck):
         pitch = pitch.model_copy(update={"actuator_frequency": None})
     if filter_time_constant(deck):
         pitch = pitch.model_copy(update={"actuator_time_constant": 0.0})
-    controller = [servo.text(f"DLL_{name}") for name in ("FileName", "InFile", "ProcName")]
-    text = actuator_text(turbine.model_copy(update={"pitch": pitch}), *controller)
+    if faults.moves_one_blade:
+        servo.set(Ptch_Cntrl=1)
+    library, infile, entry = (servo.text(f"DLL_{n}") for n in ("FileName", "InFile", "ProcName"))
+    plant = turbine.model_copy(update={"pitch": pitch})
+    text = actuator_text(plant, library, infile, entry, faults)
     (folder / ACTUATOR_FILE).write_text(text, encoding="utf-8")
     source = actuator_library()
-    if not (library := shared / source.name).exists():
-        shutil.copy(source, library)
-    name = os.path.relpath(library, folder)
+    if not (copy := shared / source.name).exists():
+        shutil.copy(source, copy)
+    name = os.path.relpath(copy, folder)
     servo.set(DLL_FileName=name, DLL_InFile=ACTUATOR_FILE, DLL_ProcName="DISCON")
 
 
-def actuator_text(turbine: Turbine, library: str, infile: str, procedure: str) -> str:
+def actuator_text(
+    turbine: Turbine, library: str, infile: str, procedure: str, faults: FaultTimes = _SOUND
+) -> str:
     """The content of ACTUATOR.IN, in the order that `bindings/actuator_settings.c` reads."""
     pitch = turbine.pitch
     rows: tuple[tuple[str | float, str], ...] = (
@@ -88,9 +95,20 @@ def actuator_text(turbine: Turbine, library: str, infile: str, procedure: str) -
         (turbine.lowest_pitch, "LowestPitch - End stop (rad)"),
         (pitch.maximum, "HighestPitch - End stop (rad)"),
         (turbine.drivetrain.generator_time_constant, "TorqueTimeConstant - Generator lag (s)"),
+        (pitch.minimum, "FinePitch - Where a runaway ends (rad)"),
+        (faults.grid_off, "GridOff - When the generator loses its grid (s)"),
+        (faults.grid_on, "GridOn - When the grid is back (s)"),
+        (faults.emergency, "Emergency - When the safety system feathers the blades (s)"),
+        *_by_blade(faults.stuck, "Stuck", "When the blade sticks"),
+        *_by_blade(faults.runaway, "Runaway", "When it runs away"),
+        *_by_blade(faults.frozen, "Frozen", "When its pitch sensor freezes"),
     )
     lines = (f"{format_value(value):<14} {label}\n" for value, label in rows)
     return "--- The pitch actuator and the generator lag, written by rtctrl\n" + "".join(lines)
+
+
+def _by_blade(times: tuple[float, ...], label: str, meaning: str) -> list[tuple[float, str]]:
+    return [(time, f"{label}({blade}) - {meaning} (s)") for blade, time in enumerate(times, 1)]
 
 
 def _same(first: float, second: float) -> bool:

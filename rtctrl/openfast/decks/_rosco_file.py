@@ -1,5 +1,6 @@
 """Copies of ROSCO's parameter file that are fit to run beside our controllers."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from rtctrl._errors import InputError
@@ -47,3 +48,17 @@ def copy_rosco_parameters(parameters: InputFile, path: Path) -> Path:
             parameters.set(**{label: str(source)})
     parameters.save(path)
     return path
+
+
+def plan_rosco_stop(
+    parameters: InputFile, stops: Sequence[tuple[float, float]], duration: float
+) -> None:
+    """Turn on ROSCO's timed shutdown, at the rates that its file states."""
+    if len(stops) > 1 or stops[0][1] < duration or "SD_Time" not in parameters:
+        raise InputError(
+            "stops: ROSCO takes one stop that lasts to the end of the run, and its file needs the "
+            "SD_ settings of version 2.10."
+        )
+    if not parameters.integer("SD_Mode"):  # its other triggers were off, and stay so
+        parameters.set(SD_EnablePitch=0, SD_EnableYawError=0, SD_EnableGenSpeed=0)
+    parameters.set(SD_Mode=1, SD_TimeActivate=0, SD_EnableTime=1, SD_Time=stops[0][0])

@@ -22,7 +22,7 @@ _CHANNELS = {
     "InflowWind": "Wind1VelX",
     "AeroDyn": "RtVAvgxh RtAeroFxh",
     "ServoDyn": "GenPwr GenTq",
-    "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 RotTorq TwrBsMyt TTDspFA YawBrTAxp",
+    "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 BldPitch2 RotTorq TwrBsMyt TTDspFA YawBrTAxp",
 }
 
 
@@ -129,6 +129,11 @@ def set_run(deck: Deck, scenario: Scenario) -> None:
         deck.module("BeamDyn").add_outputs(["RootMyr"])
     else:
         deck.module("ElastoDyn").add_outputs(["RootMyb1"])
+
+
+def set_idling(deck: Deck) -> None:
+    """The models of induction and dynamic stall do not hold for a feathered rotor."""
+    deck.module("AeroDyn").set_present(Wake_Mod=0, UA_Mod=0, WakeMod=0, AFAeroMod=1)
 
 
 def check_same_turbine(deck: Deck, turbine: Turbine, name: str | Path) -> None:

@@ -20,6 +20,7 @@ ACTUATORS = np.dtype(
         ("pitch_rate_limit", "f8"),
         ("lowest_pitch", "f8"),
         ("highest_pitch", "f8"),
+        ("fine_pitch", "f8"),
         ("torque_retained", "f8"),  # likewise, of the torque error
         ("unfelt_retained", "f8"),  # likewise, of the pitch that the lift has yet to follow
     ],
@@ -41,6 +42,7 @@ def describe_actuators(steady: SteadyRotor, step: float) -> NDArray[np.void]:
         pitch.max_rate,
         turbine.lowest_pitch,
         pitch.maximum,
+        pitch.minimum,
         _retained(turbine.drivetrain.generator_time_constant, step),
         1 / (1 + step / steady.lift_lag),  # this form has the exact mean delay
     )

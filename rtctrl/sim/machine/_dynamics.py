@@ -26,11 +26,12 @@ ROTOR = np.dtype(
         ("fine_wind", "f8"),  # eddies much shorter than a blade, as a mean over the blades
         ("pitch", "f8"),
         ("unfelt_pitch", "f8"),  # the part of the pitch that the lift has yet to follow
+        ("stray_pitch", "f8", 3),  # what a fault adds to each blade's pitch
         ("generator_torque", "f8"),
         ("turn", "c16"),  # exp(i azimuth), which the caller needs first for the wind
         # Outputs
         ("rate", "f8", STATES),
-        ("chord", "c16"),  # exp(i pitch): a blade flaps across its chord, so partly in plane
+        ("chord", "c16", 3),  # exp(i pitch): a blade flaps across its chord, so partly in plane
         ("thrust", "f8"),
         ("shaft_torque", "f8"),
         ("tower_moment", "f8"),
@@ -49,7 +50,10 @@ def derivative(model: Any, rotor: Any) -> None:
     """Fill in `rotor.rate` and the loads."""
     for index in range(VELOCITY):
         rotor.rate[index] = rotor.state[VELOCITY + index]
-    rotor.chord = cmath.rect(1.0, rotor.pitch)
+    chord = cmath.rect(1.0, rotor.pitch)
+    for blade in range(3):
+        stray = rotor.stray_pitch[blade]
+        rotor.chord[blade] = chord if stray == 0.0 else cmath.rect(1.0, rotor.pitch + stray)
     induced = _aerodynamic_loads(model, rotor)
     _induction(model, rotor, induced)
     _drivetrain(model, rotor)
@@ -65,8 +69,8 @@ def flapwise_moment(model: Any, rotor: Any) -> float:
     """Blade 1's root moment about its chord line, which turns with the pitch."""
     in_plane = rotor.blade_torque[0] + model.weight_in_plane * rotor.turn.imag
     in_plane -= model.blade_second_moment * rotor.rate[SPEED]
-    in_plane -= model.flap_moment * rotor.chord.imag * rotor.rate[VELOCITY + FLAP]
-    return rotor.root_moment[0] * rotor.chord.real + in_plane * rotor.chord.imag
+    in_plane -= model.flap_moment * rotor.chord[0].imag * rotor.rate[VELOCITY + FLAP]
+    return rotor.root_moment[0] * rotor.chord[0].real + in_plane * rotor.chord[0].imag
 
 
 def _upward(model: Any, rotor: Any, blade: int) -> float:
@@ -93,10 +97,15 @@ def _aerodynamic_loads(model: Any, rotor: Any) -> float:
         sway = 1.0 + model.top_slope * model.lift_radius * _upward(model, rotor, blade)
         flow = rotor.wind[blade] - sway * state[VELOCITY + TOWER] - state[INDUCTION]
         # Each load weights the span in its own way, and so sees its own share of the flapping.
-        tip = state[VELOCITY + FLAP + blade] * rotor.chord
-        torque, thrust, inner, velocity = _flapping(model, rotor, flow, model.force_velocity * tip)
-        turning, _, outer, _ = _flapping(model, rotor, flow, model.mode_velocity * tip)
-        bending = outer * rotor.chord.real + turning * rotor.chord.imag
+        chord, felt = (
+            rotor.chord[blade],
+            rotor.pitch - rotor.unfelt_pitch + rotor.stray_pitch[blade],
+        )
+        tip = state[VELOCITY + FLAP + blade] * chord
+        by_force, by_mode = model.force_velocity * tip, model.mode_velocity * tip
+        torque, thrust, inner, velocity = _flapping(model, rotor, flow, by_force, felt)
+        turning, _, outer, _ = _flapping(model, rotor, flow, by_mode, felt)
+        bending = outer * chord.real + turning * chord.imag
         rotor.modal_force[blade] = model.flap_force * bending
         rotor.root_moment[blade] = inner + model.moment_between * (outer - inner)
         rotor.blade_torque[blade] = torque
@@ -106,11 +115,11 @@ def _aerodynamic_loads(model: Any, rotor: Any) -> float:
 
 
 def _flapping(
-    model: Any, rotor: Any, flow: float, velocity: complex
+    model: Any, rotor: Any, flow: float, velocity: complex, pitch: float
 ) -> tuple[float, float, float, float]:
     """`blade_loads` of a blade that moves downwind (real) and ahead in its turn (imaginary)."""
     speed = rotor.state[SPEED] + velocity.imag / model.lift_radius
-    return blade_loads(model.air, flow - velocity.real, speed, rotor.pitch - rotor.unfelt_pitch)
+    return blade_loads(model.air, flow - velocity.real, speed, pitch)
 
 
 def _induction(model: Any, rotor: Any, quasi_steady: float) -> None:
@@ -155,9 +164,8 @@ def _fine_torque(model: Any, rotor: Any) -> float:
 
 def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
     """Solve for tower, rotation and flaps. Eliminating the flaps leaves two equations."""
-    state, rate, chord = rotor.state, rotor.rate, rotor.chord
+    state, rate = rotor.state, rotor.rate
     stiffness = model.flap_stiffness + model.flap_stiffening * state[SPEED] ** 2
-    with_rotor = model.flap_moment * chord.imag
     mass, cross = model.tower_mass, 0.0
     force = rotor.thrust - model.tower_stiffness * state[TOWER]
     force -= model.tower_damping * state[VELOCITY + TOWER]
@@ -166,6 +174,7 @@ def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
         restoring = stiffness * state[flap] + model.flap_damping * state[VELOCITY + flap]
         free = rate[VELOCITY + flap] = (rotor.modal_force[blade] - restoring) / model.flap_mass
         with_tower = _with_tower(model, rotor, blade)
+        with_rotor = model.flap_moment * rotor.chord[blade].imag
         force += model.top_slope * _upward(model, rotor, blade) * rotor.root_moment[blade]
         force -= with_tower * free
         torque += rotor.blade_torque[blade] - with_rotor * free
@@ -176,6 +185,7 @@ def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
     sway = rate[VELOCITY + TOWER] = (inertia * force - cross * torque) / determinant
     rate[SPEED] = (mass * torque - cross * force) / determinant
     for blade in range(model.blades):
+        with_rotor = model.flap_moment * rotor.chord[blade].imag
         carried = _with_tower(model, rotor, blade) * sway + with_rotor * rate[SPEED]
         rate[VELOCITY + FLAP + blade] -= carried / model.flap_mass
 
@@ -183,7 +193,7 @@ def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
 def _with_tower(model: Any, rotor: Any, blade: int) -> float:
     """The mass that a blade's flap mode shares with the tower's mode."""
     nodding = model.top_slope * model.flap_moment * _upward(model, rotor, blade)
-    return (model.flap_coupling + nodding) * rotor.chord.real
+    return (model.flap_coupling + nodding) * rotor.chord[blade].real
 
 
 def _section_loads(model: Any, rotor: Any) -> None:
@@ -194,9 +204,11 @@ def _section_loads(model: Any, rotor: Any) -> None:
     base += model.gravity_moment * state[TOWER] - model.inertial_moment * sway
     for blade in range(model.blades):
         upward = _upward(model, rotor, blade)
-        flapping = rotor.rate[VELOCITY + FLAP + blade] * rotor.chord.real
+        flapping = rotor.rate[VELOCITY + FLAP + blade] * rotor.chord[blade].real
         root = rotor.root_moment[blade]
-        root -= model.flap_moment * (flapping + spin * state[FLAP + blade] * rotor.chord.real)
+        root -= model.flap_moment * (
+            flapping + spin * state[FLAP + blade] * rotor.chord[blade].real
+        )
         base += upward * root - model.tower_height * model.flap_coupling * flapping
         carried = model.blade_first_moment + model.top_slope * model.blade_second_moment * upward
         root += model.weight_by_tilt + model.weight_by_cone * upward + model.spin_by_cone * spin

@@ -69,7 +69,8 @@ def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
 def _set_mean_wind(course: NDArray[np.void], scenario: Scenario, time: Array) -> None:
     history, turbine = scenario.wind.history(time).T, scenario.sites[0].turbine
     course["mean_wind"] = mean = history[History.SPEED] + history[History.GUST]
-    course["yaw_error"] = np.radians((180 - history[History.TURN]) % 360 - 180)
+    askew = scenario.wind.yaw_error
+    course["yaw_error"] = np.radians((180 + askew - history[History.TURN]) % 360 - 180)
     # Power falls with the square of the cosine.
     course["facing"] = np.maximum(np.cos(course["yaw_error"]), 0.01) ** (2 / 3)
     sheared = history[History.SPEED] / np.maximum(mean, 0.1)

@@ -58,7 +58,10 @@ def estimate_all(plan: Plan, sweep: CampaignSettings, runs: Sequence[Run | None]
         ]
         overall = estimate(group, baseline, weights.tolist())
         if lifetime and overall:
-            overall = {"annual_energy": _annual(overall.pop("power"), weights.sum()), **overall}
+            overall = {
+                "annual_energy": annual_energy(overall.pop("power"), weights.sum()),
+                **overall,
+            }
         entry = {"name": variant.label, "settings": variant.settings}
         variants.append(entry | {"overall": overall, "conditions": rows})
     return {"time_covered": float(weights.sum()) if lifetime else None, "variants": variants}
@@ -124,7 +127,7 @@ def _per_cent_change(own: Statistic, baseline: Statistic) -> Statistic:
     return lambda kept: 100 * (own(kept) / (baseline(kept) or np.nan) - 1)
 
 
-def _annual(power: Estimate, covered: float) -> Estimate:
+def annual_energy(power: Estimate, covered: float) -> Estimate:
     factor = float(covered) * _GIGAWATT_HOURS_PER_KILOWATT_YEAR
     scaled = {key: power[key] and factor * (power[key] or 0.0) for key in ("value", "interval")}
     return power | scaled

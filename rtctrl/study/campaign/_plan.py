@@ -19,11 +19,16 @@ _OWN_AXES = {"wind.speed": "winds", "wind.direction": "directions", "seed": "see
 
 @dataclass(frozen=True)
 class Job:
-    """One run. `name` is also that of its folder."""
+    """One run. `name` is also that of its folder.
+
+    `review` names a `module:function` of the case and its results folder. The worker adds what it
+    returns to the summary, and keeps no time series.
+    """
 
     name: str
     variant: str
     case: Case
+    review: str | None = None
 
 
 @dataclass(frozen=True)
@@ -88,5 +93,7 @@ def _check_count(case: Case, runs: int) -> None:
 
 def job_message(job: Job, runs: Path) -> str:
     """The job as one line for a worker, with a folder only if all its results are to be kept."""
-    folder = str((runs / job.name).resolve()) if job.case.output.series else None
-    return json.dumps({"case": job.case.model_dump(mode="json"), "folder": folder})
+    kept = job.case.output.series and not job.review
+    folder = str((runs / job.name).resolve()) if kept else None
+    case = job.case.model_dump(mode="json")
+    return json.dumps({"case": case, "folder": folder, "review": job.review})

@@ -3,6 +3,7 @@
 import _thread
 import json
 import os
+import pkgutil
 import queue
 import signal
 import sys
@@ -31,6 +32,8 @@ def answer(message: str) -> dict[str, Any]:
             atomic_folder(job["folder"] or Path(scratch, "run"), overwrite=True) as folder,
         ):
             summary, _ = run_case(case, folder, no_progress)
+            if job.get("review"):
+                summary["review"] = pkgutil.resolve_name(job["review"])(case, folder)
     except (InputError, RunError) as error:
         return {"error": str(error)}
     except Exception as error:

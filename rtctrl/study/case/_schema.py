@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._settings import Settings
 from rtctrl.openfast._settings import ChannelName, OpenFastSettings
+from rtctrl.scenario._faults import Fault
 from rtctrl.scenario._layout import LayoutSettings
 from rtctrl.scenario._scenario import MAX_DURATION, MAX_STEP, MIN_STEP
 from rtctrl.scenario._settings import WakeSettings, WindSettings
@@ -121,6 +122,24 @@ class CampaignSettings(Settings):
     """Keep each run's whole results folder, not only its summary."""
 
 
+class VerifySettings(Settings):
+    """What `rtctrl verify` runs and demands. The classes are `wind.iec_class` and
+    `wind.turbulence_class`."""
+
+    cases: Annotated[tuple[str | float, ...], OneOrMore] = ()
+    """Design load cases such as 1.3, or groups such as 2. Left out, all run."""
+    quick: bool = False
+    """Run a few short runs of each case."""
+    seeds: Annotated[tuple[Seed, ...], OneOrMore] = ()
+    """Seeds of each turbulent condition. Left out, they are 1 to 6, or 1 alone with `quick`."""
+    speed_limit: Annotated[float, Field(gt=100, le=300)] = 120.0
+    """Highest speed in turbulence, % of rated."""
+    event_speed_limit: Annotated[float, Field(gt=100, le=300)] = 130.0
+    """Highest speed in gusts and faults, % of rated."""
+    limits: dict[str, float] = Field(default_factory=dict)
+    """Your own [limits](verify.md#criteria), as in `tower_fore_aft: 150000`."""
+
+
 class Case(Settings):
     """One simulation. Paths start at the case file, or with `--set` at the working folder."""
 
@@ -151,6 +170,8 @@ class Case(Settings):
     """The turbines' state at time zero."""
     stops: tuple[tuple[float, float], ...] = ()
     """[from, until] times in s during which the operator asks for standstill."""
+    faults: Annotated[tuple[Fault, ...], OneOrMore, Field(max_length=100)] = ()
+    """[Faults of the plant](verify.md#faults), as in `[{kind: grid-loss, at: 80}]`."""
     wind: WindSettings = Field(default_factory=WindSettings)
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     wakes: WakeSettings = Field(default_factory=WakeSettings)
@@ -159,16 +180,19 @@ class Case(Settings):
     fatigue: FatigueSettings = Field(default_factory=FatigueSettings)
     output: OutputSettings = Field(default_factory=OutputSettings)
     campaign: CampaignSettings = Field(default_factory=CampaignSettings)
+    verify: VerifySettings = Field(default_factory=VerifySettings)
     lifetime: LifetimeSettings | None = None
     """Makes the case a quasi-steady study of years, in place of a simulation."""
 
     @model_validator(mode="after")
-    def _wake_model_applies(self) -> Self:
+    def _settings_apply(self) -> Self:
         if self.wakes.model != WakeSettings().model and (self.engine != "builtin" or self.lifetime):
             raise ValueError(
                 "wakes.model is for the built-in simulator. FAST.Farm and lifetime studies have "
                 "their own wakes, so remove it"
             )
+        if self.faults and self.lifetime:
+            raise ValueError("a lifetime study has no faults, so remove them")
         return self
 
     @property

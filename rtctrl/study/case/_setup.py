@@ -16,6 +16,7 @@ from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import (
     copy_rosco_parameters,
     is_rosco_file,
+    plan_rosco_stop,
     write_rosco_parameters,
 )
 from rtctrl.openfast.upgrading._rosco import upgrade_rosco
@@ -67,6 +68,7 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         seed=case.seed,
         start=case.start,
         stops=case.stops,
+        faults=case.faults,
     )
 
 
@@ -152,6 +154,8 @@ def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryControlle
         stated = list(parameters.lines)
         if chosen.name == "rosco":  # a user's own library is of its file's version
             upgrade_rosco(parameters)
+        if case.stops:
+            plan_rosco_stop(parameters, case.stops, case.duration)
         if parameters.lines != stated or parameters.integer("PA_Mode", 0):
             infile = copy_rosco_parameters(parameters, rosco_file)
     return LibraryController(library, infile, chosen.procedure)

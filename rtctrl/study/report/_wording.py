@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from rtctrl.scenario._scenario import Scenario
-from rtctrl.scenario._settings import History
+from rtctrl.scenario._settings import IEC_EVENTS, History
 from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.study.results._summary import Summary
 
@@ -32,9 +32,16 @@ def describe_plant(case: Case, summary: Summary) -> str:
 
 def describe_wind(case: Case, scenario: Scenario) -> str:
     """The wind that really ran."""
+    askew = f", {case.wind.yaw_error:g} deg off the rotor axis" * bool(case.wind.yaw_error)
+    return _describe_speed(case, scenario) + askew
+
+
+def _describe_speed(case: Case, scenario: Scenario) -> str:
     wind = scenario.wind
     if case.engine == "openfast" and is_farm_deck(case.openfast.deck):
         return f"the wind of {Path(str(case.openfast.deck)).name}"
+    if case.wind.kind in IEC_EVENTS:
+        return f"{wind.speed:g} m/s with the IEC event {case.wind.kind} at {wind.start:g} s"
     if wind.file:
         return f"the wind field {Path(wind.file).name}, with a mean of {wind.speed:.3g} m/s"
     if wind.kind == "turbulent":

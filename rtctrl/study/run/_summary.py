@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, STORM, TRIPPED
+from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES
 from rtctrl.files._channels import Channels
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.case._schema import Case
@@ -41,7 +41,7 @@ def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
         (event["time"], turbine["name"], event["mode"])
         for turbine in turbines
         for event in turbine.get("supervisor", [])
-        if MODE_NAMES.index(event["mode"]) in (STORM, TRIPPED, SENSOR_FAULT)
+        if MODE_NAMES.index(event["mode"]) in STOP_CAUSES
     ]
     if not stops:
         return []

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtctrl._arrays import Array
-from rtctrl.core._codes import MODE_NAMES, SENSOR_FAULT, TRIPPED
+from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES, STORM
 from rtctrl.fatigue._damage import DamageCounter
 from rtctrl.files._names import match_name
 
@@ -91,7 +91,7 @@ class Tally:
         modes = np.rint(signal).astype(int)
         for turbine, row in np.argwhere(np.diff(modes, prepend=self._mode[:, None])):
             mode = modes[turbine, row]
-            self._trips[turbine] += mode in (TRIPPED, SENSOR_FAULT)
+            self._trips[turbine] += mode in STOP_CAUSES and mode != STORM
             if len(self._events[turbine]) < MAX_EVENTS:
                 self._events[turbine].append({"time": float(time[row]), "mode": MODE_NAMES[mode]})
         self._mode = modes[:, -1]

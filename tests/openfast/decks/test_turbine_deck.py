@@ -11,8 +11,6 @@ from rtctrl.scenario._scenario import Scenario, Site
 from rtctrl.scenario._settings import WindSettings
 
 
-
-
 def edit(path, **values):
     file = InputFile(path)
     file.set(**values)

@@ -1,0 +1,40 @@
+#include "notices.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double DRIFT_SHARE = 0.02, DRIFT_STEPS = 5;
+
+void announce_changes(const Demands *before, const Demands *now, double time, Message *message) {
+    int64_t mode = now->supervisor_mode;
+    if (mode != before->supervisor_mode && mode >= 0 && mode < SUPERVISOR_MODES && STOP_NOTICES[mode])
+        notify(message, "at %g s the supervisor stops the turbine, because %s.", time,
+               STOP_NOTICES[mode]);
+    else if (now->guard_active && !before->guard_active)
+        notify(message,
+               "at %g s the oscillation guard found that pitch feeds the tower's motion, and "
+               "switched to its fallback PI with no tower damper. The gains do not suit this "
+               "turbine or its pitch actuator.",
+               time);
+    else if (now->pitch_held && !before->pitch_held)
+        notify(message, "at %g s the blades do not follow the pitch demand, which waits for them.",
+               time);
+}
+
+bool follow_clock(HostClock *clock, const State *state, double time, Message *message) {
+    /* The time comes as a float32, which in a long run cannot tell one step from the next. */
+    double blur = 2 * FLT_EPSILON * fabs(time), step = state->clock_step;
+    if (clock->runs && time == clock->last && blur < step) return false;
+    clock->runs = clock->runs || time > state->clock_start;
+    clock->last = time;
+    double counted = (double)(state->clock_calls + 1) * step, passed = time - state->clock_start;
+    double allowed = blur + fmax(DRIFT_SHARE * counted, DRIFT_STEPS * step);
+    if (clock->runs && !clock->has_drifted && fabs(passed - counted) > allowed) {
+        clock->has_drifted = true;
+        notify(message,
+               "at %g s the host has made the calls for %g s at its stated step of %g s. Filters "
+               "and rates are wrong by that ratio. Call the controller at a fixed step.",
+               time, state->clock_start + counted, step);
+    }
+    return true;
+}

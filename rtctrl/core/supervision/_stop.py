@@ -1,0 +1,47 @@
+"""The demands on the way to feather.
+
+Feathering a turning rotor at the full rate reverses its thrust, and throws the tower forward. So
+pitch moves fast only while the speed needs it, and the tower damper goes on working.
+"""
+
+from rtctrl.core._codes import BAD_SPEED, SENSOR_FAULT, STOPPING, STORM
+from rtctrl.core._dampers import run_pitch_dampers
+from rtctrl.core._numerics import approach, clamp, lag, locate
+from rtctrl.core._records import Parameters, State
+from rtctrl.core.supervision._grid import PROBING_TORQUE
+from rtctrl.core.supervision._overspeed import protecting_rate
+
+# Generator torque fades over this much feathering, about what takes the rotor's torque away.
+UNLOADING_PITCH = 0.15  # rad
+_FAULT_HASTE = 2.0  # times the normal pitch rate
+_PROTECTED_SPEED = 1.0  # of rated
+_UNDAMPED_SPEED, _DAMPED_SPEED = 0.2, 0.5  # of rated; a slow rotor has no grip on the tower
+
+
+def _damper_rate(p: Parameters, s: State) -> float:
+    before, step = s.damper_pitch, s.clock_step
+    s.schedule_pitch = lag(s.schedule_pitch, s.last_pitch, p.schedule_filter_time, step)
+    index, fraction = locate(p.schedule_pitch, p.schedule_points, s.schedule_pitch)
+    run_pitch_dampers(p, s, index, fraction)
+    speed = s.supervisor_speed / p.generator_rated_speed
+    s.damper_pitch *= clamp((speed - _UNDAMPED_SPEED) / (_DAMPED_SPEED - _UNDAMPED_SPEED), 0.0, 1.0)
+    return (s.damper_pitch - before) / step
+
+
+def run_down(p: Parameters, s: State) -> tuple[float, float]:
+    """Pitch never turns back. With no sound speed or pitch it moves at the full rate."""
+    mode, step = s.supervisor_mode, s.clock_step
+    normal = mode == STOPPING or mode == STORM
+    steady = min(p.supervisor_pitch_rate * (1.0 if normal else _FAULT_HASTE), p.pitch_rate)
+    if mode == SENSOR_FAULT:
+        steady = p.pitch_rate
+    needed = protecting_rate(p, s.supervisor_speed, s.supervisor_acceleration, _PROTECTED_SPEED)
+    damped = max(steady + _damper_rate(p, s), needed)
+    rate = steady if mode == SENSOR_FAULT or s.last_pitch >= p.pitch_max else damped
+    pitch = approach(s.last_pitch, p.pitch_max, rate * step)
+    if s.grid_lost:
+        return pitch, PROBING_TORQUE * s.rated_torque
+    if s.sensed_speed > p.generator_rated_speed and not s.sensed_bad & BAD_SPEED:
+        return pitch, s.pac_torque_demand
+    unloading = s.rated_torque * steady * step / UNLOADING_PITCH
+    return pitch, approach(s.pac_torque_demand, 0.0, unloading)

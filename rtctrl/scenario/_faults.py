@@ -1,0 +1,89 @@
+"""Faults of the plant. They strike behind the controller, which has to find them by itself."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from rtctrl.files._settings import Settings
+
+NEVER = 1e30  # s
+_BLADE_KINDS = ("stuck-blade", "pitch-runaway", "frozen-pitch-sensor")
+
+
+class Fault(Settings):
+    """One fault, from a time on."""
+
+    kind: Literal[
+        "grid-loss", "emergency-stop", "stuck-blade", "pitch-runaway", "frozen-pitch-sensor"
+    ]
+    """An emergency stop feathers at the full rate with the generator off, whatever the controller
+    demands. A runaway goes to fine pitch at the full rate."""
+    at: Annotated[float, Field(ge=0, le=1e9)]
+    """When it begins, s."""
+    until: Annotated[float, Field(gt=0, le=1e9)] | None = None
+    """When the grid comes back, s. The other faults last."""
+    blade: Literal[1, 2, 3, "all"] | None = None
+    """The blade that it strikes. Left out, it is blade 1."""
+    turbine: Annotated[int, Field(ge=1)] | None = None
+    """The one turbine that it strikes. Left out, it strikes all."""
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if self.until is not None and (self.kind != "grid-loss" or self.until <= self.at):
+            raise ValueError("`until` is for a grid loss, and must be later than `at`")
+        if self.blade is not None and self.kind not in _BLADE_KINDS:
+            raise ValueError(f"{self.kind} strikes no single blade. Remove `blade`")
+        return self
+
+    @property
+    def blades(self) -> tuple[int, ...]:
+        """Those that it strikes, from 0."""
+        if self.kind not in _BLADE_KINDS:
+            return ()
+        return (0, 1, 2) if self.blade == "all" else ((self.blade or 1) - 1,)
+
+
+class FaultTimes(NamedTuple):
+    """When each fault of one turbine begins, s: the form that both engines take."""
+
+    grid_off: float
+    grid_on: float
+    emergency: float
+    stuck: tuple[float, ...]
+    runaway: tuple[float, ...]
+    frozen: tuple[float, ...]
+
+    @property
+    def moves_one_blade(self) -> bool:
+        return min(*self.stuck, *self.runaway) < NEVER
+
+
+def fault_times(faults: Sequence[Fault], number: int = 1) -> FaultTimes:
+    """For the turbine with this `number`, from 1."""
+    own = [fault for fault in faults if fault.turbine in (None, number)]
+
+    def first(kind: str, blade: int | None = None) -> float:
+        found = (f.at for f in own if f.kind == kind and (blade is None or blade in f.blades))
+        return min(found, default=NEVER)
+
+    back = max((f.until or NEVER for f in own if f.kind == "grid-loss"), default=NEVER)
+    by_blade = (tuple(first(kind, blade) for blade in range(3)) for kind in _BLADE_KINDS)
+    return FaultTimes(first("grid-loss"), back, first("emergency-stop"), *by_blade)
+
+
+def fault_problem(faults: Sequence[Fault], blades: Sequence[int], duration: float) -> str | None:
+    """`blades` has the blade count of each turbine."""
+    for index, fault in enumerate(faults):
+        if fault.at > duration:
+            return f"faults.{index}.at: is after the run's end at {duration:g} s. Move it."
+        if (fault.turbine or 0) > len(blades):
+            return f"faults.{index}.turbine: give 1 to {len(blades)}."
+        fewest = blades[fault.turbine - 1] if fault.turbine else min(blades)
+        if fault.blade != "all" and (fault.blade or 0) > fewest:
+            return f"faults.{index}.blade: give 1 to {fewest}."
+    struck = [fault.turbine or math.nan for fault in faults if fault.kind == "grid-loss"]
+    if len(struck) > 1 and (len(set(struck)) < len(struck) or math.isnan(sum(struck))):
+        return "faults: a turbine can lose its grid once in a run. Remove one grid-loss."
+    return None

@@ -1,0 +1,117 @@
+"""From the runs of one controller to its extremes, its lifetime figures and its shutdowns."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES, STOPPING
+from rtctrl.fatigue._lifetime import weibull_weights
+from rtctrl.study.campaign._estimates import annual_energy, estimate, samples_of
+from rtctrl.study.results._summary import Summary
+from rtctrl.study.verify._load_cases import LOAD_CASES
+from rtctrl.study.verify._plan import Run
+from rtctrl.study.verify._review import LOADS
+
+Row = dict[str, Any]
+ASKED, UNKNOWN = "asked to stop", "not stated by the library"
+
+_CAUSES = {MODE_NAMES[mode]: MODE_NAMES[mode] for mode in STOP_CAUSES} | {
+    MODE_NAMES[STOPPING]: ASKED
+}
+
+
+def run_row(run: Run, summary: Summary | None, error: str | None) -> Row:
+    case = run.job.case
+    row = {"variant": run.variant, "case": run.load_case, "condition": run.condition}
+    row |= {"folder": f"runs/{run.job.name}"}
+    known: Row = row | {"seed": case.seed, "settings": run.settings, "error": error}
+    if summary is None:
+        return known
+    review = {key: value for key, value in summary["review"].items() if key != "series"}
+    feathered, turbine = review.pop("feathered_at"), summary["turbines"][0]
+    if LOAD_CASES[run.load_case].duty == "parked":
+        shutdowns = []
+    elif "supervisor" in turbine:
+        events = (event for event in turbine["supervisor"] if event["mode"] in _CAUSES)
+        shutdowns = [{"time": event["time"], "cause": _CAUSES[event["mode"]]} for event in events]
+    else:
+        cause = ASKED if case.stops else UNKNOWN
+        shutdowns = [] if feathered is None else [{"time": feathered, "cause": cause}]
+    if "guard_time" in turbine:
+        review["oscillation_at"] = turbine["guard_time"]
+    return known | review | {"shutdowns": shutdowns}
+
+
+def characteristic(peaks: Sequence[float], statistic: str) -> float:
+    worst_first = sorted(peaks, reverse=True)
+    count = {"max": 1, "mean": len(peaks), "upper": math.ceil(len(peaks) / 2)}[statistic]
+    return float(np.mean(worst_first[:count]))
+
+
+def _extreme(name: str, rows: list[Row], key: str) -> Row:
+    """The worst condition's statistic, and that condition's worst run."""
+    load_case, found = LOAD_CASES[name], []
+    for _, alike in groupby(rows, key=lambda row: row["condition"]):
+        seeds = list(alike)
+        value = characteristic([row["loads"][key] for row in seeds], load_case.statistic)
+        found.append((value, max(seeds, key=lambda row: row["loads"][key])))
+    value, run = max(found, key=lambda pair: pair[0])
+    figures = {"characteristic": value, "factor": load_case.factor}
+    return figures | {"design": value * (load_case.factor or 1.0)} | _place(run)
+
+
+def _place(row: Row) -> Row:
+    return {key: row[key] for key in ("case", "condition", "seed", "folder")}
+
+
+def _worst(rows: list[Row], key: str, sign: float) -> Row | None:
+    known = (row for row in rows if row[key] is not None)
+    run = max(known, key=lambda row: sign * row[key], default=None)
+    return run and {"value": run[key]} | _place(run)
+
+
+def extremes(rows: list[Row]) -> Row:
+    """`rows` are the finished runs. Parked cases stand apart, because no controller changes them."""
+    cases = {}
+    for name in dict.fromkeys(row["case"] for row in rows):
+        own = [row for row in rows if row["case"] == name]
+        keys = [key for key in LOADS if LOAD_CASES[name].factor and key in own[0]["loads"]]
+        loads = {key: _extreme(name, own, key) for key in keys}
+        cases[name] = {"loads": loads, "peak_speed": max(row["peak_speed"] for row in own)}
+    overall: Row = {"operating": {}, "parked": {}}
+    for name, case in cases.items():
+        group = overall["parked" if LOAD_CASES[name].duty == "parked" else "operating"]
+        for key, load in case["loads"].items():
+            group[key] = max(group.get(key, load), load, key=lambda one: one["design"])
+    by_duty = [(LOAD_CASES[row["case"]].duty, row) for row in rows]
+    turbulent = [row for duty, row in by_duty if duty == "turbulence"]
+    events = [row for duty, row in by_duty if duty not in ("turbulence", "parked")]
+    return {
+        "extremes": overall["operating"],
+        "parked_extremes": overall["parked"],
+        "tip_clearance": _worst(turbulent + events, "tip_clearance", -1),
+        "peak_speed": _worst(turbulent, "peak_speed", 1),
+        "event_peak_speed": _worst(events, "peak_speed", 1),
+        "cases": cases,
+    }
+
+
+def lifetime(runs: list[Run], summaries: list[Summary | None], pitch_rate: float) -> Row:
+    """Of normal turbulence, in the wind class's Rayleigh distribution. `pitch_rate` is in rad/s."""
+    by_wind: dict[float, list[Any]] = {}
+    for run, summary in zip(runs, summaries, strict=True):
+        if run.load_case == "1.2":
+            by_wind.setdefault(run.job.case.wind.speed, []).append(summary and samples_of(summary))
+    if len(by_wind) < 2:
+        return {}
+    weights = weibull_weights(list(by_wind), 0.2 * runs[0].job.case.wind.reference_speed, 2.0)
+    found = estimate(list(by_wind.values()), None, weights.tolist())
+    if not found:
+        return {}
+    figures = {key: one["value"] for key, one in found.items() if key.startswith("del_")}
+    duty = 100 * (found["pitch_travel"]["value"] or 0.0) / math.degrees(pitch_rate)
+    energy = annual_energy(found["power"], float(weights.sum()))["value"]
+    return figures | {"annual_energy": energy, "pitch_duty": duty}

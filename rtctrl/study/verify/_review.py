@@ -1,0 +1,119 @@
+"""What a verification keeps of one run. It is worked out where the run is made."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from rtctrl._arrays import Array
+from rtctrl.files._channels import Channels
+from rtctrl.files._outb import read_output
+from rtctrl.study.case._schema import Case
+from rtctrl.turbine._catalogue import load_turbine
+
+REVIEW = f"{__name__}:review_run"
+
+
+class Load(NamedTuple):
+    """In kN m. It is the largest of its channels, or with `is_vector` their resultant."""
+
+    title: str
+    channels: tuple[str, ...]
+    is_vector: bool = False
+
+
+LOADS = {
+    "tower_fore_aft": Load("Tower base, fore-aft", ("TwrBsMyt",)),
+    "tower_side": Load("Tower base, side to side", ("TwrBsMxt",)),
+    "blade_flap": Load("Blade root, flapwise", ("RootMyb1", "RootMyb2", "RootMyb3")),
+    "blade_edge": Load("Blade root, edgewise", ("RootMxb1", "RootMxb2", "RootMxb3")),
+    "shaft_torque": Load("Shaft torque", ("RotTorq",)),
+    "shaft_bending": Load("Shaft bending", ("LSSTipMys", "LSSTipMzs"), is_vector=True),
+}
+CLEARANCES = ("TipClrnc1", "TipClrnc2", "TipClrnc3")
+
+_SERIES_POINTS = 500
+_FEATHERING = 60.0  # deg; no turbine produces there
+_PLAIN_FAULT = 6.0  # deg between a faulty blade, or its sensor, and the others
+_SWING, _CYCLES, _REGULARITY, _LONGEST_PERIOD = 2.0, 8, 1.4, 40.0  # deg, -, -, s
+
+
+def review_run(case: Case, folder: Path) -> dict[str, Any]:
+    turbine, whole = (
+        load_turbine(case.turbine, case.turbine_settings),
+        read_output(folder / "T1.outb"),
+    )
+    kept = whole.time >= case.statistics_start
+    data = Channels(whole.source, whole.time[kept], whole.names, whole.units, whole.values[kept])
+    speed = 100 * data["RotSpeed"] * math.pi / 30 / turbine.operation.rated_speed
+    loads = {key: found for key, load in LOADS.items() if (found := _load(data, load)) is not None}
+    pitch = np.maximum(data["BldPitch1"], data["BldPitch2"])
+    tips = [float(data[name].min()) for name in CLEARANCES if name in data]
+    begins = min(
+        [*(fault.at for fault in case.faults), *(stop[0] for stop in case.stops)], default=0
+    )
+    series = {"wind": data["Wind1VelX"], "speed": speed, "pitch": pitch, "power": data["GenPwr"]}
+    return {
+        "loads": {key: float(np.abs(values).max()) for key, values in loads.items()},
+        "peak_speed": float(speed.max()),
+        "least_power": float(1e5 * data["GenPwr"].min() / turbine.operation.rated_power),
+        "tip_clearance": min(tips) - (turbine.tower.diameter or 0.0) / 2 if tips else None,
+        "feathered_at": _feathered_at(data.time, pitch),
+        "has_stopped": bool(speed[-1] < 0.5 * np.interp(begins, data.time, speed)),
+        "fault_showed": _fault_showed(case, data),
+        "oscillation_at": sustained_oscillation(
+            data.time, (data["BldPitch1"] + data["BldPitch2"]) / 2
+        ),
+        "series": _thinned({"time": data.time} | series | loads),
+    }
+
+
+def _load(data: Channels, load: Load) -> Array | None:
+    found = [data[name] for name in load.channels if name in data]
+    if load.is_vector:
+        return np.hypot(*found) if len(found) == 2 else None
+    return max(found, key=lambda values: np.abs(values).max(), default=None)
+
+
+def _feathered_at(time: Array, pitch: Array) -> float | None:
+    """When the move began that took a working blade towards feather."""
+    beyond = np.flatnonzero(
+        (pitch > _FEATHERING) & (np.minimum.accumulate(pitch) < _FEATHERING - 10)
+    )
+    if not beyond.size:
+        return None
+    resting = np.flatnonzero(np.diff(pitch[: beyond[0]]) <= 0)
+    return float(time[resting[-1] + 1 if resting.size else 0])
+
+
+def _fault_showed(case: Case, data: Channels) -> bool:
+    """A blade that sticks does no harm, and cannot be found, until the others move."""
+    still = [f.at for f in case.faults if f.kind in ("stuck-blade", "frozen-pitch-sensor")]
+    if not still:
+        return True
+    # The time of a stop must be left, or a fault that shows late would count as missed.
+    others = data["BldPitch2"][(data.time >= still[0]) & (data.time <= case.duration - 40)]
+    return bool(others.size and np.abs(others - others[0]).max() > _PLAIN_FAULT)
+
+
+def sustained_oscillation(time: Array, pitch: Array) -> float | None:
+    """When pitch began a long train of large swings at one period, as turbulence never causes."""
+    peaks = time[find_peaks(pitch, prominence=_SWING)[0]]
+    for first in range(len(peaks) - _CYCLES):
+        periods = np.diff(peaks[first : first + _CYCLES + 1])
+        if periods.max() < min(_REGULARITY * periods.min(), _LONGEST_PERIOD):
+            return float(peaks[first])
+    return None
+
+
+def _thinned(series: dict[str, Array]) -> dict[str, list[float]]:
+    """Of each stretch, the sample farthest from the mean, so that plots keep the peaks."""
+    size = math.ceil(len(series["time"]) / _SERIES_POINTS)
+    thinned = {}
+    for name, values in series.items():
+        stretches = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
+        farthest = np.abs(stretches - values.mean()).argmax(axis=1) * (name != "time")
+        thinned[name] = [float(f"{v:.5g}") for v in stretches[np.arange(len(stretches)), farthest]]
+    return thinned

@@ -1,0 +1,160 @@
+"""Running the design load cases, or what is left of them, into a folder."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rtctrl._errors import InputError
+from rtctrl._progress import Progress, no_progress
+from rtctrl.files._tables import write_table
+from rtctrl.files._text import StrPath
+from rtctrl.study.campaign._executors import usable_cores
+from rtctrl.study.campaign._store import TABLE_FILE, RunStore, check_workers, few_warnings
+from rtctrl.study.case._file import change_case, load_case
+from rtctrl.study.case._keys import full_key
+from rtctrl.study.case._schema import Case, is_farm_deck
+from rtctrl.study.results._folder import REPORT_FILE, RESULTS, slug, write_resolved_case
+from rtctrl.study.results._results import Results
+from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
+from rtctrl.study.verify._bench import write_scenarios
+from rtctrl.study.verify._criteria import check_limits, judge
+from rtctrl.study.verify._figures import extremes, lifetime, run_row
+from rtctrl.study.verify._plan import Plan, describe_work, make_plan, plain_conditions
+from rtctrl.study.verify._tables import extremes_table, runs_table
+from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._description import Turbine
+
+EXTREMES_FILE = "extremes.csv"
+_SIGNS = {TABLE_FILE: "variant,case,condition,seed,", EXTREMES_FILE: "Load,State,Controller,"}
+_CLASSES = ("wind.iec_class", "wind.turbulence_class")
+_OWN_SECTIONS = ("wind", "duration", "transient", "seed", "start", "stops", "faults", "campaign")
+# The runs warn of the stops and turns that their case is made for.
+_EXPECTED_WARNINGS = ("The supervisor stopped", "The wind turns")
+
+
+def verify(
+    turbine: StrPath | Mapping[str, Any],
+    out: StrPath | None = None,
+    *,
+    controller: StrPath | None = None,
+    baseline: StrPath | None = None,
+    engine: str | None = None,
+    cases: Sequence[str] | None = None,
+    quick: bool = False,
+    seeds: Sequence[int] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    announce: Callable[[str], None] | None = None,
+) -> Results:
+    """Run the design load cases of IEC 61400-1; `summary["passed"]` says if all criteria held.
+
+    `turbine` is a built-in name, a turbine file or a case of one turbine. `baseline` is a second
+    controller to show beside the judged one. `announce` gets the number of runs and their time
+    before they start. The rest is as in `campaign`, and the same call resumes.
+    """
+    check_workers(workers, scheduler)
+    given = {"controller": controller, "engine": engine, "verify.quick": quick or None}
+    stated = given | {"verify.cases": cases, "verify.seeds": seeds}
+    case = _load(turbine, settings or {}, {k: v for k, v in stated.items() if v is not None})
+    if baseline is not None:
+        case = change_case(case, {"campaign.controllers": [baseline, case.controller.reference]})
+    elif controller is not None or not case.campaign.controllers:
+        case = change_case(case, {"campaign.controllers": [case.controller.reference]})
+    described = load_turbine(case.turbine, case.turbine_settings)
+    _check(case, described)
+    progress = progress or no_progress
+    progress("Planning", 0.0)
+    plan = make_plan(case, described)
+    folder = RESULTS / f"{slug(case.name)}-verify" if out is None else Path(out).expanduser()
+    store, jobs = RunStore(folder, "verification", _SIGNS), plan.jobs
+    waiting = store.claim(jobs, overwrite)
+    if announce:
+        announce(
+            describe_work(waiting, len(jobs), None if scheduler else workers or usable_cores())
+        )
+    errors = store.execute(waiting, len(jobs), workers, scheduler, progress)
+    progress("Writing the report", 0.0)
+    summary = _summarise(case, described, plan, store, errors)
+    summary["reused"] = len(jobs) - len(waiting)
+    _write(case, described, summary, folder)
+    return Results(folder, summary)
+
+
+def _load(
+    turbine: StrPath | Mapping[str, Any], settings: Mapping[str, Any], given: dict[str, Any]
+) -> Case:
+    for key in map(full_key, settings):
+        if key.partition(".")[0] in _OWN_SECTIONS and key not in _CLASSES:
+            raise InputError(f"--set {key}: each load case sets this itself. Remove it.")
+    case = load_case(turbine, {**settings, **given})
+    return change_case(case, plain_conditions(case), "verify")
+
+
+def _check(case: Case, turbine: Turbine) -> None:
+    is_farm = len(case.layout.positions(turbine.diameter)) > 1 or is_farm_deck(case.openfast.deck)
+    if is_farm or case.has_farm_control:
+        raise InputError(f"{case.name}: verify takes one turbine with no farm control.")
+    if case.campaign.vary or case.campaign.strategies or len(case.campaign.controllers) > 2:
+        raise InputError(f"{case.name}: campaign: verify takes one baseline, and varies no more.")
+    check_limits(case)
+
+
+def _scope(case: Case) -> str:
+    """What the figures are not."""
+    sentences = [
+        "This is no certificate: it covers a part of IEC 61400-1, with no extrapolation of loads."
+    ]
+    if case.verify.quick:
+        sentences.append("The quick set has few and short runs, so its extremes are too low.")
+    if case.engine == "builtin":
+        sentences.append("The built-in simulator only screens; it has no side or edgewise loads.")
+    return " ".join(sentences)
+
+
+def _summarise(
+    case: Case, turbine: Turbine, plan: Plan, store: RunStore, errors: Mapping[str, str]
+) -> Summary:
+    summary = summary_heading("verification", case.name) | {"engine": case.engine}
+    summary |= {"units": {}, "fatigue": {"slopes": {}}}
+    variants, every_row, warnings = [], [], []
+    for variant in plan.variants:
+        runs = [run for run in plan.runs if run.variant == variant.label]
+        found = [None if run.job.name in errors else store.summary(run.job) for run in runs]
+        rows = [run_row(r, one, errors.get(r.job.name)) for r, one in zip(runs, found, strict=True)]
+        for one in filter(None, found):
+            summary |= {"units": one["units"], "fatigue": one["fatigue"]}
+            warnings += [
+                line for line in one["warnings"] if not line.startswith(_EXPECTED_WARNINGS)
+            ]
+        figures = extremes([row for row in rows if not row["error"]])
+        figures["lifetime"] = lifetime(runs, found, turbine.pitch.max_rate)
+        verdicts = judge(rows, figures, case.verify)
+        variants.append({"name": variant.label, "criteria": verdicts} | figures)
+        every_row += rows
+    if lost := [
+        row for row in every_row if row["error"] and row["variant"] != variants[-1]["name"]
+    ]:
+        warnings.insert(0, f"{len(lost)} runs of the baseline failed, so its figures lack them.")
+    return summary | {
+        "passed": all(verdict["passed"] for verdict in variants[-1]["criteria"]),
+        "scope": _scope(case),
+        "skipped": plan.skipped,
+        "warnings": few_warnings(list(dict.fromkeys(warnings))),
+        "variants": variants,
+        "runs": every_row,
+    }
+
+
+def _write(case: Case, turbine: Turbine, summary: Summary, folder: Path) -> None:
+    from rtctrl.study.verify._report import verify_report
+
+    write_resolved_case(case, folder)
+    write_table(folder / TABLE_FILE, *runs_table(summary))
+    write_table(folder / EXTREMES_FILE, *extremes_table(summary))
+    write_summary(folder / SUMMARY_FILE, summary)
+    judged = [row for row in summary["runs"] if row["variant"] == summary["variants"][-1]["name"]]
+    write_scenarios(judged, turbine, case.verify.event_speed_limit, folder)
+    verify_report(case, summary, folder).write(folder / REPORT_FILE)
