@@ -191,9 +191,9 @@ class Parameters(Record):
     )
 
     overspeed_level: float = real(
-        "-", "Predicted speed over rated where extra pitch begins; 3 is off", 1, 3, 1.12
+        "-", "Predicted speed over rated where extra pitch begins; 3 is off", 1, 3, 1.15
     )
-    overspeed_lead: float = real("s", "How far ahead the speed is predicted", 0, 20, 2.0)
+    overspeed_lead: float = real("s", "How far ahead the speed is predicted", 0, 20, 1.5)
 
     rotor_radius: float = real("m", "Radius that the tables refer to", 0.1, 500)
     rotor_air_density: float = real("kg/m^3", "Air density", 0.1, 2000, 1.225)

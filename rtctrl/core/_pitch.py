@@ -4,7 +4,7 @@ from rtctrl.core._filters import run_bank, start_chain
 from rtctrl.core._numerics import clamp, interpolate, lag, locate
 from rtctrl.core._records import Parameters, State
 from rtctrl.core.supervision._guard import fallback_gains
-from rtctrl.core.supervision._overspeed import gust_rate
+from rtctrl.core.supervision._overspeed import run_relief
 
 
 def _speed_error(p: Parameters, s: State, speed: float) -> float:
@@ -32,6 +32,7 @@ def start_pitch(p: Parameters, s: State, speed: float, pitch: float) -> None:
     resting = pitch <= s.pitch_floor + 1e-3 and proportional < 0.0
     s.pitch_integral = pitch if resting else pitch - proportional
     s.pitch_feedback = s.pitch_demand = pitch
+    s.pitch_relief = 0.0
 
 
 def run_floor(p: Parameters, s: State, wind: float, least: float) -> None:
@@ -51,7 +52,7 @@ def run_pitch(p: Parameters, s: State, speed: float, index: int, fraction: float
         error = _speed_error(p, s, s.torque_speed)
         proportional += s.guard_share * (kp * error - proportional)
         growth += s.guard_share * (ki * error * s.clock_step - growth)
-    growth += gust_rate(p, s, s.supervisor_speed - s.pac_speed) * s.clock_step
+    run_relief(p, s)
     # The points share one integrator, so that none winds up while it is out of the blend. It
     # also stands still while the rate limit keeps the demand from following it.
     unmet = s.pitch_feedback + s.damper_pitch - s.pitch_demand
@@ -60,4 +61,5 @@ def run_pitch(p: Parameters, s: State, speed: float, index: int, fraction: float
     # A start in overspeed leaves the integrator under the floor; it climbs out without a jump.
     least = min(s.pitch_floor, max(s.pitch_integral, s.pitch_floor - proportional))
     s.pitch_integral = clamp(s.pitch_integral + growth, least, p.pitch_max)
-    s.pitch_feedback = clamp(s.pitch_integral + proportional, s.pitch_floor, p.pitch_max)
+    feedback = clamp(s.pitch_integral + proportional, s.pitch_floor, p.pitch_max)
+    s.pitch_feedback = min(feedback + s.pitch_relief, p.pitch_max)

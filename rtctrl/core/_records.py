@@ -138,6 +138,7 @@ class State(Record):
     torque_offset: float = real("N m", "What is left of the host's first torque less the law's")
     torque_demand: float = real("N m", "The main controller's torque")
     pitch_integral: float = real("rad", "Integrator of the pitch loop")
+    pitch_relief: float = real("rad", "Pitch added ahead of an overspeed")
     pitch_feedback: float = real("rad", "Output of the pitch loop")
     pitch_floor: float = real("rad", "Filtered minimum pitch")
     pitch_demand: float = real("rad", "The main controller's pitch, dampers included")

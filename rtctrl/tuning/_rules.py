@@ -30,6 +30,8 @@ _ADDED_DRIVETRAIN_DAMPING = 0.05
 _FALLBACK_OVER_TOWER_FREQUENCY = 0.14
 # Ten-minute means up to cut-out are normal operation; the storm filter is quicker than those.
 _STORM_OVER_CUT_OUT, _CALM_OVER_CUT_OUT = 1.14, 0.9
+# A slow pitch system must act earlier in a gust. A long lead on a fast one makes the tower ring.
+_LEAD_PITCH, _LEAD_RANGE = 0.105, (1.5, 3.0)  # rad, and s
 
 
 def speed_loop_frequency(
@@ -146,6 +148,7 @@ def _plant_settings(turbine: Turbine) -> dict[str, Any]:
         "pitch_rate": turbine.pitch.max_rate,
         "supervisor_storm_wind": _STORM_OVER_CUT_OUT * operation.cut_out,
         "supervisor_calm_wind": _CALM_OVER_CUT_OUT * operation.cut_out,
+        "overspeed_lead": float(np.clip(_LEAD_PITCH / turbine.pitch.max_rate, *_LEAD_RANGE)),
         "rotor_radius": turbine.rotor.radius,
         "rotor_air_density": operation.air_density,
         "rotor_induction_lag": turbine.rotor.induction_lags,

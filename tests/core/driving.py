@@ -17,7 +17,7 @@ def changed(parameters, **values):
 
 
 class Driver:
-    """Holds every measurement until told otherwise; the blades follow the demand."""
+    """Holds every measurement until told otherwise; blades and generator follow the demands."""
 
     def __init__(self, parameters, **measured):
         self.p, self.s, self.d = parameters, State(), Demands()
@@ -27,6 +27,7 @@ class Driver:
 
     def step(self, **measured):
         self.m.blade_pitch, self.m.request_kind = self.d.pitch, 0
+        self.m.generator_torque = self.d.torque
         vars(self.m).update(measured)
         step(self.p, self.s, self.m, self.d)
         return self.d

@@ -6,8 +6,10 @@ import numpy as np
 
 from rtctrl.discon._forms import CompiledHost
 from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._faults import Fault
 from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.scenario._settings import WindSettings
+from rtctrl.scenario._wind_file import wind_at_rotor
 from rtctrl.sim._engine import record
 from rtctrl.sim._plant import Plant
 from rtctrl.tuning._parameters import controller_parameters
@@ -15,12 +17,13 @@ from rtctrl.turbine._catalogue import load_turbine
 
 
 def simulate_case(
-    name, speed, settings=None, duration=660, start="steady", stops=(), law="pi", **wind
+    name, speed, settings=None, duration=660, start="steady", stops=(), law="pi", faults=(), **wind
 ):
     turbine = load_turbine(name)
     site = Site(turbine, CoreController(controller_parameters(turbine, law, settings)))
-    wind = WindSettings(speed=speed, **wind)
-    run = record(Scenario((site,), wind, duration=duration, seed=7, start=start, stops=stops))
+    wind = wind_at_rotor(WindSettings(speed=speed, **wind), turbine)
+    events = {"start": start, "stops": stops, "faults": tuple(Fault(**each) for each in faults)}
+    run = record(Scenario((site,), wind, duration=duration, seed=7, **events))
     return {channel: values.ravel() for channel, values in run.items()}
 
 

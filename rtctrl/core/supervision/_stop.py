@@ -14,7 +14,7 @@ from rtctrl.core.supervision._overspeed import protecting_rate
 # Generator torque fades over this much feathering, about what takes the rotor's torque away.
 UNLOADING_PITCH = 0.15  # rad
 _FAULT_HASTE = 2.0  # times the normal pitch rate
-_PROTECTED_SPEED = 1.0  # of rated
+_PROTECTED_SPEED = 1.05  # of rated
 _UNDAMPED_SPEED, _DAMPED_SPEED = 0.2, 0.5  # of rated; a slow rotor has no grip on the tower
 
 
@@ -28,16 +28,23 @@ def _damper_rate(p: Parameters, s: State) -> float:
     return (s.damper_pitch - before) / step
 
 
+def _steady_rate(p: Parameters, mode: int) -> float:
+    if mode == SENSOR_FAULT:
+        return p.pitch_rate
+    if mode == STOPPING or mode == STORM:  # half of the rate is left for the damper and for gusts
+        return min(p.supervisor_pitch_rate, 0.5 * p.pitch_rate)
+    return min(_FAULT_HASTE * p.supervisor_pitch_rate, p.pitch_rate)
+
+
 def run_down(p: Parameters, s: State) -> tuple[float, float]:
     """Pitch never turns back. With no sound speed or pitch it moves at the full rate."""
-    mode, step = s.supervisor_mode, s.clock_step
-    normal = mode == STOPPING or mode == STORM
-    steady = min(p.supervisor_pitch_rate * (1.0 if normal else _FAULT_HASTE), p.pitch_rate)
-    if mode == SENSOR_FAULT:
-        steady = p.pitch_rate
-    needed = protecting_rate(p, s.supervisor_speed, s.supervisor_acceleration, _PROTECTED_SPEED)
-    damped = max(steady + _damper_rate(p, s), needed)
-    rate = steady if mode == SENSOR_FAULT or s.last_pitch >= p.pitch_max else damped
+    step, steady = s.clock_step, _steady_rate(p, s.supervisor_mode)
+    rate = steady
+    if s.supervisor_mode == SENSOR_FAULT or s.last_pitch >= p.pitch_max:
+        s.damper_pitch = 0.0
+    else:
+        needed = protecting_rate(p, s.supervisor_speed, s.supervisor_acceleration, _PROTECTED_SPEED)
+        rate = max(steady + _damper_rate(p, s), needed)
     pitch = approach(s.last_pitch, p.pitch_max, rate * step)
     if s.grid_lost:
         return pitch, PROBING_TORQUE * s.rated_torque

@@ -106,7 +106,7 @@ def _pitch_faults(basis: Basis) -> Iterator[Condition]:
     pitching = [speed for speed in basis.bins if speed > basis.rated + 1]
     yield from _faulty(basis, "pitch-runaway", basis.pick(pitching, [basis.cut_out]))
     # A blade that stands still shows only once the others have moved.
-    yield from _faulty(basis, "stuck-blade", basis.pick(pitching, [basis.cut_out]), 30.0)
+    yield from _faulty(basis, "stuck-blade", basis.pick(pitching, [basis.above_rated]), 30.0)
     yield from _faulty(
         basis, "frozen-pitch-sensor", basis.pick(pitching, [basis.above_rated]), 30.0
     )
@@ -136,7 +136,7 @@ def _starts(basis: Basis) -> Iterator[Condition]:
 def _starts_in(kind: str, signs: Sequence[int]) -> Callable[[Basis], Iterator[Condition]]:
     def conditions(basis: Basis) -> Iterator[Condition]:
         winds = [basis.cut_in + 1, basis.rated - 2, basis.above_rated, basis.cut_out]
-        full = list(product(winds, (40.0, 60.0, 80.0, 100.0), signs))
+        full = list(product(winds, (30.0, 60.0, 100.0, 150.0), signs))
         for speed, time, sign in basis.pick(full, [(basis.above_rated, 60.0, 1)]):
             wind = {"wind_kind": kind, "wind_start": time, "wind_sign": sign}
             detail = f"{kind} {sign:+d} at {time:g} s"

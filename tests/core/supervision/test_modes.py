@@ -1,10 +1,24 @@
 import pytest
 
-from rtctrl.core._codes import PARKED, PRODUCING, SENSOR_FAULT, STARTING, STOPPING, STORM, TRIPPED
+from rtctrl.core._codes import (
+    GRID_LOSS,
+    MISALIGNED,
+    MODE_NAMES,
+    PARKED,
+    PITCH_FAULT,
+    PRODUCING,
+    SENSOR_FAULT,
+    STARTING,
+    STOPPING,
+    STORM,
+    TRIPPED,
+)
 from rtctrl.core.supervision._modes import (
+    ASKEW,
+    BLADE_FAULT,
     BLIND,
-    CALM,
     FEATHERED,
+    NO_GRID,
     OVERSPEED,
     RESET,
     RESTED,
@@ -12,10 +26,11 @@ from rtctrl.core.supervision._modes import (
     STALLED,
     STOP_ASKED,
     STORMY,
+    TOO_WINDY,
     next_mode,
 )
 
-EVERY_CASE = [(mode, conditions) for mode in range(7) for conditions in range(1024)]
+EVERY_CASE = [(mode, both) for mode in range(len(MODE_NAMES)) for both in range(2 * ASKEW)]
 
 
 @pytest.mark.parametrize(
@@ -31,12 +46,19 @@ EVERY_CASE = [(mode, conditions) for mode in range(7) for conditions in range(10
         (STOPPING, 0, STOPPING),
         (STOPPING, FEATHERED, PARKED),
         (PRODUCING, STORMY, STORM),
-        (STORM, FEATHERED, STORM),
-        (STORM, FEATHERED | CALM, PARKED),
+        (PARKED, TOO_WINDY, PARKED),
+        (PRODUCING, TOO_WINDY, PRODUCING),
+        (STORM, FEATHERED | STORMY, STORM),
+        (STORM, FEATHERED, PARKED),
+        (GRID_LOSS, FEATHERED | RESTED | NO_GRID, GRID_LOSS),
+        (GRID_LOSS, FEATHERED | RESTED, PARKED),
+        (PITCH_FAULT, FEATHERED | RESTED, PITCH_FAULT),
+        (PITCH_FAULT, FEATHERED | RESET, PARKED),
+        (MISALIGNED, FEATHERED | RESTED, PARKED),
         (STORM, BLIND, SENSOR_FAULT),
         (SENSOR_FAULT, FEATHERED, SENSOR_FAULT),
         (SENSOR_FAULT, FEATHERED | RESTED, PARKED),
-        (TRIPPED, FEATHERED | RESTED | CALM | BLIND, TRIPPED),
+        (TRIPPED, FEATHERED | RESTED | BLIND, TRIPPED),
         (TRIPPED, FEATHERED | RESET, PARKED),
     ],
 )
@@ -49,10 +71,11 @@ def test_overspeed_always_trips():
 
 
 def test_no_cause_to_stop_lets_the_turbine_run():
-    after = {next_mode(m, c) for m, c in EVERY_CASE if c & (BLIND | STORMY | STOP_ASKED)}
+    causes = BLIND | STORMY | STOP_ASKED | BLADE_FAULT | NO_GRID | ASKEW
+    after = {next_mode(m, c) for m, c in EVERY_CASE if c & causes}
     assert after.isdisjoint({STARTING, PRODUCING})
 
 
 def test_every_stop_reaches_feather_first():
     after = {next_mode(m, c) for m, c in EVERY_CASE if m >= STOPPING and not c & FEATHERED}
-    assert after == {STOPPING, STORM, TRIPPED, SENSOR_FAULT}
+    assert after == set(range(STOPPING, len(MODE_NAMES)))
