@@ -19,7 +19,7 @@ MODE_NAMES = (
 STOP_CAUSES = {
     STORM: "the mean wind is above supervisor.storm_wind. It starts again in less wind",
     TRIPPED: "the speed is above supervisor.overspeed. It waits for a reset",
-    SENSOR_FAULT: "the speed or the pitch signal is implausible. It starts again once both are sound",
+    SENSOR_FAULT: "the speed or pitch signal is implausible. It starts again once both are sound",
     GRID_LOSS: "the generator does not give the demanded torque. It starts again once it does",
     PITCH_FAULT: "a blade or its sensor does not follow the pitch demand. It waits for a reset",
     MISALIGNED: "the yaw error is above supervisor.yaw_error. It starts again once aligned",

@@ -98,7 +98,7 @@ def _pitch_response(rotor: SteadyRotor, s: complex) -> complex:
 
 
 def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
-    """Thrust against tower velocity: a band around the tower's mode, ahead by the actuator's lag."""
+    """Thrust against tower velocity: in a band around its mode, ahead by the actuator's lag."""
     tower = rotor.turbine.tower
     slope, centre = _pitch_slope(rotor, "thrust", wind, pitch), tower.frequency
     gain = 2.0 * _ADDED_TOWER_DAMPING * centre * tower.modal_mass / (slope * tower.top_travel)

@@ -85,7 +85,12 @@ def test_a_mean_wind_at_cut_out_is_no_storm():
 
 
 def test_a_runaway_rotor_trips_and_is_brought_to_rest():
-    dead_loop = {"pitch.kp": [0] * 7, "pitch.ki": [0] * 7, "shaving.points": 0}
+    dead_loop = {
+        "pitch.kp": [0] * 7,
+        "pitch.ki": [0] * 7,
+        "shaving.points": 0,
+        "overspeed.level": 3,
+    }
     run = simulate_case("nrel5mw", 13, dead_loop, kind="ramp", change=8, length=60, duration=200)
     assert modes(run) == [_codes.PRODUCING, _codes.TRIPPED]
     p = controller_parameters(load_turbine("nrel5mw"), "pi")

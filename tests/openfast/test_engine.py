@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pytest
 
+import rtctrl
 from rtctrl._errors import InputError, RunError
 from rtctrl.discon._log import log_path
 from rtctrl.farm._dispatcher import Dispatcher
@@ -156,3 +157,25 @@ def test_the_monopile_deck_runs_in_waves(tmp_path, rosco_folder):
     settings = OpenFastSettings(waves=True, channels={"HydroDyn": ["HydroFxi"]})
     (file,) = run_openfast(scenario, tmp_path, settings)
     assert np.ptp(read_output(file)["HydroFxi"]) > 1e4
+
+
+@pytest.mark.openfast
+def test_the_transfer_from_servodyns_own_pitch_is_bumpless(tmp_path):
+    held = {"TPCOn": 6} | {f"PitNeut({blade})": 90 for blade in (1, 2, 3)}
+    case = {"duration": 9, "transient": 0, "start": "standstill", "wind.kind": "steady"}
+    case |= {"openfast.patch.ServoDyn": held, "output.report": False}
+    run = rtctrl.run("nrel5mw", tmp_path / "run", engine="openfast", settings=case)
+    assert np.abs(np.diff(run["BldPitch1"])).max() < 0.4
+    assert run["BldPitch1"][-1] < 88
+    log = next(run.folder.glob("openfast/*.log")).read_text()
+    assert " ".join(log.split()).count("do not follow the pitch demand") == 1
+
+
+@pytest.mark.openfast
+def test_a_generator_that_servodyn_switches_off_is_found(tmp_path):
+    case = {"duration": 4, "transient": 0, "wind.kind": "steady", "output.report": False}
+    case["openfast.patch.ServoDyn"] = {"TimGenOf": 2}
+    run = rtctrl.run("nrel5mw", tmp_path / "run", engine="openfast", settings=case)
+    stop = run.summary["turbines"][0]["supervisor"][-1]
+    assert stop == {"time": pytest.approx(2.25, abs=0.06), "mode": "grid loss"}
+    assert run["AvailPwr"][-1] == 0

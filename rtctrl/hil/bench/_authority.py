@@ -15,7 +15,7 @@ from rtctrl.turbine._description import Turbine
 class SafeStop(NamedTuple):
     """Feather at the full pitch rate. Torque is held above rated speed, and else ramps to zero.
 
-    The supervisor stops so on a sensor fault, but a watchdog must not call it: it acts exactly when the
+    The supervisor stops so on a sensor fault. A watchdog must not call it: it acts when the
     controller has failed, and that controller may not be ours. The bridge repeats the two ramps
     in C, because it runs inside OpenFAST without Python. It takes these numbers from this class.
     """

@@ -74,7 +74,7 @@ def _worst(rows: list[Row], key: str, sign: float) -> Row | None:
 
 
 def extremes(rows: list[Row]) -> Row:
-    """`rows` are the finished runs. Parked cases stand apart, because no controller changes them."""
+    """`rows` are the finished runs. Parked cases stand apart: no controller changes them."""
     cases = {}
     for name in dict.fromkeys(row["case"] for row in rows):
         own = [row for row in rows if row["case"] == name]

@@ -58,7 +58,10 @@ def _production(
 ) -> Iterator[Condition]:
     transient, length = (_SETTLING, quick) if basis.quick else (60.0, 600.0)
     for speed, (turn, seed) in product(winds, enumerate(basis.seeds)):
-        wind = {"wind_turbulence_model": model, "wind_yaw_error": _YAW_ERRORS[turn % 3]}
+        wind: dict[str, Any] = {
+            "wind_turbulence_model": model,
+            "wind_yaw_error": _YAW_ERRORS[turn % 3],
+        }
         yield _condition(speed, transient + length, transient=transient, seed=seed, **wind)
 
 
@@ -72,7 +75,7 @@ def _extreme(basis: Basis) -> Iterator[Condition]:
     return _production(basis, winds, 200.0, "extreme")
 
 
-def _event(speed: float, kind: str, sign: int = 1, length: float = 25.0) -> Condition:
+def _event(speed: float, kind: str, sign: int, length: float) -> Condition:
     wind = {"wind_kind": kind, "wind_start": _EVENT, "wind_sign": sign}
     return _condition(speed, _EVENT + length, f"{kind} {sign:+d}", **wind)
 
@@ -85,7 +88,7 @@ def _turning_gusts(basis: Basis) -> Iterator[Condition]:
 def _shears(basis: Basis) -> Iterator[Condition]:
     full = list(product(basis.bins, ("ews-vertical", "ews-horizontal"), (1, -1)))
     quick = [(basis.cut_out, "ews-vertical", 1), (basis.rated, "ews-horizontal", 1)]
-    return (_event(*each, length=15.0) for each in basis.pick(full, quick))
+    return (_event(speed, kind, sign, 15.0) for speed, kind, sign in basis.pick(full, quick))
 
 
 def _faulty(

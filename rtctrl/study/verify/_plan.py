@@ -34,7 +34,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """The last of `variants` is judged. `skipped` has a sentence for each thing that is left out."""
+    """The last of `variants` is judged. `skipped` has a sentence for each thing left out."""
 
     variants: list[Variant]
     runs: list[Run]

@@ -119,7 +119,8 @@ def _summarise(
 ) -> Summary:
     summary = summary_heading("verification", case.name) | {"engine": case.engine}
     summary |= {"units": {}, "fatigue": {"slopes": {}}}
-    variants, every_row, warnings = [], [], []
+    variants: list[Summary] = []
+    every_row, warnings = [], []
     for variant in plan.variants:
         runs = [run for run in plan.runs if run.variant == variant.label]
         found = [None if run.job.name in errors else store.summary(run.job) for run in runs]

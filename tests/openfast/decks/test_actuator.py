@@ -22,6 +22,7 @@ from rtctrl.openfast.decks._actuator import ACTUATOR_FILE, actuator_text
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing._actuator import actuator_values
+from rtctrl.scenario._faults import Fault, fault_times
 from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._plant import Plant
@@ -110,6 +111,29 @@ def test_the_library_moves_as_the_simulator_does(swinging, tmp_path, data):
                 lag = turbine.drivetrain.generator_time_constant
                 left = math.exp(-(time - 0.5) / lag) if lag else 0.0
                 assert swap[_swap.TORQUE_DEMAND] == pytest.approx(3e4 + 1e4 * left, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["stuck-blade", "pitch-runaway", "grid-loss", "emergency-stop"])
+def test_a_fault_acts_in_the_library_as_in_the_simulator(swinging, tmp_path, nrel5mw, kind):
+    faults = (Fault(kind=kind, at=1.0),)
+    site = Site(nrel5mw, CoreController(controller_parameters(nrel5mw, "pi")))
+    plant = Plant(Scenario((site,), WindSettings(kind="steady", speed=16), faults=faults))
+    text = actuator_text(nrel5mw, str(swinging), "none", "DISCON", fault_times(faults))
+    (tmp_path / "A.IN").write_text(text)
+    swap, felt = new_swap(0.025), plant.swap[0]
+    first = swap[[_swap.BLADE_PITCH_1, _swap.BLADE_PITCH_2]] = felt[_swap.BLADE_PITCH_1]
+    given = [_swap.PITCH_DEMAND_1, _swap.PITCH_DEMAND_2, _swap.TORQUE_DEMAND]
+    taken = [_swap.BLADE_PITCH_1, _swap.BLADE_PITCH_2, _swap.GENERATOR_TORQUE]
+    with LibraryHost(swap, actuator_library(), tmp_path / "A.IN", tmp_path / "run") as host:
+        for time in 0.025 * np.arange(120):
+            swap[_swap.TIME] = time
+            host.call()
+            felt[_swap.PITCH_DEMAND_1 : _swap.PITCH_DEMAND + 1] = first + 0.02 * math.sin(3 * time)
+            felt[_swap.TORQUE_DEMAND] = 4e4 if time < 0.51 else 3e4
+            plant.advance()
+            assert swap[given] == pytest.approx(felt[taken], abs=1e-6)
+    sound = [first + 0.02 * math.sin(3 * (time - 0.22))] * 2 + [3e4]
+    assert swap[given] != pytest.approx(sound, abs=0.004)
 
 
 @pytest.mark.parametrize(
