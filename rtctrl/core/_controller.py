@@ -110,4 +110,5 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.pac_flags = flags
     d.pac_refusal = s.pac_refusal
     d.guard_active = s.guard_active
-    d.pitch_held = s.blades_held
+    running = s.supervisor_mode == PRODUCING or s.supervisor_mode == STARTING
+    d.pitch_held = s.blades_held if running else 0

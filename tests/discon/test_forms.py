@@ -40,16 +40,21 @@ def disturb(swap, time, random):
     if 590 < time < 593:
         swap[_swap.GENERATOR_SPEED] = random.choice([math.nan, math.inf, -1e38])
         swap[[_swap.HEADING, _swap.REQUEST_KIND, PITCHES[1]]] = random.choice([math.nan, math.inf])
-    if time > 670:
+    swap[_swap.GENERATOR_TORQUE] *= not 760 < time < 763
+    swap[[_swap.YAW_ERROR, _swap.HUB_WIND]] = (
+        (2.0, 20.0) if time > 800 else (0, swap[_swap.HUB_WIND])
+    )
+    swap[PITCHES[1]] -= 0.1 * (time > 815)
+    if time > 820:
         swap[_swap.GENERATOR_SPEED] = 170
 
 
 @pytest.fixture(scope="module")
 def envelope(busy):
-    """Low wind to storm, with requests, a stop, bad sensors and a trip; and the results."""
+    """Low wind to storm, with requests, a stop, every fault and a trip; and the results."""
     host, random = InterpretedHost(new_swap(STEP), busy), np.random.default_rng(1)
     rotor, inputs, results = Rotor(host, busy, speed=80.0, pitch=0.0), [], []
-    for call in range(round(680 / STEP)):
+    for call in range(round(830 / STEP)):
         rotor.measure(float(np.interp(call * STEP, *WIND)))
         disturb(host.swap, call * STEP, random)
         host.swap[_swap.STATUS] = call > 0
@@ -61,7 +66,7 @@ def envelope(busy):
 
 def test_the_envelope_trace_visits_every_running_mode(envelope, busy):
     signal = dict(zip(SIGNALS, envelope[1].T, strict=True))
-    assert set(signal[_swap.SUPERVISOR_MODE]) >= set(range(_codes.STARTING, 7))
+    assert set(signal[_swap.SUPERVISOR_MODE]) >= set(range(_codes.STARTING, len(_codes.MODE_NAMES)))
     assert signal[_swap.PAC_CHANGE].min() < -2e6 < 1e5 < signal[_swap.PAC_CHANGE].max()
     assert signal[_swap.PITCH_DEMAND].min() == busy.pitch_min
     assert (signal[_swap.PAC_FLAGS].astype(int) & _codes.FLAG_STALE).any()

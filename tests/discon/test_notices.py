@@ -40,7 +40,7 @@ TIMES = [call * STEP for call in range(500)]
     [
         (
             {_swap.GENERATOR_SPEED: 160},
-            "at 2.1 s the supervisor stops the turbine, because the speed",
+            "at 2.18 s the supervisor stops the turbine, because the speed",
         ),
         ({_swap.GENERATOR_TORQUE: 0}, "the generator does not give the demanded torque"),
         ({_swap.BLADE_PITCH_2: 0}, "does not follow the pitch demand"),

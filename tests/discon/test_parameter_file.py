@@ -155,9 +155,10 @@ def test_a_missing_file_or_a_folder_is_named(open_host, tmp_path):
             open_host(path).call()
 
 
-def test_the_stored_file_of_version_1_still_flies(open_host, tuned):
+@pytest.mark.parametrize("version", range(1, _parameter_file.FORMAT_VERSION + 1))
+def test_the_stored_file_of_each_version_still_flies(open_host, tuned, version):
     """If this misses a key, list the new key in `ADDED_IN`."""
-    rotor = Rotor(open_host(SAMPLES / "DISCON-1.IN"), tuned)
+    rotor = Rotor(open_host(SAMPLES / f"DISCON-{version}.IN"), tuned)
     rotor.advance(calls=1000)
     assert rotor.power == pytest.approx(5e6, rel=0.01)
 

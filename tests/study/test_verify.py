@@ -91,11 +91,15 @@ def test_a_library_is_judged_by_what_the_turbine_does(rosco_folder, tmp_path):
     )
     rosco, ours = results.summary["variants"]
     assert (results.summary["passed"], ours["name"]) == (True, "default")
-    assert failed(rosco)["every fault and order stops the turbine"].startswith("DLC 2.1")
+    assert failed(rosco)["every fault stops the turbine"].startswith("DLC 2.1")
     stop = next(
         run for run in results.summary["runs"] if (run["variant"], run["case"]) == ("rosco", "4.1")
     )
-    assert stop["shutdowns"] == [{"time": pytest.approx(25, abs=0.5), "cause": "asked to stop"}]
+    again = stop["settings"] | {"controller": "rosco", "output.report": False}
+    pitch = rtctrl.run(results.folder, tmp_path / "stop", settings=again)["BldPitch1"]
+    assert pitch[-1] - pitch[500] == pytest.approx(
+        45 * math.degrees(0.0218), abs=1
+    )  # SD_MaxPitchRate
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ So the demand first waits beside the measured pitch, which makes a release bumpl
 stops if that lasts too long or the speed runs away.
 """
 
+from rtctrl.core._codes import BAD_PITCH
 from rtctrl.core._numerics import clamp
 from rtctrl.core._records import Measurements, Parameters, State
 
@@ -22,7 +23,7 @@ def start_blades(s: State) -> None:
 
 def watch_blades(p: Parameters, s: State, m: Measurements) -> None:
     """Update `blades_held` and the times that `has_pitch_fault` judges."""
-    if p.supervisor_pitch_error == 0.0:
+    if p.supervisor_pitch_error == 0.0 or s.sensed_bad & BAD_PITCH:
         return
     apart = m.pitch_spread > p.supervisor_pitch_error
     s.blades_apart_time = s.blades_apart_time + s.clock_step if apart else 0.0

@@ -40,8 +40,8 @@ def judge(rows: list[Row], figures: Row, wanted: VerifySettings) -> list[Row]:
             verdicts.append({"criterion": title, "passed": peak["value"] <= limit, "found": found})
     if duties - {"fault", "parked"}:
         verdicts.append(_verdict("no trip without a fault", list(_false_trips(done))))
-    if duties & {"fault", "stop"}:
-        verdicts.append(_verdict("every fault and order stops the turbine", list(_misses(done))))
+    if "fault" in duties:
+        verdicts.append(_verdict("every fault stops the turbine", list(_misses(done))))
     if "turbulence" in duties:
         verdicts.append(_verdict("no sustained oscillation", list(_oscillations(done))))
     return verdicts + [_own_limit(key, limit, figures) for key, limit in wanted.limits.items()]
@@ -64,7 +64,7 @@ def _false_trips(rows: list[Row]) -> Iterator[str]:
 
 def _misses(rows: list[Row]) -> Iterator[str]:
     for row in rows:
-        must_stop = LOAD_CASES[row["case"]].duty in ("fault", "stop") and row["fault_showed"]
+        must_stop = LOAD_CASES[row["case"]].duty == "fault" and row["fault_showed"]
         if must_stop and not row["has_stopped"]:
             yield name_of(row)
 

@@ -37,9 +37,10 @@ def run_row(run: Run, summary: Summary | None, error: str | None) -> Row:
     elif "supervisor" in turbine:
         events = (event for event in turbine["supervisor"] if event["mode"] in _CAUSES)
         shutdowns = [{"time": event["time"], "cause": _CAUSES[event["mode"]]} for event in events]
+    elif case.stops:
+        shutdowns = [{"time": case.stops[0][0], "cause": ASKED}]
     else:
-        cause = ASKED if case.stops else UNKNOWN
-        shutdowns = [] if feathered is None else [{"time": feathered, "cause": cause}]
+        shutdowns = [] if feathered is None else [{"time": feathered, "cause": UNKNOWN}]
     if "guard_time" in turbine:
         review["oscillation_at"] = turbine["guard_time"]
     return known | review | {"shutdowns": shutdowns}

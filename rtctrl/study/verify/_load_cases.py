@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-_SETTLING, _EVENT, _STOPPING = 20.0, 25.0, 45.0  # s: the transient, an event's start, and a stop
+_SETTLING, _EVENT = 20.0, 25.0  # s: the transient, and an event's start
 _YAW_ERRORS = (0.0, 10.0, -10.0)  # deg; the seeds take turns
 
 
@@ -41,6 +41,11 @@ class Basis:
     @property
     def above_rated(self) -> float:
         return self.rated + 2
+
+    @property
+    def stopping(self) -> float:
+        """How long a run goes on after a fault or a stop, s."""
+        return 45.0 if self.quick else 100.0
 
     def pick(self, full: Sequence[Any], quick: Sequence[Any]) -> Sequence[Any]:
         return quick if self.quick else full
@@ -96,7 +101,7 @@ def _faulty(
 ) -> Iterator[Condition]:
     for speed, seed in product(winds, basis.seeds):
         faults = [{"kind": kind, "at": _EVENT}]
-        yield _condition(speed, _EVENT + wait + _STOPPING, kind, seed=seed, faults=faults)
+        yield _condition(speed, _EVENT + wait + basis.stopping, kind, seed=seed, faults=faults)
 
 
 def _grid_losses(basis: Basis) -> Iterator[Condition]:
@@ -115,9 +120,9 @@ def _pitch_faults(basis: Basis) -> Iterator[Condition]:
     )
 
 
-def _in_gust(speed: float, delay: float, what: str, **more: Any) -> Condition:
+def _in_gust(basis: Basis, speed: float, delay: float, what: str, **more: Any) -> Condition:
     wind = {"wind_kind": "eog", "wind_start": _EVENT}
-    duration = _EVENT + delay + _STOPPING
+    duration = _EVENT + delay + basis.stopping
     return _condition(speed, duration, f"{what} {delay:g} s into eog", **wind, **more)
 
 
@@ -126,7 +131,7 @@ def _gusts_with_grid_loss(basis: Basis) -> Iterator[Condition]:
     quick = [(basis.above_rated, 2.5), (basis.above_rated, 4.0), (basis.cut_out, 2.5)]
     for speed, delay in basis.pick(full, quick):
         faults = [{"kind": "grid-loss", "at": _EVENT + delay}]
-        yield _in_gust(speed, delay, "grid-loss", faults=faults)
+        yield _in_gust(basis, speed, delay, "grid-loss", faults=faults)
 
 
 def _starts(basis: Basis) -> Iterator[Condition]:
@@ -150,14 +155,14 @@ def _starts_in(kind: str, signs: Sequence[int]) -> Callable[[Basis], Iterator[Co
 
 def _stops(basis: Basis) -> Iterator[Condition]:
     for speed in basis.pick([basis.cut_in + 1, basis.rated, basis.cut_out], [basis.rated]):
-        yield _condition(speed, _EVENT + _STOPPING, wind_kind="steady", stops=[[_EVENT, 1e6]])
+        yield _condition(speed, _EVENT + basis.stopping, wind_kind="steady", stops=[[_EVENT, 1e6]])
 
 
 def _stops_in_gust(basis: Basis) -> Iterator[Condition]:
     winds = [basis.rated - 2, basis.above_rated, basis.cut_out]
     full = list(product(winds, (0.0, 2.0, 4.0, 5.25, 7.0, 9.0)))
     for speed, delay in basis.pick(full, [(basis.above_rated, 4.0), (basis.cut_out, 2.0)]):
-        yield _in_gust(speed, delay, "stop", stops=[[_EVENT + delay, 1e6]])
+        yield _in_gust(basis, speed, delay, "stop", stops=[[_EVENT + delay, 1e6]])
 
 
 def _emergency_stops(basis: Basis) -> Iterator[Condition]:

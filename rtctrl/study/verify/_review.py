@@ -51,9 +51,7 @@ def review_run(case: Case, folder: Path) -> dict[str, Any]:
     loads = {key: found for key, load in LOADS.items() if (found := _load(data, load)) is not None}
     pitch = np.maximum(data["BldPitch1"], data["BldPitch2"])
     tips = [float(data[name].min()) for name in CLEARANCES if name in data]
-    begins = min(
-        [*(fault.at for fault in case.faults), *(stop[0] for stop in case.stops)], default=0
-    )
+    begins = min((fault.at for fault in case.faults), default=0)
     series = {"wind": data["Wind1VelX"], "speed": speed, "pitch": pitch, "power": data["GenPwr"]}
     return {
         "loads": {key: float(np.abs(values).max()) for key, values in loads.items()},

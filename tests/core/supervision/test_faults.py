@@ -62,10 +62,19 @@ def test_the_farm_keeps_its_reserve_without_a_turbine(tmp_path):
 @pytest.mark.parametrize("kind", ["stuck-blade", "pitch-runaway", "frozen-pitch-sensor"])
 def test_a_pitch_fault_is_found(name, kind, blade):
     fault = {"kind": kind, "at": 64, "blade": blade}
-    run = simulate_case(name, 16, duration=160, faults=[fault], kind="ramp", length=30, change=6)
+    can_feather = blade == 2 or kind == "frozen-pitch-sensor"
+    run = simulate_case(
+        name,
+        16,
+        duration=160 if can_feather else 85,
+        faults=[fault],
+        kind="ramp",
+        length=30,
+        change=6,
+    )
     assert modes(run)[:2] == [PRODUCING, PITCH_FAULT]
     assert first_time(run, PITCH_FAULT) < (68 if kind == "pitch-runaway" else 85)
-    if blade == 2 or kind == "frozen-pitch-sensor":  # some blades can still feather
+    if can_feather:
         assert run["RotSpeed"].max() < 1.25 * run["RotSpeed"][0]
         assert run["RotSpeed"][-1] < 0.4 * run["RotSpeed"][0]
 

@@ -117,7 +117,9 @@ def test_the_unit_joins_a_farm_and_follows_its_set_points(linked, inputs, tmp_pa
     with Server(dispatcher) as server:
         settings = ShellSettings(link_mode="lockstep", link_port=server.port, link_turbine=1)
         joined = build_fmu(tmp_path, linked, settings, target="linux-x86_64")
-        demands = simulate(joined, inputs)
+        # The recorded blades do not follow, which gives a notice. FMPy's default logger dangles
+        # once another one has been used.
+        demands = simulate(joined, inputs, logger=lambda *_: None)
         assert server.wait(10), "the unit says goodbye when it ends"
     assert [one.snapshot.time for one in rounds] == pytest.approx(range(1, 10))
     free = replay(InterpretedHost(new_swap(STEP), linked), TRACE.rows(0, len(demands)))

@@ -259,7 +259,11 @@ def test_every_turbine_setting_reaches_the_run_or_is_refused(
     for key in (key for key, _ in settings_of(Turbine) if "." in key):
         section, name = key.split(".")
         value = other_value((data[section] or {}).get(name))
-        value = {"operation.cut_in": 3.5, "operation.cut_out": 24.0}.get(key, value)
+        value = (
+            {"cut_in": 3.5, "cut_out": 24.0, "tip_speed_ratio": 7.0}.get(name, value)
+            if section == "operation"
+            else value
+        )
         try:
             files = files_of_run(
                 tmp_path / key, {"controller": controller, f"turbine.{key}": value}
