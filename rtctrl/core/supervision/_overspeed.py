@@ -18,6 +18,8 @@ def run_relief(p: Parameters, s: State) -> None:
     # The PAC speeds the rotor up on purpose.
     acceleration = 0.0 if s.pac_active else s.supervisor_acceleration
     rate = protecting_rate(p, s.supervisor_speed - s.pac_speed, acceleration, p.overspeed_level)
+    if s.grid_time > 0.0 and p.supervisor_grid_time > 0.0:  # no waiting to see if the dip will last
+        rate = p.pitch_rate
     if rate == 0.0:
         s.pitch_relief = lag(s.pitch_relief, 0.0, _FADE_TIME, s.clock_step)
     elif s.pitch_feedback + s.damper_pitch <= s.pitch_demand:  # the rate limit has room for it
