@@ -4,7 +4,7 @@ Feathering a turning rotor at the full rate reverses its thrust, and throws the 
 pitch moves fast only while the speed needs it, and the tower damper goes on working.
 """
 
-from rtctrl.core._codes import BAD_SPEED, SENSOR_FAULT, STOPPING, STORM
+from rtctrl.core._codes import BAD_SPEED, PITCH_FAULT, SENSOR_FAULT, STOPPING, STORM
 from rtctrl.core._dampers import run_pitch_dampers
 from rtctrl.core._numerics import approach, clamp, lag, locate
 from rtctrl.core._records import Parameters, State
@@ -14,6 +14,8 @@ from rtctrl.core.supervision._overspeed import protecting_rate
 # Generator torque fades over this much feathering, about what takes the rotor's torque away.
 UNLOADING_PITCH = 0.15  # rad
 _FAULT_HASTE = 2.0  # times the normal pitch rate
+_WIDE_SWING = 0.15  # m/s, RMS at the tower top
+_LONGEST_PAUSE = 15.0  # s from the start of the stop
 _PROTECTED_SPEED = 1.05  # of rated
 _UNDAMPED_SPEED, _DAMPED_SPEED = 0.2, 0.5  # of rated; a slow rotor has no grip on the tower
 
@@ -36,16 +38,28 @@ def _steady_rate(p: Parameters, mode: int) -> float:
     return min(_FAULT_HASTE * p.supervisor_pitch_rate, p.pitch_rate)
 
 
+def _waits_for_tower(p: Parameters, s: State) -> bool:
+    """Only a turning rotor damps the tower, so the stop pauses while the tower swings widely."""
+    return (
+        s.supervisor_mode != PITCH_FAULT
+        and s.supervisor_time < _LONGEST_PAUSE
+        and s.supervisor_speed < p.generator_rated_speed
+        and s.guard_motion > _WIDE_SWING * _WIDE_SWING
+    )
+
+
 def run_down(p: Parameters, s: State) -> tuple[float, float]:
-    """Pitch never turns back. With no sound speed or pitch it moves at the full rate."""
+    """Pitch and torque. With no sound speed or pitch it moves at the full rate."""
     step, steady = s.clock_step, _steady_rate(p, s.supervisor_mode)
     rate = steady
     if s.supervisor_mode == SENSOR_FAULT or s.last_pitch >= p.pitch_max:
         s.damper_pitch = 0.0
     else:
         needed = protecting_rate(p, s.supervisor_speed, s.supervisor_acceleration, _PROTECTED_SPEED)
-        rate = max(steady + _damper_rate(p, s), needed)
-    pitch = approach(s.last_pitch, p.pitch_max, rate * step)
+        rate = _damper_rate(p, s)
+        if needed > 0.0 or not _waits_for_tower(p, s):
+            rate = max(steady + rate, needed)
+    pitch = min(s.last_pitch + rate * step, p.pitch_max)
     if s.grid_lost:
         return pitch, PROBING_TORQUE * s.rated_torque
     if s.sensed_speed > p.generator_rated_speed and not s.sensed_bad & BAD_SPEED:
