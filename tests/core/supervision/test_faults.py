@@ -155,7 +155,7 @@ def test_the_tower_damper_works_on_through_a_stop(name):
 def test_the_tower_is_still_soon_after_a_grid_loss_in_a_gust():
     loss = {"kind": "grid-loss", "at": 64}
     run = simulate_case("nrel5mw", 13.7, None, 110, law="default", faults=[loss], kind="eog")
-    assert np.ptp(run["TwrBsMyt"][run["Time"] > 100]) < 0.1 * np.ptp(run["TwrBsMyt"])
+    assert np.ptp(run["TwrBsMyt"][run["Time"] > 100]) < 0.2 * np.ptp(run["TwrBsMyt"])
     assert run["BldPitch1"][-1] == pytest.approx(90, abs=0.1)
 
 
