@@ -4,7 +4,7 @@ Feathering a turning rotor at the full rate reverses its thrust, and throws the 
 pitch moves fast only while the speed needs it, and the tower damper goes on working.
 """
 
-from rtctrl.core._codes import BAD_SPEED, PITCH_FAULT, SENSOR_FAULT, STOPPING, STORM
+from rtctrl.core._codes import BAD_SPEED, MISALIGNED, PITCH_FAULT, SENSOR_FAULT, STOPPING, STORM
 from rtctrl.core._dampers import run_pitch_dampers
 from rtctrl.core._numerics import approach, clamp, lag, locate
 from rtctrl.core._records import Parameters, State
@@ -35,7 +35,9 @@ def _steady_rate(p: Parameters, mode: int) -> float:
         return p.pitch_rate
     if mode == STOPPING or mode == STORM:  # half of the rate is left for the damper and for gusts
         return min(p.supervisor_pitch_rate, 0.5 * p.pitch_rate)
-    return min(_FAULT_HASTE * p.supervisor_pitch_rate, p.pitch_rate)
+    # Feathering adds to the load on a rotor that is askew or out of balance.
+    haste = 1.0 if mode == PITCH_FAULT or mode == MISALIGNED else _FAULT_HASTE
+    return min(haste * p.supervisor_pitch_rate, p.pitch_rate)
 
 
 def _waits_for_tower(p: Parameters, s: State) -> bool:
