@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from rtctrl.core._parameters import Parameters
 from rtctrl.tuning._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.tuning._disc_average import averaged_torque_table, induction
 from rtctrl.tuning._floating import floating_settings, highest_speed_frequency
@@ -182,6 +183,15 @@ def _torque_settings(rotor: SteadyRotor) -> dict[str, Any]:
     }
 
 
+def _handover_settings(turbine: Turbine) -> dict[str, Any]:
+    """A slowed speed loop keeps much proportional gain, so a quick handover jerks the pitch."""
+    slowing, usual = min(turbine.operation.speed_loop_factors[0], 1.0), Parameters()
+    return {
+        "handover_filter_time": usual.handover_filter_time / slowing,
+        "handover_torque_gain": usual.handover_torque_gain * slowing ** (2 / 3),
+    }
+
+
 def _drivetrain_settings(turbine: Turbine) -> dict[str, Any]:
     drivetrain = turbine.drivetrain
     # A mode this stiff is beyond the reach of a controller that is called every 10 to 25 ms.
@@ -227,6 +237,7 @@ def tune_settings(turbine: Turbine) -> dict[str, Any]:
     return (
         _plant_settings(turbine)
         | _torque_settings(rotor)
+        | _handover_settings(turbine)
         | _drivetrain_settings(turbine)
         | _shaving_settings(rotor)
         | _guard_settings(turbine)
