@@ -185,7 +185,7 @@ def _torque_settings(rotor: SteadyRotor) -> dict[str, Any]:
 
 def _handover_settings(turbine: Turbine) -> dict[str, Any]:
     """A slowed speed loop keeps much proportional gain, so a quick handover jerks the pitch."""
-    slowing, usual = min(turbine.operation.speed_loop_factors[0], 1.0), Parameters()
+    slowing, usual = turbine.operation.speed_loop_factors[0], Parameters()
     return {
         "handover_filter_time": usual.handover_filter_time / slowing,
         "handover_torque_gain": usual.handover_torque_gain * slowing ** (2 / 3),
