@@ -32,6 +32,7 @@ def test_the_quick_set_passes_and_names_what_it_skipped(quick):
     skipped = {line.split()[1] for line in summary["skipped"]}
     assert skipped == set(LOAD_CASES) - {run["case"] for run in summary["runs"]} != set()
     assert "no certificate" in (results.folder / "report.html").read_text()
+    assert all(run["fault_showed"] for run in summary["runs"])
     causes = {run["case"]: [s["cause"] for s in run["shutdowns"]] for run in summary["runs"]}
     assert (causes["1.3"], causes["2.3"], causes["4.1"]) == ([], ["grid loss"], ["asked to stop"])
 

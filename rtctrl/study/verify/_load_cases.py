@@ -113,11 +113,17 @@ def _grid_losses(basis: Basis) -> Iterator[Condition]:
 def _pitch_faults(basis: Basis) -> Iterator[Condition]:
     pitching = [speed for speed in basis.bins if speed > basis.rated + 1]
     yield from _faulty(basis, "pitch-runaway", basis.pick(pitching, [basis.cut_out]))
-    # A blade that stands still shows only once the others have moved.
-    yield from _faulty(basis, "stuck-blade", basis.pick(pitching, [basis.above_rated]), 30.0)
-    yield from _faulty(
-        basis, "frozen-pitch-sensor", basis.pick(pitching, [basis.above_rated]), 30.0
-    )
+    # A blade that stands still shows only once the others have moved. A ramp makes sure they do.
+    for kind in ("stuck-blade", "frozen-pitch-sensor"):
+        yield from _faulty(basis, kind, basis.pick(pitching, []), 30.0)
+        ramp: dict[str, Any] = {
+            "wind_kind": "ramp",
+            "wind_start": _EVENT,
+            "wind_length": 15.0,
+            "wind_change": 6.0,
+        }
+        faults, duration = [{"kind": kind, "at": _EVENT}], _EVENT + 30.0 + basis.stopping
+        yield _condition(basis.above_rated, duration, f"{kind} in a ramp", faults=faults, **ramp)
 
 
 def _in_gust(basis: Basis, speed: float, delay: float, what: str, **more: Any) -> Condition:
