@@ -37,6 +37,7 @@ COARSE = "openfast.wind_spacing=16", "openfast.wake_spacing=80", "openfast.wind_
 FEW_PLANTS = (f"uncertainty.{key}=0" for key in ("wind", "tower", "air_density", "slopes"))
 WAIT = "until {}; do kill -0 $!; sleep 0.2; done"
 SHORTENED = {
+    r"^(rtctrl verify .*) --engine openfast": r"\1 --quick --cases 1.5",
     command("rtctrl .*--engine openfast"): settings("duration=2", *COARSE),
     command("rtctrl design (?!.*--check)"): settings(
         "points=2", "lowest_wind=20", "below_lowest_wind=pi", "save_travel=false", *FEW_PLANTS

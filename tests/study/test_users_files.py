@@ -135,8 +135,8 @@ def test_scada_columns_are_chosen_by_a_setting(file, tmp_path):
 
 @pytest.mark.openfast
 def test_both_engines_take_a_turbsim_file(tmp_path, rosco_folder):
-    case = {"duration": 8, "transient": 0, "output.report": False, "openfast.step": 0.025}
-    coarse = {"wind.speed": 9, "openfast.wind_spacing": 25, "openfast.wind_step": 0.25}
+    case = {"duration": 8, "transient": 0, "output.report": False, "openfast.step": 0.0125}
+    coarse = {"wind.speed": 9, "openfast.wind_spacing": 16, "openfast.wind_step": 0.25}
     made = rtctrl.run("nrel5mw", tmp_path / "made", engine="openfast", settings=case | coarse)
     expected = read_output(made.folder / "T1.outb")
     case["wind.file"] = made.folder / "openfast" / "wind" / "turbine.bts"
