@@ -11,6 +11,7 @@ from rtctrl.core.power._link import gather_report, is_stale, run_link, start_lin
 from rtctrl.core.power._pac import bypass_pac, run_pac, start_pac
 from rtctrl.core.supervision._blades import wait_for_blades
 from rtctrl.core.supervision._guard import run_guard, start_guard
+from rtctrl.core.supervision._modes import is_running
 from rtctrl.core.supervision._sensors import read_sensors, start_sensors
 from rtctrl.core.supervision._stop import run_down
 from rtctrl.core.supervision._supervisor import first_mode, run_supervisor, run_up, start_supervisor
@@ -76,7 +77,7 @@ def _first_torque(p: Parameters, s: State, m: Measurements) -> float:
 
 def _operate(p: Parameters, s: State, wind: float) -> tuple[float, float]:
     mode = s.supervisor_mode
-    if mode == PRODUCING or mode == STARTING:
+    if is_running(mode):
         least_pitch = run_up(p, s) if mode == STARTING else p.pitch_min
         run_full_envelope(p, s, s.sensed_speed - s.pac_speed, wind, least_pitch)
         if s.blades_held:
@@ -110,5 +111,4 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.pac_flags = flags
     d.pac_refusal = s.pac_refusal
     d.guard_active = s.guard_active
-    running = s.supervisor_mode == PRODUCING or s.supervisor_mode == STARTING
-    d.pitch_held = s.blades_held if running else 0
+    d.pitch_held = s.blades_held if is_running(s.supervisor_mode) else 0

@@ -9,9 +9,9 @@ from types import ModuleType
 from typing import Any
 
 from rtctrl._errors import InputError, RunError
-from rtctrl.core._codes import PRODUCING, STARTING
 from rtctrl.core._controller import limit_demands
 from rtctrl.core._records import Demands, Measurements, Parameters, State
+from rtctrl.core.supervision._modes import is_running
 from rtctrl.discon._settings import LawState
 from rtctrl.files._code import load_module, raised_at
 from rtctrl.files._names import suggestion
@@ -102,7 +102,7 @@ def apply_law(
         raise RunError("the user law returned a value. Set call.demands.pitch and .torque instead.")
     if not (math.isfinite(pitch) and math.isfinite(torque)):
         raise RunError(f"the user law demands pitch {pitch} and torque {torque} at {time:g} s.")
-    if s.supervisor_mode not in (STARTING, PRODUCING):
+    if not is_running(s.supervisor_mode):
         pitch, torque = s.last_pitch, s.last_torque
     _limit(p, s, kept, pitch, torque)
     d.pitch = s.sent_pitch = kept.pitch

@@ -27,6 +27,11 @@ _STOPS = (
 )
 
 
+def is_running(mode: int) -> bool:
+    """Whether the main controller makes the demands."""
+    return mode == mode_of.PRODUCING or mode == mode_of.STARTING
+
+
 def next_mode(mode: int, conditions: int) -> int:
     """The graver cause wins, and every stop ends in feather before the turbine starts again."""
     feathered = conditions & FEATHERED != 0

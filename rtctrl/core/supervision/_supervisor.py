@@ -16,7 +16,7 @@ from rtctrl.core._records import Measurements, Parameters, State
 from rtctrl.core.supervision import _modes
 from rtctrl.core.supervision._blades import has_pitch_fault, start_blades, watch_blades
 from rtctrl.core.supervision._grid import start_grid, watch_grid
-from rtctrl.core.supervision._modes import next_mode
+from rtctrl.core.supervision._modes import is_running, next_mode
 from rtctrl.core.supervision._yaw import is_misaligned, start_yaw, watch_yaw
 
 _TRIP_FILTER_TIME = 0.1  # s; one noisy sample is no overspeed
@@ -69,7 +69,7 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
     floor_is_down = s.supervisor_mode == STARTING and s.start_floor <= scheduled_floor(
         p, s.estimator_wind
     )
-    running = s.supervisor_mode == PRODUCING or s.supervisor_mode == STARTING
+    running = is_running(s.supervisor_mode)
     # A turbine that stops as it was asked to has no further need of a cause.
     watches_yaw = running or (m.operator_stop == 0 and s.supervisor_mode != STOPPING)
     # The tuning rule puts this near the cut-out wind.
@@ -120,7 +120,7 @@ def run_supervisor(p: Parameters, s: State, m: Measurements) -> bool:
         return False
     s.supervisor_mode, s.supervisor_time = mode, 0.0
     s.start_floor, s.start_speed = s.last_pitch, s.sensed_speed
-    return mode == STARTING or mode == PRODUCING
+    return is_running(mode)
 
 
 def run_up(p: Parameters, s: State) -> float:

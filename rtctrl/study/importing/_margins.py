@@ -32,10 +32,11 @@ def with_margins(turbine: Turbine, adjust: bool) -> tuple[Turbine, SelfCheck]:
     exact = dict.fromkeys(("wind", "tower", "air_density", "slopes"), 0)
     nominal = exact | {"faster_actuators": False, "delays": (0.04,)}
     settings, rotor = DesignSettings.model_validate({"uncertainty": nominal}), SteadyRotor(turbine)
+    plant = _three_bladed(turbine)
     factors, found, unstable = [], [], []
     for point in tune_pi(turbine).schedule:
         assert point.wind is not None
-        loops = TurbineLoops(_three_bladed(turbine), point.wind, settings)
+        loops = TurbineLoops(plant, point.wind, settings)
         if adjust:
             factor, point = _slowed(loops, rotor, point)
             factors.append(factor)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rtctrl._errors import InputError
+from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.openfast.decks._rosco_file import is_rosco_file
 from rtctrl.study.campaign._fingerprint import file_digests, fingerprint
 from rtctrl.study.campaign._plan import Job
@@ -17,7 +18,6 @@ from rtctrl.study.verify._review import CLEARANCES, LOADS, REVIEW
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
-_IEC_SHEAR = 0.2
 # Seconds on one core, for ElastoDyn's blades: of a run, of a simulated second, of a TurbSim box.
 _COSTS = {"builtin": (0.4, 0.0005, 0.0), "openfast": (3.0, 0.25, 25.0)}
 
@@ -90,17 +90,11 @@ def _takes_stops(case: Case) -> bool:
     chosen = case.controller
     if not chosen.is_library or chosen.name == "rosco":
         return True
-    return is_rosco_file(Path(chosen.infile or Path(chosen.name).with_name("DISCON.IN")))
-
-
-def plain_conditions(case: Case) -> dict[str, Any]:
-    """What every run starts from, whatever the case itself would run."""
-    wind = case.wind.model_dump(include={"iec_class", "turbulence_class"}) | {"shear": _IEC_SHEAR}
-    return {"wind": wind, "faults": [], "stops": [], "start": "steady", "seed": 1}
+    return is_rosco_file(Path(chosen.infile or Path(chosen.name).with_name(PARAMETER_FILE)))
 
 
 def _single(case: Case, turbine: Turbine) -> Case:
-    changes = plain_conditions(case) | {"output.series": True, "output.report": False}
+    changes: dict[str, Any] = {"output.series": True, "output.report": False}
     if case.engine == "openfast":
         names = (name for load in LOADS.values() for name in load.channels)
         needed = [n for n in (*names, *CLEARANCES) if turbine.rotor.blades == 3 or n[-1] != "3"]

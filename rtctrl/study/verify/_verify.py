@@ -19,13 +19,14 @@ from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading
 from rtctrl.study.verify._bench import write_scenarios
 from rtctrl.study.verify._criteria import check_limits, judge
 from rtctrl.study.verify._figures import extremes, lifetime, run_row
-from rtctrl.study.verify._plan import Plan, describe_work, make_plan, plain_conditions
+from rtctrl.study.verify._plan import Plan, describe_work, make_plan
 from rtctrl.study.verify._tables import extremes_table, runs_table
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine
 
 EXTREMES_FILE = "extremes.csv"
 _SIGNS = {TABLE_FILE: "variant,case,condition,seed,", EXTREMES_FILE: "Load,State,Controller,"}
+_IEC_SHEAR = 0.2
 _CLASSES = ("wind.iec_class", "wind.turbulence_class")
 _OWN_SECTIONS = ("wind", "duration", "transient", "seed", "start", "stops", "faults", "campaign")
 # The runs warn of the stops and turns that their case is made for.
@@ -90,7 +91,10 @@ def _load(
         if key.partition(".")[0] in _OWN_SECTIONS and key not in _CLASSES:
             raise InputError(f"--set {key}: each load case sets this itself. Remove it.")
     case = load_case(turbine, {**settings, **given})
-    return change_case(case, plain_conditions(case), "verify")
+    # Every run starts from these, whatever the case itself would run.
+    wind = case.wind.model_dump(include={"iec_class", "turbulence_class"}) | {"shear": _IEC_SHEAR}
+    plain = {"wind": wind, "faults": [], "stops": [], "start": "steady", "seed": 1}
+    return change_case(case, plain, "verify")
 
 
 def _check(case: Case, turbine: Turbine) -> None:
