@@ -15,7 +15,7 @@ import pydantic
 import rtctrl
 from rtctrl.core._declare import Record, fields
 from rtctrl.fatigue._damage import equivalent_load
-from rtctrl.files._atomic import atomic_folder
+from rtctrl.files._atomic import atomic_folder, write_bytes
 from rtctrl.files._outb import read_output
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.openfast._reference import REFERENCE_DECKS, rosco_library
@@ -66,8 +66,23 @@ def cached_run(scenario: Scenario, runs: Path, settings: OpenFastSettings | None
     with _lock(folder):
         if not folder.exists():
             with atomic_folder(folder) as partial:
-                run_openfast(scenario, partial, settings)
+                _run_on_kept_wind(scenario, partial, settings, runs / "wind")
     return folder / "T1.outb"
+
+
+def _run_on_kept_wind(
+    scenario: Scenario, folder: Path, settings: OpenFastSettings, winds: Path
+) -> None:
+    """Controllers that are compared share a TurbSim field, so it is made once."""
+    wind, turbine = scenario.wind, scenario.sites[0].turbine
+    grid = settings.wind_spacing, settings.wind_step, settings.deck or turbine.deck
+    kept = winds / f"{_key([wind, scenario.seed, scenario.duration, grid])}.bts"
+    if kept.exists():
+        field = wind.model_copy(update={"kind": "field", "file": str(kept)})
+        scenario = dataclasses.replace(scenario, wind=field)
+    run_openfast(scenario, folder, settings)
+    if (made := folder / "openfast/wind/turbine.bts").exists() and not kept.exists():
+        write_bytes(kept, made.read_bytes())
 
 
 def cached_case(case: str, settings: dict, runs: Path) -> Path:

@@ -23,6 +23,7 @@ PUBLISHED = {
         "Computed from its OpenFAST deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).",
         "operation.cut_in": 3.0,
         "operation.cut_out": 25.0,
+        "operation.peak_shaving": 0.98,  # the shipped design holds for this value
         # As ROSCO's tuning for this turbine on its floater states it.
         "pitch.actuator_frequency": 1.5708,
     },

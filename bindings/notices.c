@@ -5,6 +5,26 @@
 
 static const double DRIFT_SHARE = 0.02, DRIFT_STEPS = 5;
 
+static void announce_lost_laws(const Demands *before, const Demands *now, double time,
+                               Message *message) {
+    int64_t ignored = now->ignored_demands & ~before->ignored_demands;
+    int64_t bad = now->supervisor_bad_sensors & ~before->supervisor_bad_sensors;
+    if (ignored & IGNORED_BLADES)
+        notify(message, "individual pitch has no effect, because the host takes only the collective "
+                        "demand. It needs three blades, and Ptch_Cntrl 1 in ServoDyn.");
+    else if (ignored & IGNORED_YAW)
+        notify(message,
+               "at %g s the nacelle does not follow the yaw demand. Set YCMode 5 in ServoDyn and "
+               "YawDOF in ElastoDyn.",
+               time);
+    else if (bad & (BAD_LOAD | BAD_AZIMUTH))
+        notify(message, "at %g s %s is implausible. The laws that need it are off until it is sound.",
+               time, bad & BAD_LOAD ? "a blade's root moment" : "the azimuth");
+    else if (bad & BAD_VANE)
+        notify(message, "at %g s the wind vane is implausible, and the nacelle stays where it is.",
+               time);
+}
+
 void announce_changes(const Demands *before, const Demands *now, double time, Message *message) {
     int64_t mode = now->supervisor_mode;
     if (mode != before->supervisor_mode && mode >= 0 && mode < SUPERVISOR_MODES && STOP_NOTICES[mode])
@@ -19,6 +39,8 @@ void announce_changes(const Demands *before, const Demands *now, double time, Me
     else if (now->pitch_held && !before->pitch_held)
         notify(message, "at %g s the blades do not follow the pitch demand, which waits for them.",
                time);
+    else
+        announce_lost_laws(before, now, time, message);
 }
 
 bool follow_clock(HostClock *clock, const State *state, double time, Message *message) {

@@ -23,10 +23,18 @@ def command(
     ] = None,
     settings: Set = None,
     overwrite: Overwrite = False,
+    energy: Annotated[
+        float | None, option("PERCENT", "Budget for the loss of annual energy (default: 0.3).")
+    ] = None,
+    mean_wind: Annotated[
+        float | None, option("M/S", "The site's annual mean wind speed (default: 10).")
+    ] = None,
 ) -> None:
     """Design a controller from a fatigue target, or check one against the bounds."""
     options = {"reduction": reduction, "travel": travel, "baseline": baseline}
+    options |= {"energy": energy, "site.mean_wind": mean_wind}
     with progress_display() as progress:
+        from rtctrl.study.design._lifetime import LIFE_COLUMNS, life_rows
         from rtctrl.study.design._run import design_controller
         from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
         from rtctrl.tuning._controller_file import CONTROLLER_FILE
@@ -41,6 +49,9 @@ def command(
             progress=progress,
         )
     print_table(COLUMNS, point_rows(results.summary))
+    if results.summary["lifetime"]:
+        print()
+        print_table(LIFE_COLUMNS, life_rows(results.summary))
     print("", *verdict_lines(results.summary), sep="\n")
     for line in results.summary["warnings"]:
         warn(line)

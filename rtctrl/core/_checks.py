@@ -31,6 +31,10 @@ PROBLEMS = (
     ("estimator.bandwidth", _TOO_FAST),
     ("supervisor.calm_wind", "must be below supervisor.storm_wind"),
     ("link.period", "must be a whole multiple of the time step"),
+    ("side.filter", _SOUND_FILTER),
+    ("ipc.gain", "must be above zero for ipc.enabled; `rtctrl build` tunes it"),
+    ("exclusion.high", "needs generator.min_speed <= exclusion.low < exclusion.high < rated speed"),
+    ("yaw.offset", "needs yaw.enabled, and must lie within yaw.max_offset"),
 )
 
 
@@ -81,6 +85,11 @@ def find_problem(p: Parameters, step: float) -> int:
         p.estimator_bandwidth * step < 0.5,
         p.supervisor_calm_wind < p.supervisor_storm_wind,
         abs(calls - int(calls + 0.5)) <= 1e-5 * calls,
+        _is_sound(p.side_filter, p.side_sections, step),
+        p.ipc_enabled == 0 or p.ipc_gain > 0.0,
+        p.exclusion_high == 0.0
+        or p.generator_min_speed <= p.exclusion_low < p.exclusion_high < p.generator_rated_speed,
+        abs(p.yaw_offset) <= p.yaw_max_offset * p.yaw_enabled,
     )
     for rule in range(len(kept)):
         if not kept[rule]:

@@ -39,6 +39,7 @@ FLAG_AMBER = 16
 FLAG_RED = 32
 FLAG_BOUNDARY = 64
 FLAG_STALE = 128
+FLAG_NO_VANE = 256  # in reports only: they hold no wind direction
 
 # Demands.pac_refusal: why less than the request is being delivered.
 REFUSED_NOTHING = 0
@@ -55,3 +56,10 @@ REFUSED_MODE = 8
 BAD_SPEED = 1
 BAD_PITCH = 2
 BAD_ACCELERATION = 4
+BAD_LOAD = 8
+BAD_AZIMUTH = 16
+BAD_VANE = 32
+
+# Bits of Demands.ignored_demands
+IGNORED_BLADES = 1
+IGNORED_YAW = 2

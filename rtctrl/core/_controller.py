@@ -1,16 +1,34 @@
 """The controller: `start` on the host's first call, `step` on every later one."""
 
-from rtctrl.core._codes import FLAG_STALE, PRODUCING, STARTING
-from rtctrl.core._dampers import run_drivetrain_damper, start_drivetrain_damper
+from rtctrl.core._codes import FLAG_STALE, IGNORED_BLADES, IGNORED_YAW, PRODUCING, STARTING
+from rtctrl.core._dampers import (
+    run_drivetrain_damper,
+    run_side_damper,
+    start_drivetrain_damper,
+    start_side_damper,
+)
 from rtctrl.core._estimator import run_estimator, start_estimator
 from rtctrl.core._full_envelope import run_full_envelope, start_full_envelope
+from rtctrl.core._individual_pitch import (
+    limit_offsets,
+    run_individual_pitch,
+    start_individual_pitch,
+)
 from rtctrl.core._numerics import approach, clamp
 from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.core._torque import normal_torque
+from rtctrl.core._yaw_control import (
+    facing_wind,
+    is_yaw_ignored,
+    read_vane,
+    run_yaw_control,
+    start_yaw_control,
+)
 from rtctrl.core.power._link import gather_report, is_stale, run_link, start_link, write_report
 from rtctrl.core.power._pac import bypass_pac, run_pac, start_pac
 from rtctrl.core.supervision._blades import wait_for_blades
 from rtctrl.core.supervision._guard import run_guard, start_guard
+from rtctrl.core.supervision._loads import read_loads, start_loads
 from rtctrl.core.supervision._modes import is_running
 from rtctrl.core.supervision._sensors import read_sensors, start_sensors
 from rtctrl.core.supervision._stop import run_down
@@ -26,6 +44,8 @@ def start(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     s.clock_calls = 0
     s.rated_torque = p.generator_rated_power / (p.generator_efficiency * p.generator_rated_speed)
     start_sensors(p, s, m)
+    start_loads(s, m)
+    start_yaw_control(p, s, m)
     s.supervisor_mode = first_mode(p, s)
     s.last_pitch = clamp(s.sensed_pitch, p.pitch_min, p.pitch_max)
     s.last_torque = _first_torque(p, s, m)
@@ -34,9 +54,12 @@ def start(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     start_guard(s)
     start_full_envelope(p, s, s.estimator_wind)
     start_drivetrain_damper(p, s)
+    start_side_damper(p, s)
+    start_individual_pitch(s)
     start_pac(p, s)
     start_link(p, s)
     _write_demands(s, d, 0.0, s.pac_flags)
+    _write_further_demands(p, s, m, d)
     write_report(s, d, False)
 
 
@@ -44,6 +67,8 @@ def step(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     """Advance by one step."""
     s.clock_calls += 1
     read_sensors(p, s, m)
+    read_loads(p, s, m)
+    has_vane = read_vane(p, s, m)
     run_link(p, s, m)
     wind = s.estimator_wind
     run_estimator(p, s)
@@ -52,10 +77,19 @@ def step(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     run_guard(p, s, m, s.supervisor_mode == PRODUCING)
     pitch, torque = _operate(p, s, wind)
     damping = run_drivetrain_damper(p, s, torque)
+    if p.side_sections > 0:
+        torque += run_side_damper(p, s, torque)
+    before = s.last_pitch
     limit_demands(p, s, pitch, torque + damping)
+    if p.ipc_enabled:
+        wanted = run_individual_pitch(p, s, m)
+        limit_offsets(p, s, s.ipc_offsets, wanted, (before, s.last_pitch))
+    if p.yaw_enabled:
+        run_yaw_control(p, s)
     flags = s.pac_flags + FLAG_STALE * is_stale(p, s)
     _write_demands(s, d, damping, flags)
-    write_report(s, d, gather_report(p, s, m, flags))
+    _write_further_demands(p, s, m, d)
+    write_report(s, d, gather_report(p, s, m, flags, has_vane))
 
 
 def limit_demands(p: Parameters, s: State, pitch: float, torque: float) -> None:
@@ -97,7 +131,7 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.torque = s.sent_torque = s.last_torque
     d.supervisor_mode = s.supervisor_mode
     d.supervisor_bad_sensors = s.sensed_bad
-    d.estimated_wind = s.estimator_wind
+    d.estimated_wind = facing_wind(s)
     d.estimated_thrust = s.estimator_thrust
     d.filtered_speed = s.torque_speed
     d.minimum_pitch = s.pitch_floor
@@ -112,3 +146,13 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.pac_refusal = s.pac_refusal
     d.guard_active = s.guard_active
     d.pitch_held = s.blades_held if is_running(s.supervisor_mode) else 0
+
+
+def _write_further_demands(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
+    d.pitch_offset_1 = s.ipc_offsets[0]
+    d.pitch_offset_2 = s.ipc_offsets[1]
+    d.pitch_offset_3 = s.ipc_offsets[2]
+    d.yaw_rate = s.yaw_rate
+    d.side_torque = s.side_torque
+    blades_ignored = p.ipc_enabled != 0 and m.collective_only != 0
+    d.ignored_demands = IGNORED_BLADES * blades_ignored + IGNORED_YAW * is_yaw_ignored(s)

@@ -1,5 +1,6 @@
-"""Active damping: of the tower and the floating platform by pitch, of the drivetrain by torque."""
+"""Active damping: fore-aft and of the platform by pitch, side-side and of the shaft by torque."""
 
+from rtctrl.core._codes import PRODUCING
 from rtctrl.core._filters import (
     discretise,
     run_bank,
@@ -26,9 +27,8 @@ def start_pitch_dampers(p: Parameters, s: State) -> None:
 def run_pitch_dampers(p: Parameters, s: State, index: int, fraction: float) -> None:
     added = 0.0
     if p.tower_sections > 0:
-        lower, upper = run_bank(
-            s.tower_bank, p.schedule_points, p.tower_sections, index, s.sensed_tower
-        )
+        signal = p.tower_arm * s.sensed_nacelle if p.tower_arm > 0.0 else s.sensed_tower
+        lower, upper = run_bank(s.tower_bank, p.schedule_points, p.tower_sections, index, signal)
         blended = p.tower_gain * (lower + fraction * (upper - lower))
         added += (1.0 - s.guard_share) * clamp(blended, -p.tower_limit, p.tower_limit)
     if p.floating_sections > 0:
@@ -54,3 +54,19 @@ def run_drivetrain_damper(p: Parameters, s: State, torque: float) -> float:
     ripple = run_section(s.drivetrain_filter, 0, s.sensed_speed)
     limit = min(p.drivetrain_damper_limit * s.rated_torque, torque)
     return clamp(p.drivetrain_damper_gain * ripple, -limit, limit)
+
+
+def start_side_damper(p: Parameters, s: State) -> None:
+    start_chain(s.side_chain, p.side_filter, 0, p.side_sections, s.clock_step, 0.0)
+    s.side_torque = 0.0
+
+
+def run_side_damper(p: Parameters, s: State, torque: float) -> float:
+    """The generator's reaction rolls the nacelle. The limit is even, so no mean power is lost."""
+    wanted = p.side_gain * run_chain(s.side_chain, 0, p.side_sections, s.sensed_side)
+    speed = max(s.sensed_speed / p.generator_rated_speed, 1.0)
+    limit = max(min(p.side_limit * s.rated_torque / speed, torque, p.torque_max - torque), 0.0)
+    # A power that is asked for has priority.
+    free = s.supervisor_mode == PRODUCING and s.pac_request == 0.0
+    s.side_torque = clamp(wanted, -limit, limit) if free else 0.0
+    return s.side_torque

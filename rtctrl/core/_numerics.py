@@ -1,8 +1,10 @@
-"""Limits, lags and tables.
+"""Limits, lags, tables and angles.
 
 Only + - * / and the square root appear in the core, because IEEE 754 fixes their results:
 that is what makes the interpreted and compiled forms agree to the last bit.
 """
+
+import math
 
 
 def clamp(value: float, low: float, high: float) -> float:
@@ -53,3 +55,26 @@ def interpolate(grid: list[float], values: list[float], points: int, position: f
     """Linear inside the grid, constant outside."""
     index, fraction = locate(grid, points, position)
     return blend(values, index, fraction)
+
+
+def wrap(angle: float) -> float:
+    """The same direction, from -pi to pi. `angle` is finite, and less than a billion turns."""
+    if -math.pi <= angle <= math.pi:
+        return angle
+    turns = angle * (1.0 / math.tau)
+    return angle - math.tau * int(turns + 0.5 if turns > 0.0 else turns - 0.5)
+
+
+def direction(angle: float) -> tuple[float, float]:
+    """Cosine and sine within 2e-6: Taylor's series of a quarter of the angle, doubled twice."""
+    x = 0.25 * wrap(angle)
+    xx = x * x
+    sine = x * (1.0 - xx * (1.0 / 6.0 - xx * (1.0 / 120.0 - xx * (1.0 / 5040.0))))
+    cosine = 1.0 - xx * (0.5 - xx * (1.0 / 24.0 - xx * (1.0 / 720.0 - xx * (1.0 / 40320.0))))
+    cosine, sine = doubled(cosine, sine)
+    return doubled(cosine, sine)
+
+
+def doubled(cosine: float, sine: float) -> tuple[float, float]:
+    """Cosine and sine of twice the angle."""
+    return cosine * cosine - sine * sine, 2.0 * sine * cosine

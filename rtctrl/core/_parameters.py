@@ -208,3 +208,63 @@ class Parameters(Record):
     )
     rotor_torque_coefficients: list[float] = array("-", "Cq", _TABLE, _TABLE_SHAPE, -1e3, 1e3)
     rotor_thrust_coefficients: list[float] = array("-", "Ct", _TABLE, _TABLE_SHAPE, -1e3, 1e3)
+    rotor_yaw_loss: float = real(
+        "-", "Loss of effective wind over 1 - cos(yaw error); 0 leaves it out", 0, 1, 0.0
+    )
+    rotor_root_moment: float = real(
+        "N m", "Largest steady root moment, the unit of measured loads", 1e-3, 1e11, 1e7
+    )
+    tower_arm: float = real(
+        "m", "Above 0, the tower damper takes this times the nodding acceleration", 0, 500, 0.0
+    )
+
+    ipc_enabled: int = whole("1 turns individual pitch control on", 0, 1, 0)
+    ipc_gain: float = real("1/s", "1P integral gain, rad per rotor.root_moment", 0, 100, 0.0)
+    ipc_offset: float = real("rad", "1P azimuth offset at rated speed", -3.2, 3.2, 0.0)
+    ipc_2p_gain: float = real("1/s", "2P integral gain, likewise; 0 is off", 0, 100, 0.0)
+    ipc_2p_offset: float = real("rad", "2P phase lead at rated speed", -3.2, 6.4, 0.0)
+    ipc_leak: float = real("1/s", "Leak rate of the integrators", 0, 10, 0.02)
+    ipc_limit: float = real("rad", "Largest amplitude, 1P and 2P together", 0, 0.3, 0.05)
+    ipc_fade_torque: float = real(
+        "-", "Torque over rated where individual pitch begins to fade in", 0, 0.95, 0.8
+    )
+
+    side_gain: float = real("-", "Factor on the side-side tower damper; 0 is off", 0, 10, 1.0)
+    side_limit: float = real("-", "Largest power ripple that it adds, over rated", 0, 0.5, 0.05)
+    side_sections: int = whole("Sections of that damper; 0 is off", 0, MAX_SECTIONS, 0)
+    side_filter: list[float] = array(
+        "N s^2",
+        f"Tower-top acceleration to the left, to generator torque: {_ROWS}",
+        MAX_SECTIONS * SECTION_TERMS,
+        ("side_sections", SECTION_TERMS),
+        -1e12,
+        1e12,
+    )
+
+    exclusion_low: float = real("rad/s", "Lower edge of the speed exclusion zone", 0, 1e3, 0.0)
+    exclusion_high: float = real("rad/s", "Its upper edge; 0 is off", 0, 1e3, 0.0)
+    exclusion_time: float = real("s", "Time in which the speed target crosses it", 1, 600, 10.0)
+
+    thrust_gain: float = real(
+        "rad", "Minimum pitch added per rotor.root_moment of excess load; 0 is off", 0, 5, 0.0
+    )
+    thrust_margin: float = real(
+        "-", "Load above its running mean where that begins; may be negative", -1, 2, 0.0
+    )
+    thrust_limit: float = real("-", "Load where it begins, whatever the mean", 0.1, 3, 1.0)
+    thrust_mean_time: float = real("s", "Time constant of the running mean", 1, 3600, 60.0)
+    thrust_filter_time: float = real("s", "Time constant of the measured load", 0, 100, 2.0)
+    thrust_least_load: float = real("-", "Load under which no pitch is added", 0, 2, 0.4)
+
+    yaw_enabled: int = whole("1 turns the nacelle into the wind", 0, 1, 0)
+    yaw_rate: float = real("rad/s", "Yaw rate", 1e-4, 0.1, 0.0087)
+    yaw_dead_band: float = real("rad", "Filtered error that starts a turn", 0.005, 1, 0.14)
+    yaw_filter_time: float = real("s", "Time constant of the vane's filter", 1, 3600, 30.0)
+    yaw_offset: float = real(
+        "rad", "Constant turn of the nacelle from the wind, anticlockwise", -0.6, 0.6, 0.0
+    )
+    yaw_max_offset: float = real("rad", "Limit on that and the farm's offset", 0, 0.6, 0.44)
+    yaw_vane_offset: float = real("rad", "Calibration, added to the vane's signal", -1, 1, 0.0)
+    yaw_north: float = real(
+        "rad", "Bearing that the rotor faces at a heading of 0, for reports", -13, 13, 0.0
+    )

@@ -3,6 +3,7 @@
 from rtctrl.core._filters import run_bank, start_chain
 from rtctrl.core._numerics import clamp, interpolate, lag, locate
 from rtctrl.core._records import Parameters, State
+from rtctrl.core._thrust import run_thrust, start_thrust
 from rtctrl.core.supervision._guard import fallback_gains
 from rtctrl.core.supervision._overspeed import run_relief
 
@@ -33,11 +34,15 @@ def start_pitch(p: Parameters, s: State, speed: float, pitch: float) -> None:
     s.pitch_integral = pitch if resting else pitch - proportional
     s.pitch_feedback = s.pitch_demand = pitch
     s.pitch_relief = 0.0
+    start_thrust(s)
 
 
 def run_floor(p: Parameters, s: State, wind: float, least: float) -> None:
     wanted = scheduled_floor(p, wind)
-    s.pitch_floor = max(lag(s.pitch_floor, wanted, p.shaving_filter_time, s.clock_step), least)
+    scheduled = lag(s.pitch_floor - s.thrust_pitch, wanted, p.shaving_filter_time, s.clock_step)
+    if p.thrust_gain > 0.0:
+        run_thrust(p, s)
+    s.pitch_floor = max(scheduled + s.thrust_pitch, least)
 
 
 def run_pitch(p: Parameters, s: State, speed: float, index: int, fraction: float) -> None:

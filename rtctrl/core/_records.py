@@ -32,10 +32,18 @@ class Measurements(Record):
     pitch_spread: float = real("rad", "Highest less lowest pitch of the blades")
     yaw_error: float = real("rad", "Wind direction less the nacelle's heading")
     shaft_power: float = real("W", "Any value but 0 shows that a generator torque of 0 is real")
+    root_moment_1: float = real("N m", "Out-of-plane root moment of blade 1; all 0 if unknown")
+    root_moment_2: float = real("N m", "The same for blade 2, which is 120 deg ahead")
+    root_moment_3: float = real("N m", "The same for blade 3")
+    azimuth: float = real("rad", "Azimuth of blade 1")
+    collective_only: int = whole("1 if the host cannot pitch three blades one by one")
+    side_acceleration: float = real("m/s^2", "Tower top, to the left looking downwind")
+    heading: float = real("rad", "The nacelle's heading, anticlockwise seen from above")
+    request_yaw: float = real("rad", "The farm's yaw offset, anticlockwise; read with a request")
 
 
 class Demands(Record):
-    """Outputs of one step: the two demands, then the signals that explain them."""
+    """Outputs of one step: the demands, and the signals that explain them."""
 
     pitch: float = real("rad", "Collective pitch demand")
     torque: float = real("N m", "Generator torque demand")
@@ -44,7 +52,9 @@ class Demands(Record):
         "0 parked, 1 starting, 2 producing, 3 stopping, 4 storm, 5 tripped, 6 sensor fault, "
         "7 grid loss, 8 pitch fault, 9 yaw error"
     )
-    supervisor_bad_sensors: int = whole("Sum of 1 speed, 2 pitch, 4 an acceleration")
+    supervisor_bad_sensors: int = whole(
+        "Sum of 1 speed, 2 pitch, 4 an acceleration, 8 a root moment, 16 azimuth, 32 the vane"
+    )
     estimated_wind: float = real("m/s", "Rotor-effective wind, corrected for induction lag")
     estimated_thrust: float = real("N", "Aerodynamic thrust at that wind")
     filtered_speed: float = real("rad/s", "Filtered speed of the torque loop")
@@ -76,6 +86,15 @@ class Demands(Record):
     guard_active: int = whole("1 once the oscillation guard has switched to its fallback PI")
     pitch_held: int = whole("1 while the blades stand still, and the demand waits beside them")
 
+    pitch_offset_1: float = real("rad", "What individual pitch adds to `pitch` for blade 1")
+    pitch_offset_2: float = real("rad", "The same for blade 2")
+    pitch_offset_3: float = real("rad", "The same for blade 3")
+    yaw_rate: float = real("rad/s", "Yaw rate demand, anticlockwise")
+    side_torque: float = real("N m", "Torque added by the side-side tower damper")
+    ignored_demands: int = whole("Sum of 1 individual pitch and 2 yaw, if the host ignores them")
+    report_heading: float = real("rad", "Bearing that the rotor faces, clockwise from north")
+    report_direction: float = real("rad", "Bearing of the wind by the vane, mean over the period")
+
     def __repr__(self) -> str:
         return f"Demands(pitch={self.pitch!r}, torque={self.torque!r}, ...)"
 
@@ -100,8 +119,21 @@ class State(Record):
     sensed_nacelle: float = real("rad/s^2", "The same for the nodding acceleration")
     sensed_tower_offset: list[float] = array("-", "Tracked offset, and its count of samples", 2)
     sensed_nacelle_offset: list[float] = array("-", "The same for the nodding acceleration", 2)
+    sensed_side: float = real("m/s^2", "Side-side acceleration less offset, or 0 if implausible")
+    sensed_side_offset: list[float] = array("-", "Its tracked offset and count of samples", 2)
     sensed_bad: int = whole("Bits of the sensors that are implausible now")
     sensed_bad_time: float = real("s", "Leaky total of time without speed or pitch")
+
+    loads_mean: float = real("-", "Mean of the three root moments, over rotor.root_moment")
+    loads_cyclic: list[float] = array("-", "Each blade's difference from it, less its offset", 3)
+    loads_offset: list[float] = array("-", "Those offsets", 3)
+    loads_last: list[float] = array("N m", "Last samples", 3)
+    loads_still_time: list[float] = array("s", "Time for which each has not changed", 3)
+    loads_doubt_time: float = real("s", "Time left until the root moments are trusted again")
+    loads_are_sound: int = whole("1 while they are measured and trusted")
+    azimuth_last: float = real("rad", "Last plausible azimuth")
+    azimuth_slip: float = real("rad", "Leaky total of its advance less the rotor's")
+    azimuth_doubt_time: float = real("s", "Time left until it is trusted again")
 
     supervisor_mode: int = whole("Present mode")
     supervisor_time: float = real("s", "Time in this mode")
@@ -148,6 +180,33 @@ class State(Record):
     damper_pitch: float = real("rad", "Pitch added by tower and platform feedback")
     drivetrain_filter: list[float] = array("-", "The drivetrain damper's band-pass", SECTION_SIZE)
 
+    side_chain: list[float] = array("-", "Side-side damper", _CHAIN)
+    side_torque: float = real("N m", "Torque that it adds")
+    exclusion_above: int = whole("1 while speed is to stay above the exclusion zone")
+    exclusion_target: float = real("rad/s", "The edge that is held, or the way to the other one")
+    exclusion_torque: float = real("N m", "Filtered torque that decides on a crossing")
+    thrust_load: float = real("-", "Filtered mean root moment; 0 before the first")
+    thrust_mean: float = real("-", "Its running mean")
+    thrust_pitch: float = real("rad", "What the thrust limiter adds to the minimum pitch")
+
+    ipc_integrals: list[float] = array("rad", "Cosine and sine amplitudes of 1P, then of 2P", 4)
+    ipc_share: float = real("-", "How far individual pitch has faded in")
+    ipc_offsets: list[float] = array("rad", "Last pitch offsets of the blades", 3)
+    sent_spread: float = real("rad", "Recent peak of the highest less the lowest blade's demand")
+
+    vane_direction: float = real("rad", "Filtered wind direction, counted as the heading is")
+    vane_samples: float = real("-", "Samples in that filter")
+    vane_last: float = real("rad", "Last sample")
+    vane_heading: float = real("rad", "Heading when the vane's signal last changed")
+    vane_loss: float = real("-", "Share of the wind that is lost by the yaw error")
+    yaw_heading: float = real("rad", "Last plausible heading")
+    yaw_rate: float = real("rad/s", "Rate demand")
+    yaw_lasting_error: float = real("rad", "The error through a slow filter")
+    yaw_served_offset: float = real("rad", "Offset at which the last turn aimed")
+    yaw_anchor: float = real("rad", "Heading at which the nacelle last followed the demand")
+    yaw_still_time: float = real("s", "Time for which a turn has been demanded since then")
+    yaw_travel_left: float = real("rad", "How much further this turn can be right")
+
     guard_lags: list[float] = array("-", "Filters of pitch and tower velocity", 4)
     guard_work: float = real("rad m/s", "Mean of -pitch x tower velocity")
     guard_motion: float = real("m^2/s^2", "Mean square of the tower's velocity")
@@ -179,8 +238,11 @@ class State(Record):
     link_period_calls: int = whole("Calls in a dispatch period")
     link_calls: int = whole("Calls so far in this period")
     link_round: int = whole("Periods completed")
-    link_sums: list[float] = array("-", "Sums of the reported signals over this period", 4)
-    link_means: list[float] = array("-", "Their means over the last period", 4)
+    link_sums: list[float] = array("-", "Sums of the reported signals over this period", 5)
+    link_means: list[float] = array("-", "Their means over the last period", 5)
+    link_yaw: float = real("rad", "Yaw offset that the farm asks for")
+    link_reference: float = real("rad", "Direction from which this period's are counted")
+    link_heading: float = real("rad", "Reported heading")
     link_flags: int = whole("Flags at the end of the last period")
 
     floating_chain: list[float] = array("-", "Platform feedback filter", _CHAIN)

@@ -1,5 +1,6 @@
 """Generator torque: the optimal law between two constant-speed regions (Bossanyi 2003)."""
 
+from rtctrl.core._exclusion import is_crossing, run_exclusion, speed_range, start_exclusion
 from rtctrl.core._filters import discretise, run_section, settle_section
 from rtctrl.core._numerics import approach, clamp
 from rtctrl.core._records import Parameters, State
@@ -33,11 +34,14 @@ def _regulate(p: Parameters, s: State, step: float) -> float:
     optimal = min(p.torque_optimal_gain * speed * speed, full)
     lowered = p.generator_rated_speed * (1.0 - max(s.handover_shift, 0.0))
     lowered = max(lowered, p.generator_min_speed, _LOWEST_TARGET * p.generator_rated_speed)
+    slowest, fastest = speed_range(p, s, lowered)
     # The border falls with the target, or a lull in high wind would drop the torque at once.
-    if speed < 0.5 * (p.generator_min_speed + lowered):
-        target, low, high = p.generator_min_speed, 0.0, optimal
+    if p.exclusion_high > 0.0 and is_crossing(p, s):
+        target, low, high = slowest, 0.0, full
+    elif speed < 0.5 * (slowest + fastest):
+        target, low, high = slowest, 0.0, optimal
     else:
-        target, low, high = lowered, optimal, full
+        target, low, high = fastest, optimal, full
     error = speed - target
     s.torque_integral = clamp(s.torque_integral + p.torque_ki * step * error, low, high)
     return clamp(s.torque_integral + p.torque_kp * error, low, high)
@@ -49,12 +53,15 @@ def start_torque(p: Parameters, s: State, speed: float, torque: float) -> None:
     discretise(s.torque_filter, 0, (0.0, 0.0, corner * corner), denominator, s.clock_step)
     s.torque_speed = settle_section(s.torque_filter, 0, 1.0, speed)
     s.torque_integral = torque
+    start_exclusion(p, s, speed, torque)
     s.torque_offset = torque - _regulate(p, s, 0.0)
 
 
 def run_torque(p: Parameters, s: State, speed: float) -> None:
     step = s.clock_step
     s.torque_speed = run_section(s.torque_filter, 0, speed)
+    if p.exclusion_high > 0.0:
+        run_exclusion(p, s)
     s.torque_offset = approach(s.torque_offset, 0.0, _TAKEOVER_RATE * s.rated_torque * step)
     wanted = clamp(_regulate(p, s, step) + s.torque_offset, 0.0, p.torque_max)
     s.torque_demand = approach(s.torque_demand, wanted, p.torque_rate * step)

@@ -9,7 +9,10 @@ from types import ModuleType
 from typing import Any
 
 from rtctrl._errors import InputError, RunError
+from rtctrl.core._codes import IGNORED_BLADES
 from rtctrl.core._controller import limit_demands
+from rtctrl.core._individual_pitch import limit_offsets
+from rtctrl.core._numerics import clamp
 from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.core.supervision._modes import is_running
 from rtctrl.discon._settings import LawState
@@ -22,7 +25,9 @@ _loaded: dict[tuple[Path, bytes], ModuleType] = {}
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """The one argument of a law. It may change `demands.pitch`, `demands.torque` and `memory`."""
+    """The one argument of a law. It may change `memory`, and these `demands`: `pitch`, `torque`,
+    `pitch_offset_1` to `pitch_offset_3`, and `yaw_rate`.
+    """
 
     time: float
     step: float
@@ -95,16 +100,28 @@ def apply_law(
 
     try:
         result = law(Call(time, s.clock_step, first, p, m, d, kept.memory, record))
-        pitch, torque = float(d.pitch), float(d.torque)
+        pitch, torque, yaw_rate = float(d.pitch), float(d.torque), float(d.yaw_rate)
+        offsets = float(d.pitch_offset_1), float(d.pitch_offset_2), float(d.pitch_offset_3)
     except (Exception, SystemExit) as error:
         raise RunError(f"the user law raised at {time:g} s: {_describe(error)}") from error
     if result is not None:
         raise RunError("the user law returned a value. Set call.demands.pitch and .torque instead.")
     if not (math.isfinite(pitch) and math.isfinite(torque)):
         raise RunError(f"the user law demands pitch {pitch} and torque {torque} at {time:g} s.")
+    if not all(map(math.isfinite, (*offsets, yaw_rate))):
+        raise RunError(
+            f"the user law demands pitch offsets {offsets} and yaw rate {yaw_rate} at {time:g} s."
+        )
     if not is_running(s.supervisor_mode):
-        pitch, torque = s.last_pitch, s.last_torque
+        pitch, torque, yaw_rate = s.last_pitch, s.last_torque, s.yaw_rate
+        offsets = s.ipc_offsets[0], s.ipc_offsets[1], s.ipc_offsets[2]
+    before = kept.pitch
     _limit(p, s, kept, pitch, torque)
+    limit_offsets(p, s, kept.offsets, offsets, (before, kept.pitch))
+    d.pitch_offset_1, d.pitch_offset_2, d.pitch_offset_3 = kept.offsets
+    d.yaw_rate = clamp(yaw_rate, -p.yaw_rate, p.yaw_rate)
+    if m.collective_only and any(offsets):
+        d.ignored_demands |= IGNORED_BLADES
     d.pitch = s.sent_pitch = kept.pitch
     d.torque = s.sent_torque = kept.torque
 

@@ -19,20 +19,21 @@ from rtctrl.files._text import StrPath
 PARAMETER_FILE = "DISCON.IN"
 FORMAT_KEY = "rtctrl.format"
 # A release that adds keys lists them here under the next version. Each needs a default.
-ADDED_IN: dict[str, int] = {
-    "tower.offset_time": 2,
-    "floating.offset_time": 2,
-    "guard.enabled": 2,
-    "guard.frequency": 2,
-    "guard.threshold": 2,
-    "guard.bandwidth": 2,
-    "supervisor.grid_time": 2,
-    "supervisor.pitch_error": 2,
-    "supervisor.override_time": 2,
-    "supervisor.yaw_error": 2,
-    "overspeed.level": 2,
-    "overspeed.lead": 2,
+_ADDED = {
+    2: """
+        tower.offset_time floating.offset_time guard.enabled guard.frequency guard.threshold
+        guard.bandwidth supervisor.grid_time supervisor.pitch_error supervisor.override_time
+        supervisor.yaw_error overspeed.level overspeed.lead
+    """,
+    3: """
+        rotor.yaw_loss rotor.root_moment ipc.enabled ipc.gain ipc.offset ipc.2p_gain ipc.2p_offset
+        ipc.leak ipc.limit ipc.fade_torque side.gain side.limit side.sections side.filter
+        exclusion.low exclusion.high exclusion.time thrust.gain thrust.margin thrust.limit
+        thrust.mean_time thrust.filter_time thrust.least_load yaw.enabled yaw.rate yaw.dead_band
+        yaw.filter_time yaw.offset yaw.max_offset yaw.vane_offset yaw.north tower.arm
+    """,
 }
+ADDED_IN = {key: version for version, keys in _ADDED.items() for key in keys.split()}
 FORMAT_VERSION = max(ADDED_IN.values(), default=1)
 
 _WIDTH = 100

@@ -59,6 +59,7 @@ class LawState(Record):
     pitch: float = real("rad", "Last pitch demand that left the controller")
     torque: float = real("N m", "Last torque demand that left the controller")
     memory: list[float] = array("-", "The law's own", LAW_MEMORY)
+    offsets: list[float] = array("rad", "Last pitch offsets that left the controller", 3)
 
 
 def split_overrides(overrides: Mapping[str, Any]) -> tuple[ShellSettings, dict[str, Any]]:

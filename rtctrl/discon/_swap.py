@@ -5,10 +5,10 @@ The controller's side is plain Python that is compiled with the core. Its `swap`
 float32, and `1.0 *` widens a value before any arithmetic, as Python does by itself.
 """
 
-import math
 from typing import Any
 
 from rtctrl.core._controller import start, step
+from rtctrl.core._numerics import direction
 from rtctrl.core._records import Demands, Measurements, Parameters, State
 
 SWAP_SIZE = 3300
@@ -65,6 +65,7 @@ OPERATOR_STOP = 1903 - 1
 REQUEST_KIND = 1904 - 1  # the controller clears it once read
 REQUEST_POWER = 1905 - 1
 REQUEST_PRIORITY = 1906 - 1
+REQUEST_YAW = 1907 - 1
 SUPERVISOR_MODE = 1911 - 1
 AVAILABLE_POWER = 1912 - 1
 ESTIMATED_WIND = 1913 - 1
@@ -80,6 +81,8 @@ REPORT_AVAILABLE_POWER = 1924 - 1
 REPORT_WIND = 1925 - 1
 REPORT_THRUST = 1926 - 1
 REPORT_FLAGS = 1927 - 1
+REPORT_HEADING = 1928 - 1
+REPORT_DIRECTION = 1929 - 1
 EXTENSION_END = 1950
 
 
@@ -108,12 +111,24 @@ def _read_pitch(swap: Any, m: Measurements) -> None:
         m.blade_pitch, m.pitch_spread = (first + second) / 2.0, abs(first - second)
 
 
-def _along_rotor_axis(swap: Any) -> float:
+def _read_tower(swap: Any, m: Measurements) -> None:
     """OpenFAST's tower-top axes do not yaw with the nacelle."""
-    heading = 1.0 * swap[HEADING]
-    if not 0.0 < abs(heading) < 1e3:
-        return 1.0 * swap[TOWER_FORE_AFT]
-    return swap[TOWER_FORE_AFT] * math.cos(heading) + swap[TOWER_SIDE] * math.sin(heading)
+    m.heading = swap[HEADING]
+    along, left = 1.0 * swap[TOWER_FORE_AFT], 1.0 * swap[TOWER_SIDE]
+    if 0.0 < abs(m.heading) < 1e3:
+        cosine, sine = direction(m.heading)
+        along, left = along * cosine + left * sine, left * cosine - along * sine
+    m.tower_acceleration, m.side_acceleration = along, left
+
+
+def _read_blades(swap: Any, m: Measurements) -> None:
+    m.root_moment_1 = m.root_moment_2 = m.root_moment_3 = 0.0
+    if swap[BLADE_COUNT] == 3:
+        m.root_moment_1 = swap[ROOT_MOMENT_1]
+        m.root_moment_2 = swap[ROOT_MOMENT_2]
+        m.root_moment_3 = swap[ROOT_MOMENT_3]
+    m.azimuth = swap[AZIMUTH]
+    m.collective_only = 0 if swap[INDIVIDUAL_PITCH] == 1 and swap[BLADE_COUNT] == 3 else 1
 
 
 def read_measurements(swap: Any, m: Measurements) -> None:
@@ -127,7 +142,8 @@ def read_measurements(swap: Any, m: Measurements) -> None:
     _read_pitch(swap, m)
     m.yaw_error = swap[YAW_ERROR]
     m.shaft_power = swap[SHAFT_POWER]
-    m.tower_acceleration = _along_rotor_axis(swap)
+    _read_tower(swap, m)
+    _read_blades(swap, m)
     m.nacelle_acceleration = swap[NACELLE_NODDING]
     m.hub_wind = swap[HUB_WIND]
     m.operator_stop = m.request_kind = 0
@@ -136,15 +152,19 @@ def read_measurements(swap: Any, m: Measurements) -> None:
         m.request_kind = int(swap[REQUEST_KIND]) if 0.0 < swap[REQUEST_KIND] < 100.0 else 0
         m.request_power = swap[REQUEST_POWER]
         m.request_priority = 1 if swap[REQUEST_PRIORITY] > 0.0 else 0
+        m.request_yaw = swap[REQUEST_YAW]
         swap[REQUEST_KIND] = 0.0
 
 
 def write_demands(d: Demands, swap: Any) -> None:
-    swap[PITCH_DEMAND_1] = swap[PITCH_DEMAND_2] = swap[PITCH_DEMAND_3] = d.pitch
+    swap[PITCH_DEMAND_1] = d.pitch + d.pitch_offset_1
+    swap[PITCH_DEMAND_2] = d.pitch + d.pitch_offset_2
+    swap[PITCH_DEMAND_3] = d.pitch + d.pitch_offset_3
     swap[PITCH_DEMAND] = d.pitch
     swap[TORQUE_DEMAND] = d.torque
     swap[CONTACTOR] = 1.0
-    swap[BRAKE] = swap[YAW_RATE_DEMAND] = swap[LOGGED_COUNT] = 0.0
+    swap[YAW_RATE_DEMAND] = d.yaw_rate
+    swap[BRAKE] = swap[LOGGED_COUNT] = 0.0
     swap[PITCH_OVERRIDE] = swap[TORQUE_OVERRIDE] = 0.0
     if is_extended(swap):
         _write_signals(d, swap)
@@ -166,6 +186,8 @@ def _write_signals(d: Demands, swap: Any) -> None:
     swap[REPORT_WIND] = d.report_wind
     swap[REPORT_THRUST] = d.report_thrust
     swap[REPORT_FLAGS] = d.report_flags
+    swap[REPORT_HEADING] = d.report_heading
+    swap[REPORT_DIRECTION] = d.report_direction
 
 
 def serve_call(p: Parameters, s: State, m: Measurements, d: Demands, swap: Any) -> None:
@@ -190,8 +212,9 @@ def prepare_swap(swap: Any, time_step: float) -> None:
     swap[..., EXTENSION] = EXTENSION_MARK
 
 
-def write_requests(swap: Any, kind: Any, power: Any, priority: Any = 0) -> None:
+def write_requests(swap: Any, kind: Any, power: Any, priority: Any = 0, yaw: Any = 0) -> None:
     """Hand set points to the next call, in one numpy array or in one row per turbine."""
     swap[..., REQUEST_KIND] = kind
     swap[..., REQUEST_POWER] = power
     swap[..., REQUEST_PRIORITY] = priority
+    swap[..., REQUEST_YAW] = yaw

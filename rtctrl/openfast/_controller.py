@@ -1,6 +1,7 @@
 """Putting a controller into a deck, and getting its signals back."""
 
 import copy
+import math
 import os
 import shutil
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from rtctrl.openfast._results import Signals
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import copy_rosco_parameters, is_rosco_file
-from rtctrl.openfast.decks._turbine_deck import controller_step
+from rtctrl.openfast.decks._turbine_deck import controller_step, free_yaw
 from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario
 
 # Channel: the log's name for it, and the factor from SI.
@@ -73,14 +74,25 @@ def install_controller(
         infile, procedure = str(controller.infile.resolve()), controller.procedure
         if is_rosco_file(controller.infile):  # it may be a temporary copy
             infile = copy_rosco_parameters(InputFile(controller.infile), folder / "ROSCO.IN").name
+            _suit_rosco(deck, InputFile(controller.infile))
     else:
         library = _shared_library(controller, folder if len(scenario.sites) == 1 else folder.parent)
         _write_parameters(deck, controller, scenario, number, link)
         infile, procedure = PARAMETER_FILE, "DISCON"
-        servo.set(NacYaw_North=0)  # the tower damper takes the heading for the nacelle's yaw
+        # The tower dampers take the heading for the nacelle's yaw.
+        servo.set(NacYaw_North=0, Ptch_Cntrl=1)
+        if controller.parameters.yaw_enabled or controller.law:
+            free_yaw(deck, controller.parameters.yaw_enabled != 0)
     inside = library.is_relative_to(folder.parent)
     name = os.path.relpath(library, folder) if inside else str(library)
     servo.set(DLL_FileName=name, DLL_InFile=infile, DLL_ProcName=procedure)
+
+
+def _suit_rosco(deck: Deck, parameters: InputFile) -> None:
+    if parameters.integer("IPC_ControlMode", 0):
+        deck.module("ServoDyn").set(Ptch_Cntrl=1)
+    if parameters.integer("Y_ControlMode", 0) == 1:
+        free_yaw(deck, True)
 
 
 def _is_embedded(controller: CoreController) -> bool:
@@ -101,6 +113,7 @@ def _write_parameters(
     deck: Deck, controller: CoreController, scenario: Scenario, number: int, link: Link | None
 ) -> None:
     parameters = copy.deepcopy(controller.parameters)
+    parameters.yaw_north += math.radians(scenario.wind.direction)  # OpenFAST's x is downwind
     shell = ShellSettings(
         log_interval=deck.main.number("DT_Out"),
         law_function=absolute_law(controller.law) if controller.law else "",

@@ -34,6 +34,9 @@ CHANNELS = (
     Channel("PACFlags", "-", "The PAC's flags"),
     Channel("OscGuard", "-", "1 once the oscillation guard has switched to its fallback PI"),
     Channel("BldPitch2", "deg", "Pitch of blade 2"),
+    Channel("TwrBsMxt", "kN-m", "Side-side moment at the tower base"),
+    Channel("YawBrTAyp", "m/s^2", "Side-side acceleration of the tower top"),
+    Channel("NacYaw", "deg", "The nacelle's turn from its start, anticlockwise"),
 )
 """`CtrlMode` to `OscGuard` stay zero under a library that is not ours."""
 

@@ -1,6 +1,6 @@
 """Runs a scenario on the built-in simulator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._controllers import hosted
 from rtctrl.sim._dispatch import dispatch
 from rtctrl.sim._plant import Farm
-from rtctrl.sim.wind._course import stretches
+from rtctrl.sim.wind._course import Stretch, stretches
 
 Sink = Callable[[Array, NDArray[np.float32]], None]
 """Takes `time[row]` and `values[turbine, row, channel]`; the arrays are reused after the call."""
@@ -34,11 +34,12 @@ def simulate(
     progress: Progress | None = None,
     *,
     folder: Path | None = None,
+    wind: Iterable[Stretch] | None = None,
 ) -> None:
     """Run to the end, handing `sink` blocks of `CHANNELS`: `scenario.row_count` rows in all.
 
     If the run fails or is interrupted, `sink` first gets the rows that all turbines have finished.
-    Libraries write their own logs into `folder`.
+    Libraries write their own logs into `folder`. `wind` is the scenario's `prepared` wind, if kept.
     """
     report = progress or no_progress
     report("Simulating", 0.0)
@@ -46,7 +47,7 @@ def simulate(
     period = scenario.steps_in(dispatcher.period, "farm.period") if dispatcher else total
     fitting = int(_BLOCK_BYTES / (4 * len(CHANNELS) * len(scenario.sites)))
     rows = min(_BLOCK_ROWS, fitting, scenario.row_count)
-    farm = Farm(scenario, rows, stretches(scenario))
+    farm = Farm(scenario, rows, iter(wind or stretches(scenario)))
     output = _Output(scenario, farm, sink)
     threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     with (
@@ -71,7 +72,9 @@ def simulate(
     report("Simulating", 1.0)
 
 
-def record(scenario: Scenario, dispatcher: Dispatcher | None = None) -> dict[str, Array]:
+def record(
+    scenario: Scenario, dispatcher: Dispatcher | None = None, wind: Iterable[Stretch] | None = None
+) -> dict[str, Array]:
     """Run in memory: `Time[row]`, and each channel by name as `[turbine, row]`."""
     table = np.empty((len(CHANNELS), len(scenario.sites), scenario.row_count))
 
@@ -79,7 +82,7 @@ def record(scenario: Scenario, dispatcher: Dispatcher | None = None) -> dict[str
         first = round(time[0] / scenario.output_step)
         table[..., first : first + len(time)] = values.transpose(2, 0, 1)
 
-    simulate(scenario, keep, dispatcher)
+    simulate(scenario, keep, dispatcher, wind=wind)
     channels = {channel.name: values for channel, values in zip(CHANNELS, table, strict=True)}
     return {"Time": np.arange(scenario.row_count, dtype=float) * scenario.output_step, **channels}
 

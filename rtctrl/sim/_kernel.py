@@ -10,13 +10,14 @@ from numba.extending import intrinsic
 from rtctrl.discon import _swap as records
 from rtctrl.jit._compile import cached_njit, make_jitable
 from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measurements, write_row
-from rtctrl.sim.machine._actuators import actuate
-from rtctrl.sim.machine._faults import actuate_faulty
+from rtctrl.sim.machine._actuators import drive_yaw
+from rtctrl.sim.machine._faults import actuate
 from rtctrl.sim.machine._integrator import correct, predict
 from rtctrl.sim.wind._inflow import LATERAL, blow, sample
 from rtctrl.sim.wind._wakes import approach, log_tick, merge_wakes
 
 _CALLED = (
+    "rtctrl.core._numerics",
     "rtctrl.sim.machine._actuators",
     "rtctrl.sim.machine._aerodynamics",
     "rtctrl.sim.machine._dynamics",
@@ -72,13 +73,12 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
         now = stretch.course[step - stretch.first]
         if step > 0:
             pitch, torque = demanded_pitch(swap), demanded_torque(swap)
-            if not math.isfinite(pitch + torque):
+            turning = 1.0 * swap[records.YAW_RATE_DEMAND]
+            if not math.isfinite(pitch[0] + pitch[1] + pitch[2] + torque + turning):
                 return BAD_DEMAND
-            if step * flow.step < site.faults.first:
-                actuate(kind.actuators, unit, pitch, torque, flow.step)
-            else:
-                clock = (step - 1) * flow.step, flow.step
-                actuate_faulty(kind.actuators, site.faults, unit, (pitch, torque), clock)
+            clock = (step - 1) * flow.step, flow.step
+            actuate(kind.actuators, site.faults, unit, (pitch, torque), clock)
+            drive_yaw(unit, turning, flow.step)
             predict(rotor, flow.step)
         tick, since_tick = divmod(step, flow.steps_per_tick)
         if since_tick == 0:
@@ -87,7 +87,6 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
         approach(unit.wake, unit.coming_wake, 1.0 / (flow.steps_per_tick - since_tick))
         mean = now.mean_wind * site.wind_ratio
         blow(kind.inflow, unit, mean, stretch.turbulence, turbine, now)
-        unit.yaw_error = now.yaw_error
         correct(kind.model, rotor, flow.step if step > 0 else 0.0)
         unit.thrust_sum += rotor.thrust
         unit.pressure_sum += site.half_density_area * unit.rotor_wind**2

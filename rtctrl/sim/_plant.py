@@ -13,9 +13,8 @@ from rtctrl.scenario._channels import CHANNELS
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim import _kernel
 from rtctrl.sim._world import build_world
-from rtctrl.sim.wind._course import Stretch, stretches
+from rtctrl.sim.wind._course import Stretch, prepared
 
-_PREPARED_BYTES = 512e6
 # Waking a thread costs about as much as a few hundred turbine steps.
 _STEPS_WORTH_A_THREAD = 1500
 
@@ -89,7 +88,7 @@ class Plant:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._farm = Farm(scenario, 1, _prepared(scenario))
+        self._farm = Farm(scenario, 1, chain(*prepared(scenario)))
         self._farm.world.flow["steps_per_row"] = 1
         self._step = scenario.step
         self.swap, self.outputs = self._farm.swap, self._farm.rows[:, 0]
@@ -107,14 +106,3 @@ class Plant:
     def advance(self) -> None:
         """Take one step under the demands in `swap`, and refresh its measurements."""
         self._farm.run_to(self._farm.steps_done + 1)
-
-
-def _prepared(scenario: Scenario) -> Iterator[Stretch]:
-    """The scenario's wind, with as much of it made now as there is room for."""
-    coming, made, size = stretches(scenario), [], 0
-    for stretch in coming:
-        made.append(stretch._replace(turbulence=stretch.turbulence.copy()))
-        size += stretch.course.nbytes + stretch.turbulence.nbytes
-        if stretch.end > scenario.step_count or size > _PREPARED_BYTES:
-            break
-    return chain(made, coming)

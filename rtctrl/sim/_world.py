@@ -10,7 +10,7 @@ from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.discon._host import Addresses, Swap, new_swap
 from rtctrl.discon._swap import BLADE_COUNT
-from rtctrl.scenario._faults import NEVER, fault_times
+from rtctrl.scenario._faults import fault_times
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._kernel import enter_wakes
 from rtctrl.sim.machine._actuators import ACTUATORS, describe_actuators
@@ -63,12 +63,14 @@ UNIT = np.dtype(
         ("rotor", ROTOR),
         ("wake", wakes.WAKE),
         ("coming_wake", wakes.WAKE),  # reached at the next tick
-        ("pitch_rate", "f8"),
-        ("filtered_pitch", "f8"),  # the demand behind the actuator's first-order lag
+        ("pitch_rate", "f8", 3),
+        ("filtered_pitch", "f8", 3),  # the demand behind the actuator's first-order lag
         ("last_sensed", "f8", 3),  # pitch, which a frozen sensor keeps
         ("gust", "f8"),  # m/s that the caller adds to the wind
         ("hub_wind", "f8"),
-        ("yaw_error", "f8"),
+        ("heading", "f8"),  # rad, anticlockwise from that at the start
+        ("yaw_error", "f8"),  # of the mean wind
+        ("vane", "f8"),  # that with the turbulence at the hub
         ("rotor_wind", "f8"),
         ("thrust_sum", "f8"),  # over this tick
         ("pressure_sum", "f8"),  # likewise, of the thrust at Ct = 1
@@ -155,9 +157,7 @@ def _sites(scenario: Scenario, flow: np.void) -> Records:
     sites["diameter"] = [turbine.diameter for turbine in turbines]
     sites["half_density_area"] = [0.5 * each.operation.air_density * each.area for each in turbines]
     sites["wind_ratio"] = (heights / heights[0]) ** scenario.wind.shear
-    times = (fault_times(scenario.faults, number + 1) for number in range(len(sites)))
-    first = min((fault.at for fault in scenario.faults), default=NEVER)
-    sites["faults"] = [(*each, first) for each in times]
+    sites["faults"] = [tuple(fault_times(scenario.faults, at + 1)) for at in range(len(sites))]
     if scenario.wakes.enabled:
         found = wakes.find_sources(
             np.column_stack([*frame(scenario), heights]),
@@ -193,8 +193,8 @@ def _settle(world: World, scenario: Scenario, described: list[Described]) -> Non
     for kind, (steady, model) in enumerate(described):
         alike = sites["kind"] == kind
         speed, pitch, torque, _ = (np.interp(wind[alike], winds, row) for row in curves[kind])
-        rotors["pitch"][alike], rotors["generator_torque"][alike] = pitch, torque
-        units["filtered_pitch"][alike] = pitch
+        rotors["pitch"][alike], rotors["generator_torque"][alike] = pitch[:, None], torque
+        units["filtered_pitch"][alike] = pitch[:, None]
         rotors["state"][alike] = resting_state(model, steady, wind[alike], speed, pitch, torque)
 
 

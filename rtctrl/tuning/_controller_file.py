@@ -55,7 +55,7 @@ class SchedulePoint(Settings):
 class Controller(Settings):
     """What the file leaves out is tuned from the turbine's data."""
 
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     description: str = ""
     design: DesignSettings | None = None  # what `rtctrl design` was asked for; since version 2
     settings: dict[str, _Finite | tuple[_Finite, ...]] = Field(default_factory=dict)
@@ -70,7 +70,7 @@ class Controller(Settings):
 
 def load_controller(path: StrPath) -> Controller:
     data = load_yaml(path)
-    check_version(data, 2, path)
+    check_version(data, 3, path)
     return validate(Controller, data, path)
 
 

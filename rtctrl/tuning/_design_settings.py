@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS
 from rtctrl.files._settings import Settings
@@ -36,6 +36,32 @@ class Uncertainty(Settings):
 
     acceleration_noise: float = Field(default=0.02, ge=0, le=1)
     """Standard deviation of the tower accelerometer's white noise at 40 Hz, m/s^2."""
+
+
+class Waves(Settings):
+    """The sea state at every operating point, and the support that it acts on."""
+
+    height: float = Field(gt=0, le=20)
+    """Significant wave height, m."""
+
+    period: float = Field(ge=2, le=30)
+    """Peak period, s."""
+
+    depth: float = Field(ge=1, le=500)
+    """Water depth at a monopile, or the draught of a floater, m."""
+
+    diameter: float = Field(gt=0, le=100)
+    """Diameter of the pile, or of one cylinder with the area of all columns, m."""
+
+
+class DesignSite(Settings):
+    """The Weibull distribution of the ten-minute mean wind at hub height."""
+
+    mean_wind: float = Field(default=10.0, ge=4, le=16)
+    """Annual mean wind speed, m/s."""
+
+    shape: float = Field(default=2.0, ge=1, le=5)
+    """Weibull's shape parameter."""
 
 
 class DesignSettings(Settings):
@@ -74,8 +100,8 @@ class DesignSettings(Settings):
     """Operating points between rated and cut-out."""
 
     lowest_wind: float = Field(default=0.0, ge=0, le=100)
-    """Operating points under this wind are not designed, m/s. Near rated, pitch often rests on
-    its lower limit, which a linear design does not see."""
+    """Operating points under this wind are not designed, m/s. Left at 0, the simulator decides
+    which points near rated are of use, and a designed file records that here."""
 
     below_lowest_wind: Literal["next", "pi"] = "next"
     """What serves at those points: the next designed point, or the tuned PI."""
@@ -86,4 +112,36 @@ class DesignSettings(Settings):
     wind_spacing: float = Field(default=0.0, ge=0, le=50)
     """Spacing of the TurbSim grid that the prediction is to match, m; 0 is the real wind."""
 
+    blade_reduction: float | None = Field(default=None, ge=-50, le=90)
+    """Target for the blade root DEL (slope 10), in percent below the baseline's, or none."""
+
+    ipc: Literal["off", "1p", "2p"] = "off"
+    """Turn individual pitch on, at 1P or at 1P and 2P. Its 1P loop is designed in any case."""
+
+    ipc_travel: float = Field(default=0.9, ge=0.05, le=20)
+    """Budget for the blades' whole pitch travel with individual pitch on, deg/s."""
+
+    ripple: float = Field(default=0.05, ge=0, le=0.5)
+    """Largest power ripple from the side-side damper, over rated power; 0 turns it off."""
+
+    energy: float = Field(default=0.3, ge=-5, le=20)
+    """Budget for the loss of annual energy against the baseline, in percent."""
+
+    wind_energy: float = Field(default=1.0, ge=0, le=50)
+    """Budget for the loss of energy at any one mean wind, in percent."""
+
+    trials: int = Field(default=70, ge=0, le=2000)
+    """Settings that the simulator tries below and near rated wind; 0 leaves the simulator out."""
+
+    plants: Literal["builtin", "openfast"] = "builtin"
+    """Linearise the built-in model, or the turbine's deck in OpenFAST. Floaters need the second."""
+
+    site: DesignSite = Field(default_factory=DesignSite)
+    waves: Waves | None = None
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+
+    @field_validator("ipc", mode="before")
+    @classmethod
+    def _spell_ipc(cls, value: object) -> object:
+        """YAML reads a bare `off` or `on` as false or true."""
+        return ("1p" if value else "off") if isinstance(value, bool) else str(value).lower()

@@ -6,8 +6,10 @@ import numpy as np
 
 from rtctrl.core._parameters import Parameters
 from rtctrl.tuning._controller_file import Controller, SchedulePoint, Transfer
-from rtctrl.tuning._disc_average import averaged_torque_table, induction
+from rtctrl.tuning._disc_average import averaged_torque_table
 from rtctrl.tuning._floating import floating_settings, highest_speed_frequency
+from rtctrl.tuning._load_rules import load_settings
+from rtctrl.tuning._responses import frozen_slopes, pitch_response
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
@@ -26,7 +28,6 @@ _ADDED_TOWER_DAMPING = 0.08
 _TOWER_BAND_DAMPING = 1.0
 # The blades' flapping delays the thrust, and a lag would also amplify the blade passing frequency.
 _TOWER_LEAD = np.radians(15.0)
-_LOOP_DELAY = 0.04  # s
 _ADDED_DRIVETRAIN_DAMPING = 0.05
 _FALLBACK_OVER_TOWER_FREQUENCY = 0.14
 # Ten-minute means up to cut-out are normal operation; the storm filter is quicker than those.
@@ -51,31 +52,15 @@ def schedule_winds(rotor: SteadyRotor, points: int = _OPERATING_POINTS) -> list[
     return (first + (last - first) * np.linspace(0.0, 1.0, points) ** 1.6).tolist()
 
 
-def _pitch_slope(rotor: SteadyRotor, load: str, wind: float, pitch: float) -> float:
-    """How a load falls with pitch before the wake has followed.
-
-    The loops are faster than the wake. Near rated the steady slope is far smaller than this one,
-    and gains taken from it would make the tower ring.
-    """
-    turbine, speed = rotor.turbine, rotor.turbine.operation.rated_speed
-    slopes = rotor.slopes(load, wind, speed, pitch)
-    if not turbine.rotor.induction_lags:
-        return -float(slopes.pitch)
-    nudge = 1e-4
-    winds, pitches = wind + nudge * np.array([0, 1, 0]), pitch + nudge * np.array([0, 0, 1])
-    thrust = rotor.coefficient("thrust", speed * turbine.rotor.radius / winds, pitches)
-    induced = winds * induction(thrust)
-    by_wind, by_pitch = (induced[1:] - induced[0]) / nudge
-    return -float(slopes.pitch + slopes.wind * by_pitch / (1.0 - by_wind))
-
-
 def speed_controller(rotor: SteadyRotor, wind: float, pitch: float, factor: float) -> Transfer:
     """Pole placement on the rigid rotor, behind a low-pass."""
     turbine = rotor.turbine
     frequency = factor * speed_loop_frequency(turbine, lag=turbine.pitch.lag)
     slopes = rotor.slopes("torque", wind, turbine.operation.rated_speed, pitch)
     authority = (
-        _pitch_slope(rotor, "torque", wind, pitch) * turbine.drivetrain.gear_ratio / turbine.inertia
+        -frozen_slopes(rotor, "torque", wind, pitch)[1]
+        * turbine.drivetrain.gear_ratio
+        / turbine.inertia
     )
     # The rotor damps itself more and more in high wind; the loop adds the rest, and at least half.
     wanted = 2.0 * _SPEED_DAMPING * factor**_DAMPING_BY_SLOWING * frequency
@@ -87,23 +72,15 @@ def speed_controller(rotor: SteadyRotor, wind: float, pitch: float, factor: floa
     )
 
 
-def _pitch_response(rotor: SteadyRotor, s: complex) -> complex:
-    """From the pitch demand to the pitch that the lift feels."""
-    pitch = rotor.turbine.pitch
-    response = np.exp(-s * (_LOOP_DELAY + rotor.lift_lag))
-    response /= 1 + s * (pitch.actuator_time_constant or 0.0)
-    if corner := pitch.actuator_frequency:
-        response *= 1 + s * pitch.actuator_lead
-        response /= 1 + 2 * pitch.actuator_damping * s / corner + (s / corner) ** 2
-    return complex(response)
-
-
 def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
     """Thrust against tower velocity: in a band around its mode, ahead by the actuator's lag."""
     tower = rotor.turbine.tower
-    slope, centre = _pitch_slope(rotor, "thrust", wind, pitch), tower.frequency
+    slope, centre = -frozen_slopes(rotor, "thrust", wind, pitch)[1], tower.frequency
     gain = 2.0 * _ADDED_TOWER_DAMPING * centre * tower.modal_mass / (slope * tower.top_travel)
-    response, width = _pitch_response(rotor, 1j * centre), 2.0 * _TOWER_BAND_DAMPING * centre
+    response, width = (
+        complex(pitch_response(rotor, 1j * centre)),
+        2.0 * _TOWER_BAND_DAMPING * centre,
+    )
     # A very slow actuator is not made up for by more than twice the travel.
     ahead = np.exp(1j * (_TOWER_LEAD - np.angle(response))) / max(abs(response), 0.5)
     top = gain * width * ahead
@@ -242,4 +219,5 @@ def tune_settings(turbine: Turbine) -> dict[str, Any]:
         | _shaving_settings(rotor)
         | _guard_settings(turbine)
         | floating_settings(turbine)
+        | load_settings(rotor)
     )

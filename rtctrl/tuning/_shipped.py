@@ -53,6 +53,8 @@ def _uncovered(name: str, turbine: Turbine) -> list[str]:
         covered.append("operation.air_density")
     if spread.faster_actuators and _is_as_fast(turbine.pitch, original.pitch):
         covered.append(_ACTUATOR)
+    if abs(turbine.tower.side_ratio / original.tower.side_ratio - 1) <= spread.tower:
+        covered.append("tower.side_")  # files of version 2 lack these keys
     return [key for key in differences(original, turbine) if not key.startswith(tuple(covered))]
 
 

@@ -89,9 +89,9 @@ def _existing(path: Path) -> Path:
 
 def _read(path: Path) -> Turbine:
     data = load_yaml(path)
-    check_version(data, 2, path)
-    # Version 2 only adds keys.
-    turbine = validate(Turbine, data, path).model_copy(update={"version": 2})
+    check_version(data, 3, path)
+    # Later versions only add keys.
+    turbine = validate(Turbine, data, path).model_copy(update={"version": 3})
     if turbine.deck is not None and turbine.deck.casefold().endswith(".fst"):
         # A relative path starts from the turbine file, wherever the command is run.
         return turbine.model_copy(update={"deck": str(path.resolve().parent / turbine.deck)})

@@ -16,6 +16,7 @@ from rtctrl.core._parameters import MAX_PITCH_POINTS, MAX_TSR_POINTS
 from rtctrl.files._settings import NonNegative, Positive, Settings
 
 TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
+LIFT_BEGINS = 0.15  # share of the radius taken by the hub and the round root
 # rad/s; a platform that pitches faster than the waves, as on tension legs, acts as a foundation.
 STIFF_PLATFORM_FREQUENCY = math.tau / 10
 
@@ -179,6 +180,16 @@ class Tower(Settings):
     """Displacement of the accelerometer at the tower top, over that of the hub."""
     top_slope: NonNegative = 0.0
     """Nacelle pitch per metre of the hub's displacement, rad/m."""
+    side_ratio: Annotated[float, Field(ge=0.3, le=3)] = 1.0
+    """Frequency of the first side-side mode over the fore-aft one, whose mass and shape it has."""
+    side_damping: Damping | None = None
+    """Structural damping of that mode. Left out, it is the fore-aft one."""
+
+    @property
+    def side_mode(self) -> tuple[float, float]:
+        """Frequency and structural damping of the side-side mode."""
+        damping = self.damping if self.side_damping is None else self.side_damping
+        return self.side_ratio * self.frequency, damping
 
 
 class Pitch(Settings):
@@ -272,7 +283,7 @@ class RotorTables(Settings):
 class Turbine(Settings):
     """A turbine file."""
 
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     """The version of this format."""
     name: Annotated[str, Field(min_length=1, max_length=200)]
     """Name in the reports."""

@@ -11,7 +11,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._description import LIFT_BEGINS, Turbine
 
 _PITCH_STEP = np.radians(0.1)
 _CALM = 1e-3  # m/s; keeps the tip-speed ratio finite
@@ -105,6 +105,16 @@ class SteadyRotor:
         speed = station * rotor.radius * self.turbine.operation.rated_speed
         return _LIFT_LAG_CHORDS * chord / speed
 
+    @cached_property
+    def loaded_area(self) -> float:
+        """The share of the disc that carries the thrust, outside the roots and Prandtl's tip loss.
+
+        The blades feel the induction of that area's loading, which is well above the disc's mean.
+        """
+        rotor = self.turbine.rotor
+        tip = 1 - 1.386 / rotor.blades * (2 / 3) / self.optimum[0]
+        return (tip**2 - LIFT_BEGINS**2) * np.cos(rotor.cone) ** 2
+
     @property
     def tracked_ratio(self) -> float:
         """The tip-speed ratio below rated wind."""
@@ -137,6 +147,12 @@ class SteadyRotor:
         turbine, wind = self.turbine, self.rated_wind
         peak = self.load("thrust", wind, self.tracking_speed(wind), turbine.pitch.minimum)
         return turbine.operation.peak_shaving * float(peak)
+
+    @cached_property
+    def largest_root_moment(self) -> float:
+        """One blade's steady root moment at rated wind, without peak shaving, N m."""
+        wind, pitch = self.rated_wind, self.turbine.pitch.minimum
+        return float(self.load("root_moment", wind, self.tracking_speed(wind), pitch))
 
     def minimum_pitch(self, wind: ArrayLike) -> Array:
         """The pitch schedule: most power where speed is held at its minimum, and peak shaving."""

@@ -1,19 +1,23 @@
 """The dispatch client: holds the farm's set point, falls back when it goes stale, and reports."""
 
-from rtctrl.core._codes import REQUEST_ABSOLUTE, REQUEST_CHANGE
-from rtctrl.core._numerics import approach, clamp
+import math
+
+from rtctrl.core._codes import FLAG_NO_VANE, REQUEST_ABSOLUTE, REQUEST_CHANGE
+from rtctrl.core._numerics import approach, clamp, wrap
 from rtctrl.core._parameters import NO_LIMIT
 from rtctrl.core._records import Demands, Measurements, Parameters, State
+from rtctrl.core._yaw_control import facing_wind, measured_direction
 
-_POWER, _AVAILABLE, _WIND, _THRUST = 0, 1, 2, 3
+_POWER, _AVAILABLE, _WIND, _THRUST, _DIRECTION = range(5)
 
 
 def start_link(p: Parameters, s: State) -> None:
     s.link_change, s.link_limit, s.link_age = 0.0, NO_LIMIT, 0.0
+    s.link_yaw = s.link_heading = s.link_reference = 0.0
     s.link_priority = s.link_calls = s.link_round = s.link_flags = 0
     s.link_period_calls = int(p.link_period / s.clock_step + 0.5)
     s.link_listening = 1 if s.link_period_calls > 0 else 0
-    for signal in range(4):
+    for signal in range(5):
         s.link_sums[signal] = s.link_means[signal] = 0.0
 
 
@@ -28,6 +32,7 @@ def _accept(p: Parameters, s: State, m: Measurements) -> None:
     else:
         s.link_change, s.link_limit = 0.0, clamp(m.request_power, 0.0, most)
     s.link_priority = 1 if m.request_priority != 0 else 0
+    s.link_yaw = m.request_yaw if abs(m.request_yaw) <= math.pi else 0.0
     s.link_listening, s.link_age = 1, 0.0
 
 
@@ -35,7 +40,7 @@ def _fall_back(p: Parameters, s: State) -> None:
     rated = p.generator_rated_power
     move = p.link_fallback_rate * rated * s.clock_step
     s.link_change = approach(s.link_change, 0.0, move)
-    s.link_priority = 0
+    s.link_priority, s.link_yaw = 0, 0.0
     if p.link_fallback_power < 1.0:
         if s.link_limit == NO_LIMIT:
             s.link_limit = s.pac_available + s.pac_change
@@ -55,7 +60,12 @@ def run_link(p: Parameters, s: State, m: Measurements) -> None:
         _fall_back(p, s)
 
 
-def gather_report(p: Parameters, s: State, m: Measurements, flags: int) -> bool:
+def _bearing(p: Parameters, angle: float) -> float:
+    """From 0 to 2 pi, clockwise from north."""
+    return wrap(p.yaw_north - angle - math.pi) + math.pi
+
+
+def gather_report(p: Parameters, s: State, m: Measurements, flags: int, has_vane: bool) -> bool:
     """Average over the period, so that the farm sees no aliased ripple; say if it has ended."""
     if s.link_period_calls == 0:
         return False
@@ -64,15 +74,20 @@ def gather_report(p: Parameters, s: State, m: Measurements, flags: int) -> bool:
         power = p.generator_efficiency * s.last_torque * s.sensed_speed
     s.link_sums[_POWER] += power
     s.link_sums[_AVAILABLE] += s.pac_available
-    s.link_sums[_WIND] += s.estimator_wind
+    if s.link_calls == 0:
+        s.link_reference = s.vane_direction
+    s.link_sums[_DIRECTION] += wrap(measured_direction(p, s) - s.link_reference)
+    s.link_sums[_WIND] += facing_wind(s)
     s.link_sums[_THRUST] += s.estimator_thrust
     s.link_calls += 1
     if s.link_calls < s.link_period_calls:
         return False
-    for signal in range(4):
+    for signal in range(5):
         s.link_means[signal] = s.link_sums[signal] / s.link_calls
         s.link_sums[signal] = 0.0
-    s.link_calls, s.link_flags = 0, flags
+    s.link_means[_DIRECTION] = _bearing(p, s.link_reference + s.link_means[_DIRECTION])
+    s.link_heading = _bearing(p, s.yaw_heading)
+    s.link_calls, s.link_flags = 0, flags if has_vane else flags + FLAG_NO_VANE
     s.link_round += 1
     return True
 
@@ -85,3 +100,5 @@ def write_report(s: State, d: Demands, due: bool) -> None:
     d.report_wind = s.link_means[_WIND]
     d.report_thrust = s.link_means[_THRUST]
     d.report_flags = s.link_flags
+    d.report_heading = s.link_heading
+    d.report_direction = s.link_means[_DIRECTION]

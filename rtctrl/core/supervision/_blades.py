@@ -25,7 +25,7 @@ def watch_blades(p: Parameters, s: State, m: Measurements) -> None:
     """Update `blades_held` and the times that `has_pitch_fault` judges."""
     if p.supervisor_pitch_error == 0.0 or s.sensed_bad & BAD_PITCH:
         return
-    apart = m.pitch_spread > p.supervisor_pitch_error
+    apart = m.pitch_spread > p.supervisor_pitch_error + s.sent_spread
     s.blades_apart_time = s.blades_apart_time + s.clock_step if apart else 0.0
     if s.clock_calls <= _FIRST_CALLS:
         s.blades_anchor = s.sensed_pitch

@@ -35,7 +35,7 @@ def _less_offset(tracked: list[float], signal: float, time_constant: float, step
 
 def _read_accelerations(p: Parameters, s: State, m: Measurements) -> int:
     bad, step = 0, s.clock_step
-    s.sensed_tower = s.sensed_nacelle = 0.0
+    s.sensed_tower = s.sensed_nacelle = s.sensed_side = 0.0
     if abs(m.tower_acceleration) <= _MAX_TOWER_ACCELERATION:
         s.sensed_tower = _less_offset(
             s.sensed_tower_offset, m.tower_acceleration, p.tower_offset_time, step
@@ -48,6 +48,13 @@ def _read_accelerations(p: Parameters, s: State, m: Measurements) -> int:
         )
     else:
         bad = BAD_ACCELERATION
+    if p.side_sections > 0:
+        if abs(m.side_acceleration) <= _MAX_TOWER_ACCELERATION:
+            s.sensed_side = _less_offset(
+                s.sensed_side_offset, m.side_acceleration, p.tower_offset_time, step
+            )
+        else:
+            bad = BAD_ACCELERATION
     return bad
 
 
@@ -74,4 +81,5 @@ def start_sensors(p: Parameters, s: State, m: Measurements) -> None:
     s.sensed_speed, s.sensed_pitch, s.sensed_bad_time = 0.0, p.pitch_max, 0.0
     for entry in (_OFFSET, _SAMPLES):
         s.sensed_tower_offset[entry] = s.sensed_nacelle_offset[entry] = 0.0
+        s.sensed_side_offset[entry] = 0.0
     read_sensors(p, s, m)

@@ -5,7 +5,7 @@ The wind is filtered as a vector, because in a lull its direction alone swings w
 
 import math
 
-from rtctrl.core._numerics import lag
+from rtctrl.core._numerics import direction, lag
 from rtctrl.core._records import Measurements, Parameters, State
 
 _QUICK, _SLOW = 0, 2  # where each filter keeps the wind along the axis, and then across it
@@ -14,22 +14,10 @@ _QUICK_TIME, _SLOW_TIME = 2.0, 30.0  # s
 _QUICK_CROSS_WIND, _SLOW_CROSS_WIND = 14.0, 5.0
 
 
-def _direction(angle: float) -> tuple[float, float]:
-    """Cosine and sine within 1 %, from arithmetic alone: every form must get the same bits."""
-    quarter = 0.25 * angle
-    tangent = quarter + quarter * quarter * quarter * (1.0 / 3.0 + 0.17 * quarter * quarter)
-    scale = 1.0 / (1.0 + tangent * tangent)
-    cosine, sine = (1.0 - tangent * tangent) * scale, 2.0 * tangent * scale
-    return cosine * cosine - sine * sine, 2.0 * sine * cosine
-
-
 def _measured_wind(m: Measurements) -> tuple[float, float]:
     if not (0.0 < m.hub_wind < 100.0 and abs(m.yaw_error) <= 3.0 * math.pi):
         return 0.0, 0.0
-    angle = m.yaw_error
-    if abs(angle) > math.pi:
-        angle -= 2.0 * math.pi if angle > 0.0 else -2.0 * math.pi
-    cosine, sine = _direction(angle)
+    cosine, sine = direction(m.yaw_error)
     return m.hub_wind * cosine, m.hub_wind * sine
 
 
@@ -50,7 +38,7 @@ def is_misaligned(p: Parameters, s: State, share: float) -> bool:
     """Whether the error is beyond this share of its limit."""
     if p.supervisor_yaw_error == 0.0:
         return False
-    cosine, sine = _direction(share * p.supervisor_yaw_error)
+    cosine, sine = direction(share * p.supervisor_yaw_error)
     for at, least in ((_QUICK, _QUICK_CROSS_WIND), (_SLOW, _SLOW_CROSS_WIND)):
         along, across = s.yaw_wind[at], abs(s.yaw_wind[at + 1])
         if across * cosine > along * sine and max(across, -along) > share * least:

@@ -1,12 +1,26 @@
 """A turbine's linear model about one operating point."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from rtctrl.design.qft._response import System
 
 INPUTS = ("wind", "pitch", "torque")
 CYCLIC_INPUTS = ("wind_cosine", "wind_sine")
 OUTPUTS = ("generator_speed", "tower_acceleration", "tower_moment")
+# What a design adds: a force at the water line, the blades' mean root moment, and the nodding.
+ALL_INPUTS = (*INPUTS, *CYCLIC_INPUTS, "wave_force")
+ALL_OUTPUTS = (*OUTPUTS, "blade_moment", "nodding_acceleration")
+
+
+class Variation(NamedTuple):
+    """Changes as fractions: of the tower's frequency, the air density and the slopes with pitch."""
+
+    tower: float = 0.0
+    density: float = 0.0
+    torque: float = 0.0
+    thrust: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -22,3 +36,12 @@ class LinearPlant:
     wind_speed: float
     pitch: float
     rotor_speed: float
+
+
+PlantSource = Callable[[float, Variation], LinearPlant]
+"""Gives the plant at a wind, with ALL_INPUTS and ALL_OUTPUTS and the lag of the blades' lift."""
+
+
+def released_signals(plant: LinearPlant) -> LinearPlant:
+    """The plant as the toolbox offers it."""
+    return replace(plant, system=plant.system[list(OUTPUTS), [*INPUTS, *CYCLIC_INPUTS]])

@@ -3,17 +3,17 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import control
 import numpy as np
 
 from rtctrl._errors import InputError
-from rtctrl.design.plants._linear_plant import LinearPlant
-from rtctrl.design.plants._linearise import CONTROL_STEP, linearise_model
+from rtctrl.design.plants._linear_plant import LinearPlant, PlantSource, Variation, released_signals
+from rtctrl.design.plants._linearise import BuiltInPlants
 from rtctrl.design.qft._response import System
 from rtctrl.files._text import StrPath
-from rtctrl.sim.machine._model import describe_model
+from rtctrl.tuning._design_settings import Uncertainty
 from rtctrl.turbine._catalogue import as_turbine
 from rtctrl.turbine._description import Pitch, Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -58,27 +58,38 @@ def uncertain_plants(
     if not delays or not all(0 <= delay <= 2 for delay in delays):
         raise InputError("delays: give one or more, each from 0 to 2 s")
     described = as_turbine(turbine)
-    steady = SteadyRotor(described)
-    model = describe_model(steady, CONTROL_STEP)
-    stiffness, table = float(model.tower_stiffness), model.air.table.copy()
-    lowest = min(wind_speed, max(wind_speed - wind_spread, LOWEST_OVER_RATED * steady.rated_wind))
-    spreads = np.array([wind_spread, density_spread, slope_spread, slope_spread])
-    rotors = dict.fromkeys(tuple((spreads * signs).tolist()) for signs in _CORNERS)
-    towers = dict.fromkeys([1.0, 1 - tower_spread, 1 + tower_spread])
-    lift = control.tf(1, [steady.lift_lag, 1])
-    pitch = described.pitch
+    spread = Uncertainty(
+        wind=wind_spread,
+        tower=tower_spread,
+        air_density=density_spread,
+        slopes=slope_spread,
+        faster_actuators=faster_actuators,
+    ).model_copy(update={"delays": tuple(delays)})
+    family = plant_family(BuiltInPlants(described), described, wind_speed, spread)
+    return [released_signals(plant) for plant in family]
+
+
+def plant_family(
+    source: PlantSource, turbine: Turbine, wind_speed: float, spread: Uncertainty
+) -> list[LinearPlant]:
+    """Rotors, then tower frequencies, then pitch paths; the nominal one of each comes first."""
+    least = LOWEST_OVER_RATED * SteadyRotor(turbine).rated_wind
+    lowest = min(wind_speed, max(wind_speed - spread.wind, least))
+    sizes = np.array([spread.wind, spread.air_density, spread.slopes, spread.slopes])
+    rotors = dict.fromkeys(tuple((sizes * signs).tolist()) for signs in _CORNERS)
     lags = [
-        control.ss(control.tf(*control.pade(delay, PADE_ORDER)) * lift * actuator(pitch, lag))
-        for delay, lag in pitch_paths(pitch, delays, faster_actuators)
+        control.ss(control.tf(*control.pade(delay, PADE_ORDER)) * actuator(turbine.pitch, lag))
+        for delay, lag in pitch_paths(turbine.pitch, spread.delays, spread.faster_actuators)
     ]
     plants = []
-    for (gust, *changes), tower in itertools.product(rotors, towers):
-        wind = max(wind_speed + gust, lowest)
-        model.tower_stiffness = stiffness * tower**2
-        _change_rotor(model.air, table, float(steady.operating_point(wind).pitch), *changes)
-        plant = linearise_model(model, steady, wind)
-        plants += [replace(plant, system=_behind(plant.system, each)) for each in lags]
+    for (gust, *changes), tower in itertools.product(rotors, tower_changes(spread)):
+        plant = source(max(wind_speed + gust, lowest), Variation(tower, *changes))
+        plants += [replace(plant, system=behind(plant.system, each)) for each in lags]
     return plants
+
+
+def tower_changes(spread: Uncertainty) -> list[float]:
+    return list(dict.fromkeys([0.0, -spread.tower, spread.tower]))
 
 
 def pitch_paths(pitch: Pitch, delays: Sequence[float], faster: bool) -> list[PitchPath]:
@@ -97,17 +108,8 @@ def actuator(pitch: Pitch, share: float = 1.0) -> System:
     return response
 
 
-def _change_rotor(
-    air: Any, table: Any, pitch: float, density: float, torque: float, thrust: float
-) -> None:
-    """Scale the loads, and their change away from `pitch`, by one plus these fractions."""
-    column = round(float((pitch - air.first_pitch) * air.columns_per_radian))
-    here = table[:, column, None, :3]
-    slopes = 1 + np.array([torque, thrust, thrust])  # the root moment goes with thrust
-    air.table[..., :3] = (1 + density) * (here + slopes * (table[..., :3] - here))
-
-
-def _behind(system: System, lag: System) -> System:
+def behind(system: System, lag: System) -> System:
+    """The plant with `lag` ahead of its pitch."""
     direct = control.ss([], [], [], 1.0)
     ahead = control.append(*(lag if n == "pitch" else direct for n in system.input_labels))
     return control.series(ahead, system, inputs=system.input_labels, outputs=system.output_labels)

@@ -59,6 +59,26 @@ def wind_cross_spectra(
     return turbulent + 0.5 * np.outer(amplitudes, amplitudes)[:, :, None] * line
 
 
+def blade_wind_spectrum(
+    turbine: Turbine, wind: WindSettings, orders: Array, spacing: float = 0.0
+) -> Array:
+    """The variance of the wind in which the blades differ, at even steps of frequency over 1P.
+
+    A harmonic that reaches the blades in their order has a positive frequency, as 1P and 4P do.
+    """
+    one_p, variance = turbine.operation.rated_speed / (2 * np.pi), np.zeros(len(orders))
+    steady = dict(zip(HARMONICS, describe_inflow(turbine, wind.shear)["steady"], strict=True))
+    for order in (1, -2, 4):
+        hertz = np.abs(orders - order) * one_p
+        smooth = harmonic_spectrum(
+            abs(order), hertz, wind.speed, wind.deviation, turbine.rotor.radius
+        )
+        excess = _grid_excess(coherence_decay(hertz, wind.speed) * spacing)
+        variance += 0.5 * smooth * excess * one_p * (orders[1] - orders[0])
+        variance[hertz.argmin()] += 0.5 * (wind.speed * steady[abs(order)]) ** 2
+    return variance
+
+
 def _grid_excess(decay: Array) -> Array:
     """By how much a grid overstates an average, as eddies smaller than a cell fill all of it.
 

@@ -48,6 +48,11 @@ class Assessment:
         return self.problem.reductions(self.loads.tower_load).tolist()
 
     @property
+    def blade_reduction(self) -> float:
+        """By the collective loops alone."""
+        return self.problem.blade_reduction(self.loads)
+
+    @property
     def travel(self) -> float:
         """The larger of the two actuators', in deg/s."""
         return math.degrees(self.loads.pitch_travel[self.problem.ends].max())
@@ -95,6 +100,9 @@ class Assessment:
             lines.append(
                 f"the tower DEL falls by {self.predicted:.1f} %, not {settings.reduction:g} %"
             )
+        target = self.problem.blade_target
+        if target is not None and self.blade_reduction < target - _ROUNDING_POINTS:
+            lines.append(f"the blade DEL falls by {self.blade_reduction:.1f} %, not {target:g} %")
         return lines
 
 

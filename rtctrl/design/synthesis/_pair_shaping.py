@@ -92,7 +92,11 @@ class PairShaper:
         allowed = problem.most_speed_deviation
         demanded = loads.demand_travel / problem.most_demand_travel
         shares = np.array([loads.pitch_travel / budget, demanded, loads.speed_deviation / allowed])
-        totals = np.log(shares[:, problem.ends])
+        totals = np.log(shares[:, problem.ends]).ravel()
+        if problem.blade_target is not None:
+            totals = np.append(
+                totals, (problem.blade_target - problem.blade_reduction(loads)) / 100
+            )
         return loads, np.append(totals, excess)
 
     def _is_stable(self, vector: Array) -> bool:
@@ -117,6 +121,8 @@ def _forms(problem: Problem) -> tuple[tuple[Factors, Factors], tuple[Array, Arra
     """Return a cautious first guess at both controllers, and the box that they may move in."""
     loops, tower = problem.loops, problem.turbine.tower.frequency
     p3, crossover = loops.three_p, 0.2 * min(tower, loops.three_p)
+    if platform := problem.turbine.slow_platform:  # its pitching is then the mode to be damped
+        tower, crossover = platform.pitch_frequency, 0.4 * platform.pitch_frequency
     plant = np.abs(loops.from_pitch[:, 0])
     ki = 0.4 * crossover / np.interp(crossover, OMEGA, plant[SPEED])
     gain = 1 / plant[ACCELERATION, 2 * tower > OMEGA].max()
@@ -128,11 +134,11 @@ def _forms(problem: Problem) -> tuple[tuple[Factors, Factors], tuple[Array, Arra
     speed_rows = [
         (ki, ki / 30, ki * 100),
         (crossover / 2, crossover / 20, 5 * crossover),
-        *[(tower, tower / 10, 4 * tower), (0.7, 0.1, 3.0)],
+        *[(tower, tower / 10, 4 * max(tower, p3 / 3)), (0.7, 0.1, 3.0)],
         *notch_zeros,
-        *[(tower, tower / 10, 4 * tower), (0.7, 0.2, 5.0)],
+        *[(tower, tower / 10, 4 * max(tower, p3 / 3)), (0.7, 0.2, 5.0)],
         *notch_poles,
-        *[(2 * tower, tower / 2, 4 * p3), (0.7, 0.3, 3.0)],
+        *[(max(2 * tower, p3 / 2), tower / 2, 4 * p3), (0.7, 0.3, 3.0)],
     ]
     damper_rows = [
         (gain, gain / 100, gain * 100),

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rtctrl._arrays import Array
+from rtctrl.design.synthesis._blade_loops import BladeLoops, Harmonics, blade_load
 from rtctrl.design.synthesis._fatigue_target import notches_db, promised
 from rtctrl.design.synthesis._limits import (
     Limit,
@@ -15,9 +16,10 @@ from rtctrl.design.synthesis._limits import (
     tower_limit,
 )
 from rtctrl.design.synthesis._schedule import Schedule
-from rtctrl.design.synthesis._turbine_loops import MOMENT, OMEGA, SPEED, TurbineLoops
+from rtctrl.design.synthesis._turbine_loops import MOMENT, OMEGA, SPEED, Loads, TurbineLoops
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._steady import SteadyRotor
 
 # At this share of the rate limit, a Gaussian rate meets the limit 2 % of the time.
 TRAVEL_OVER_RATE_LIMIT = 0.35
@@ -37,6 +39,8 @@ class Problem:
         self.ends = [0, loops.fastest]
         self.baseline = baseline(loops.nominal.pitch)
         self.baseline_loads = loops.loads(*self.baseline.responses, settings.slope)
+        self.blades = BladeLoops(SteadyRotor(turbine), wind_speed, settings)
+        self._cyclic = self.blades.moments(Harmonics())
         self.most_speed_deviation = np.minimum(
             settings.speed_deviation * self.baseline_loads.speed_deviation,
             settings.speed_limit * turbine.rated_generator_speed,
@@ -79,3 +83,15 @@ class Problem:
     def reduction(self, tower_load: Array) -> float:
         """Return the smaller of the two savings."""
         return float(self.reductions(tower_load).min())
+
+    def blade_reduction(self, loads: Loads, ipc: Harmonics | None = None) -> float:
+        """Return the smaller saving in the blades' DEL against the baseline, which has no IPC."""
+        cyclic = self._cyclic if ipc is None else self.blades.moments(ipc)
+        ours = blade_load(loads.blade_moments[:, self.ends], cyclic)
+        theirs = blade_load(self.baseline_loads.blade_moments[:, self.ends], self._cyclic)
+        return float(100 * (1 - ours / theirs).min())
+
+    @property
+    def blade_target(self) -> float | None:
+        """What the collective loops owe the blades. Individual pitch takes that task over."""
+        return self.settings.blade_reduction if self.settings.ipc == "off" else None

@@ -1,5 +1,6 @@
 """The linear controllers that a schedule amounts to at one pitch."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
@@ -13,10 +14,10 @@ from rtctrl._arrays import Complexes
 from rtctrl._errors import InputError
 from rtctrl.design.qft._response import System
 from rtctrl.design.synthesis._rosco_baseline import rosco_file, rosco_speed_controller
-from rtctrl.design.synthesis._turbine_loops import OMEGA
+from rtctrl.design.synthesis._turbine_loops import OMEGA, nodding_arm
 from rtctrl.files._names import match_name
 from rtctrl.tuning._controller_file import Controller, Transfer
-from rtctrl.tuning._parameters import CONTROLLER_NAMES, find_controller
+from rtctrl.tuning._parameters import CONTROLLER_NAMES, controller_parameters, find_controller
 from rtctrl.tuning._rules import tune_pi
 from rtctrl.tuning._sections import Section, to_pi_and_sections, to_sections
 from rtctrl.turbine._description import Turbine
@@ -54,6 +55,13 @@ def _spelt(name: str) -> str:
     return match_name(name, (*CONTROLLER_NAMES, "rosco"), "controller")
 
 
+def rosco_source(turbine: Turbine, name: str) -> Path | None:
+    """ROSCO's parameter file, if `name` means one."""
+    if not _is_rosco(name := _spelt(name)):
+        return None
+    return rosco_file(turbine) if name == "rosco" else Path(name)
+
+
 def _is_rosco(name: str) -> bool:
     path = Path(name)
     return name == "rosco" or (path.is_file() and path.suffix.casefold() not in (".yaml", ".yml"))
@@ -61,10 +69,9 @@ def _is_rosco(name: str) -> bool:
 
 def find_schedule(turbine: Turbine, name: str) -> Schedule:
     """Return the pair by pitch of a named controller, a controller file or a ROSCO file."""
-    name = _spelt(name)
-    if _is_rosco(name):
-        source = rosco_file(turbine) if name == "rosco" else Path(name)
+    if source := rosco_source(turbine, name):
         return lambda pitch: Pair(rosco_speed_controller(source, pitch), NOTHING)
+    name = _spelt(name)
     controller = find_controller(turbine, name)
     for key in controller.settings:
         if key.casefold().startswith(_LOOP_SETTINGS):
@@ -73,7 +80,19 @@ def find_schedule(turbine: Turbine, name: str) -> Schedule:
             raise InputError(f"{name}: settings: {key}: the analysis knows only its default.")
     if not controller.schedule:
         controller = controller.model_copy(update={"schedule": tune_pi(turbine).schedule})
-    return partial(blend, controller)
+    if not turbine.slow_platform:
+        return partial(blend, controller)
+    core, arm = controller_parameters(turbine, controller), nodding_arm(turbine)
+    if core.tower_sections and not math.isclose(core.tower_arm, arm, rel_tol=1e-5):
+        raise InputError(f"{name}: settings: tower.arm: the analysis of a floater needs {arm:g}.")
+    rows = np.reshape(core.floating_filter, (-1, 6))[: core.floating_sections].tolist()
+    platform = _chain(rows) * (1 / arm) if rows else NOTHING
+
+    def with_platform(pitch: float) -> Pair:
+        pair = blend(controller, pitch)
+        return Pair(pair.speed, pair.damper + platform)
+
+    return with_platform
 
 
 def blend(controller: Controller, pitch: float) -> Pair:

@@ -1,20 +1,23 @@
 """Designs or checks the controllers of every operating point above rated."""
 
+import functools
+import itertools
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
+from rtctrl.core._parameters import MAX_SCHEDULE_POINTS, Parameters
 from rtctrl.design.qft._response import System
 from rtctrl.design.synthesis._assessment import Assessment, assess
 from rtctrl.design.synthesis._pair_shaping import PairShaper
+from rtctrl.design.synthesis._plants import plant_source
 from rtctrl.design.synthesis._problem import Problem
 from rtctrl.design.synthesis._schedule import Schedule, blend, find_schedule
-from rtctrl.design.synthesis._turbine_loops import TurbineLoops
+from rtctrl.design.synthesis._turbine_loops import TurbineLoops, nodding_arm
 from rtctrl.tuning._controller_file import Controller, SchedulePoint, Transfer
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._rules import schedule_winds, speed_loop_frequency, tune_pi
@@ -23,28 +26,27 @@ from rtctrl.turbine._steady import SteadyRotor
 
 _TRADE_OFF_BUDGETS = (1.0, 0.7, 0.5, 0.35, 0.25)
 _DIGITS = 8
+_NEAR_RATED = 1.4  # up to this multiple of rated wind, a lull often brings pitch to its floor
 # Each point is designed with its gains frozen. Gains that follow pitch as fast as the speed loop
 # form a loop of their own, which deepens the dip in pitch during a lull and the rebound after it.
 _BLEND_OVER_LOOP_TIME = 3.0
 
 
 @dataclass(frozen=True)
-class Design:
-    """`featured` is the point that the trade-off, in (deg/s, percent), belongs to.
+class Schedules:
+    """The designed points, and the controllers that can safely be made of them.
 
-    There is no `controller` after a check, or if a point breaks a stability limit.
+    The first candidate keeps the most points. Its `design` says where the designed ones begin.
+    `trade_off`, in (deg/s, percent), belongs to the point at `traded_wind`.
     """
 
     points: list[Assessment]
-    controller: Controller | None = None
+    candidates: list[Controller]
     trade_off: tuple[tuple[float, float], ...] = ()
-
-    @property
-    def featured(self) -> Assessment:
-        return self.points[_featured(len(self.points))]
+    traded_wind: float = 0.0
 
 
-def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progress) -> Design:
+def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progress) -> Schedules:
     """Shape both controllers at each point, from cut-out down to where the plant is hardest."""
     left_out, problems = _problems(turbine, settings)
     points: list[Assessment] = []
@@ -55,22 +57,67 @@ def design_schedule(turbine: Turbine, settings: DesignSettings, progress: Progre
         answer, point = _design_point(problem, answers[:1])
         answers.insert(0, answer)
         points.insert(0, point)
-    if not all(point.robust for point in points):
-        return Design(points)
-    kept = left_out if settings.below_lowest_wind == "pi" else []
-    plain = tune_pi(turbine, settings.points).schedule[: len(kept)]
-    controller = Controller(
+    progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
+    candidates = _candidates(turbine, left_out, points)
+    if not candidates:
+        return Schedules(points, [])
+    at = 2 * len(points) // 3
+    return Schedules(
+        points, candidates, _trade_off(problems[at], answers[at]), points[at].wind_speed
+    )
+
+
+def _candidates(
+    turbine: Turbine, left_out: list[Problem], points: list[Assessment]
+) -> list[Controller]:
+    """Near rated a linear design may be of no use, so those points may give way to others."""
+    settings, rated = points[0].problem.settings, SteadyRotor(turbine).rated_wind
+    choices = [(0, settings.below_lowest_wind)]
+    if settings.lowest_wind == 0:
+        near = sum(point.wind_speed < _NEAR_RATED * rated for point in points[:-1])
+        choices += itertools.product(range(1, near + 1), ("next", "pi"))
+    candidates, refusal = [], None
+    for dropped, below in choices:
+        kept, under = points[dropped:], left_out + [point.problem for point in points[:dropped]]
+        if not all(point.robust for point in kept):
+            continue
+        lowest = math.floor(10 * kept[0].wind_speed) / 10 if dropped else settings.lowest_wind
+        chosen = settings.model_copy(update={"lowest_wind": lowest, "below_lowest_wind": below})
+        controller = _controller(turbine, chosen, len(under), kept)
+        blended = (under if below == "pi" else []) + [point.problem for point in kept]
+        try:
+            _require_stable_below(controller, under)
+            _require_stable_blend(controller, blended)
+        except RunError as error:
+            refusal = refusal or error
+        else:
+            candidates.append(controller)
+    if refusal and not candidates:
+        raise refusal
+    return candidates
+
+
+def _controller(
+    turbine: Turbine, settings: DesignSettings, under: int, points: list[Assessment]
+) -> Controller:
+    plain = tune_pi(turbine, settings.points).schedule[:under]
+    core: dict[str, float] = {"schedule.filter_time": _blend_time(turbine)}
+    if arm := nodding_arm(turbine):  # the designed damper takes the platform feedback's place
+        core |= {
+            "tower.arm": arm,
+            "tower.limit": Parameters().floating_limit,
+            "floating.sections": 0,
+        }
+    return Controller(
         description=f"QFT design for {turbine.name}: {settings.reduction:g} % less tower DEL than "
         f"'{settings.baseline}' within {settings.travel:g} deg/s of pitch travel",
         design=settings,
-        settings={"schedule.filter_time": _blend_time(turbine)},
-        schedule=(*plain, *map(_schedule_point, points)),
+        settings=dict(core),
+        schedule=(
+            *(plain if settings.below_lowest_wind == "pi" else ()),
+            *map(_schedule_point, points),
+        ),
     )
-    progress("Checking the blend, and trading DEL against travel", 1 - 1 / (len(problems) + 1))
-    _require_stable_blend(controller, kept + problems)
-    _require_stable_below(controller, left_out)
-    featured = _featured(len(points))
-    return Design(points, controller, _trade_off(problems[featured], answers[featured]))
 
 
 def _design_point(problem: Problem, neighbours: list[Array]) -> tuple[Array, Assessment]:
@@ -85,13 +132,15 @@ def _design_point(problem: Problem, neighbours: list[Array]) -> tuple[Array, Ass
     return best, point
 
 
-def check_schedule(turbine: Turbine, settings: DesignSettings, schedule: Schedule) -> Design:
+def check_schedule(
+    turbine: Turbine, settings: DesignSettings, schedule: Schedule
+) -> list[Assessment]:
     """Hold a given controller against the limits that a design would have to meet."""
     left_out, problems = _problems(turbine, settings)
     below = [check_point(problem, schedule) for problem in left_out]
     held = [check_point(problem, schedule) for problem in problems]
     # As in a design, stability is all that is asked under the lowest wind.
-    return Design([point for point in below if not point.stable] + held)
+    return [point for point in below if not point.stable] + held
 
 
 def check_point(problem: Problem, schedule: Schedule) -> Assessment:
@@ -102,17 +151,9 @@ def _blend_time(turbine: Turbine) -> float:
     return round(_BLEND_OVER_LOOP_TIME / speed_loop_frequency(turbine), 1)
 
 
-def _featured(count: int) -> int:
-    return 2 * count // 3
-
-
 def _problems(turbine: Turbine, settings: DesignSettings) -> tuple[list[Problem], list[Problem]]:
     """The operating points under `lowest_wind`, and the others."""
-    if turbine.platform is not None:
-        raise InputError(
-            f"{turbine.name}: floats, and the linear model has no platform, so a design on it "
-            "would not be safe. Use the controller 'pi', or the toolbox on OpenFAST's .lin files."
-        )
+    plant_source(turbine, settings)  # a floater is refused before its baseline is
     baseline = find_schedule(turbine, settings.baseline)
     winds = schedule_winds(SteadyRotor(turbine), settings.points)
     if winds[-1] < settings.lowest_wind:
@@ -143,16 +184,21 @@ def _transfer(system: System) -> Transfer:
 
 def _require_stable_blend(controller: Controller, problems: list[Problem]) -> None:
     """Stable neighbours need not make a stable mixture."""
-    for neighbours in pairwise(problems):
+    for neighbours in itertools.pairwise(problems):
         plants = [problem.loops.nominal for problem in neighbours]
         pair = blend(controller, float(np.mean([plant.pitch for plant in plants])))
         first = neighbours[0]
         wind = float(np.mean([plant.wind_speed for plant in plants]))
-        if not TurbineLoops(first.turbine, wind, first.settings).is_stable(pair.speed, pair.damper):
+        if not _loops_between(first, wind).is_stable(pair.speed, pair.damper):
             raise RunError(
                 f"The blend of two controllers is unstable at {wind:.1f} m/s. "
                 "Use more operating points, as in --set points=10."
             )
+
+
+@functools.lru_cache(maxsize=MAX_SCHEDULE_POINTS)
+def _loops_between(neighbour: Problem, wind: float) -> TurbineLoops:
+    return TurbineLoops(neighbour.turbine, wind, neighbour.settings)
 
 
 def _require_stable_below(controller: Controller, left_out: list[Problem]) -> None:
@@ -161,7 +207,7 @@ def _require_stable_below(controller: Controller, left_out: list[Problem]) -> No
         if not problem.loops.is_stable(pair.speed, pair.damper):
             raise RunError(
                 f"The lowest controller is unstable at {problem.loops.nominal.wind_speed:.1f} m/s, "
-                "where it would have to serve. Lower lowest_wind."
+                "where it would have to serve. Lower lowest_wind, or narrow the uncertainty."
             )
 
 

@@ -14,18 +14,20 @@ from rtctrl._arrays import Array, Complexes
 from rtctrl.core._dampers import DRIVETRAIN_BAND_DAMPING
 from rtctrl.core._parameters import Parameters
 from rtctrl.core._torque import TORQUE_FILTER_DAMPING
-from rtctrl.design.plants._linear_plant import CYCLIC_INPUTS
+from rtctrl.design.plants._linear_plant import ALL_OUTPUTS, CYCLIC_INPUTS
 from rtctrl.design.plants._linearise import CONTROL_STEP
-from rtctrl.design.plants._uncertainty import actuator, pitch_paths, uncertain_plants
+from rtctrl.design.plants._uncertainty import actuator, pitch_paths, plant_family, tower_changes
+from rtctrl.design.plants._waves import force_spectrum
 from rtctrl.design.plants._wind import wind_cross_spectra
 from rtctrl.design.qft._response import System
+from rtctrl.design.synthesis._plants import plant_source
 from rtctrl.fatigue._spectral import load_from_moments, moment_weights
 from rtctrl.scenario._settings import WindSettings
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._description import Turbine
 
-SPEED, ACCELERATION, MOMENT = range(3)
+SPEED, ACCELERATION, MOMENT, BLADE = range(4)
 # From the slowest swing of a ten-minute record to beyond the drivetrain mode, in rad/s.
 OMEGA = np.concatenate(
     [np.geomspace(0.006, 0.25, 50, endpoint=False), np.geomspace(0.25, 25.0, 190)]
@@ -42,6 +44,7 @@ class Loads:
     """What a controller pair is predicted to give, for each plant with the nominal rotor."""
 
     tower_load: Array  # 1 Hz DEL of the base moment, N m
+    blade_moments: Array  # spectral moments of the mean root moment, by order and plant
     speed_deviation: Array  # rad/s
     pitch_travel: Array  # the blades' mean absolute rate, rad/s
     demand_travel: Array  # the same ahead of the actuator, where the rate limit acts
@@ -56,20 +59,11 @@ class TurbineLoops:
 
     def __init__(self, turbine: Turbine, wind_speed: float, settings: DesignSettings) -> None:
         spread = settings.uncertainty
-        plants = uncertain_plants(
-            turbine,
-            wind_speed,
-            wind_spread=spread.wind,
-            tower_spread=spread.tower,
-            delays=spread.delays,
-            density_spread=spread.air_density,
-            slope_spread=spread.slopes,
-            faster_actuators=spread.faster_actuators,
-        )
+        plants = plant_family(plant_source(turbine, settings), turbine, wind_speed, spread)
         paths = pitch_paths(turbine.pitch, spread.delays, spread.faster_actuators)
         self.fastest = int(np.argmin([path.lag for path in paths]))
         # Loads are predicted for the nominal rotor alone, whose plants come first.
-        towers = 3 if spread.tower else 1
+        towers = len(tower_changes(spread))
         self._typical = slice(towers * len(paths))
         moved = [np.abs(actuator(turbine.pitch, path.lag)(1j * OMEGA)) ** 2 for path in paths]
         self._rate_weights = np.tile(moved, (towers, 1)) * WEIGHTS[2]
@@ -78,7 +72,7 @@ class TurbineLoops:
         self.nominal = plants[0]
         self.three_p = 3 * self.nominal.rotor_speed
         core = controller_parameters(turbine, "pi")
-        torque_law, sensors = _torque_law(turbine, core), _sensors(core)
+        torque_law, sensors = _torque_law(turbine, core), _sensors(turbine, core)
         self.systems = [sensors * _close_torque_loop(plant.system, torque_law) for plant in plants]
         labels = self.nominal.system.input_labels
         responses = np.stack([system(1j * OMEGA) for system in self.systems], axis=2)
@@ -93,6 +87,11 @@ class TurbineLoops:
         # Of the outputs with pitch held still; any closed loop's spectra follow from these.
         self._open = np.einsum("aipf,ijf,bjpf->abpf", gusts, self.wind_spectra, gusts.conj())
         self._add_higher_modes()
+        if settings.waves:
+            hub = turbine.tower.hub_height if settings.plants == "builtin" else None
+            pushed = responses[:, labels.index("wave_force"), self._typical]
+            sea = force_spectrum(settings.waves, OMEGA, hub)
+            self._open += np.einsum("apf,f,bpf->abpf", pushed, sea, pushed.conj())
 
     def _add_higher_modes(self) -> None:
         at_three_p = np.searchsorted(OMEGA, self.three_p)
@@ -127,7 +126,8 @@ class TurbineLoops:
         rates = np.sum(pitch * self._rate_weights, axis=1), pitch @ WEIGHTS[2]
         travel, demanded = np.sqrt(8 * np.pi * np.array(rates))
         tower = load_from_moments(WEIGHTS @ outputs[MOMENT].T, slope)
-        return Loads(tower, np.sqrt(np.abs(outputs[SPEED] @ WEIGHTS[0])), travel, demanded)
+        deviation = np.sqrt(np.abs(outputs[SPEED] @ WEIGHTS[0]))
+        return Loads(tower, WEIGHTS @ outputs[BLADE].T, deviation, travel, demanded)
 
     def is_stable(self, speed: System, damper: System) -> bool:
         """Say whether every plant's closed-loop poles lie in the left half-plane."""
@@ -149,10 +149,19 @@ class TurbineLoops:
         return np.einsum("aapf->apf", self._open).real, gain
 
 
-def _sensors(core: Parameters) -> System:
+def _sensors(turbine: Turbine, core: Parameters) -> System:
     """The outputs as the loops see them: the core takes the accelerometer's offset away."""
-    direct, time = control.ss([], [], [], 1.0), core.tower_offset_time
-    return control.append(direct, control.ss(control.tf([time, 0], [time, 1])), direct)
+    direct, chosen = control.ss([], [], [], 1.0), np.eye(len(ALL_OUTPUTS))[: BLADE + 1]
+    time = core.tower_offset_time
+    if arm := nodding_arm(turbine):
+        chosen[ACCELERATION], time = arm * np.eye(len(ALL_OUTPUTS))[-1], core.floating_offset_time
+    high_pass = control.ss(control.tf([time, 0], [time, 1]))
+    return control.append(direct, high_pass, direct, direct) * control.ss([], [], [], chosen)
+
+
+def nodding_arm(turbine: Turbine) -> float:
+    """A floater's damper takes the nodding times this length: surge and gravity are not in that."""
+    return turbine.tower.hub_height if turbine.slow_platform else 0.0
 
 
 def _torque_law(turbine: Turbine, core: Parameters) -> System:

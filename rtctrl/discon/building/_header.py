@@ -18,6 +18,7 @@ from rtctrl.discon._settings import LawState, ShellSettings, Text
 LOG_VERSION = 1
 LOG_SUFFIX = ".rtctrl.out"
 
+_SHARED_CODES = ("REQUEST_", "FLAG_", "BAD_", "IGNORED_")
 _KINDS = {"real": "REAL", "whole": "WHOLE", "array": "LIST"}
 _C_TYPES = {"u2": "uint16_t", "u4": "uint32_t", "f4": "float", "f8": "double"}
 
@@ -121,7 +122,7 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
             ("REFUSAL_COUNT", max(_frames.Refusal) + 1),
             *((f"FRAME_{kind.name}", kind.value) for kind in _frames.Kind),
             *((f"MODE_{mode.name}", mode.value) for mode in _frames.Mode),
-            *(item for item in _constants(_codes) if item[0].startswith(("REQUEST_", "FLAG_"))),
+            *(item for item in _constants(_codes) if item[0].startswith(_SHARED_CODES)),
             *((f"{name}_COUNT", len(rows)) for name, rows in tables.items()),
         ]
     )

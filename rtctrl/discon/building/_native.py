@@ -16,7 +16,7 @@ from rtctrl.jit._digest import exclusive, source_digest, version_folder
 
 CORE_SOURCES = ("rtctrl.core", "rtctrl.discon._swap")
 # All that the object may ask of the C library.
-_ALLOWED = {"sin", "cos", "sincos", "sqrt", "floor", "ceil", "memcpy", "memmove", "memset"}
+_ALLOWED = {"sqrt", "floor", "ceil", "memcpy", "memmove", "memset"}
 
 
 def _entry_points() -> Iterator[tuple[str, Callable[..., Any], Any]]:

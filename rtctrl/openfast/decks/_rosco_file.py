@@ -27,11 +27,16 @@ def write_rosco_parameters(deck: str | Path, path: Path) -> Path:
     parameters = InputFile(Deck(find_deck(deck)).module("ServoDyn").file("DLL_InFile"))
     if "PerfFileName" not in parameters:
         raise InputError(f"{parameters.path}, the deck's DLL_InFile, is not a ROSCO file.")
+    return copy_rosco_parameters(make_runnable(parameters), path)
+
+
+def make_runnable(parameters: InputFile) -> InputFile:
+    """Change a file, in memory, to suit the installed ROSCO, with its logging off."""
     upgrade_rosco(parameters)
     parameters.set(LoggingLevel=0)
     if parameters.integer("Flp_Mode", 0) == 2 and not parameters.integer("F_GenSpdNotch_N", 0):
         parameters.set(Flp_Mode=0)  # ROSCO 2.10 crashes: this mode reads a notch that is not there
-    return copy_rosco_parameters(parameters, path)
+    return parameters
 
 
 def copy_rosco_parameters(parameters: InputFile, path: Path) -> Path:

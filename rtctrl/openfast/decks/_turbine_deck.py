@@ -22,7 +22,8 @@ _CHANNELS = {
     "InflowWind": "Wind1VelX",
     "AeroDyn": "RtVAvgxh RtAeroFxh",
     "ServoDyn": "GenPwr GenTq",
-    "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 BldPitch2 RotTorq TwrBsMyt TTDspFA YawBrTAxp",
+    "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 BldPitch2 RotTorq TwrBsMyt TTDspFA YawBrTAxp "
+    "TwrBsMxt YawBrTAyp NacYaw",
 }
 
 
@@ -131,6 +132,15 @@ def set_run(deck: Deck, scenario: Scenario) -> None:
         deck.module("ElastoDyn").add_outputs(["RootMyb1"])
 
 
+def free_yaw(deck: Deck, needed: bool) -> None:
+    """Let the controller turn the nacelle. Unless that is `needed`, a rigid bearing stays so."""
+    structure = deck.module("ElastoDyn")
+    if needed:
+        structure.set(YawDOF=True)
+    if structure.flag("YawDOF"):
+        deck.module("ServoDyn").set(YCMode=5, TYCOn=0)
+
+
 def set_idling(deck: Deck) -> None:
     """The models of induction and dynamic stall do not hold for a feathered rotor."""
     deck.module("AeroDyn").set_present(Wake_Mod=0, UA_Mod=0, WakeMod=0, AFAeroMod=1)
@@ -151,16 +161,21 @@ def check_same_turbine(deck: Deck, turbine: Turbine, name: str | Path) -> None:
 
 def set_start(deck: Deck, turbine: Turbine, wind: float | None) -> None:
     """Start in the steady state for this wind, or with None feathered and at rest."""
-    speed, pitch, thrust = 0.0, turbine.pitch.maximum, 0.0
+    speed, pitch, thrust, torque = 0.0, turbine.pitch.maximum, 0.0, 0.0
     if wind is not None:
         point = SteadyRotor(turbine).operating_point(wind)
         speed, pitch, thrust = float(point.rotor_speed), float(point.pitch), float(point.thrust)
+        torque = float(point.generator_torque) * turbine.drivetrain.gear_ratio
     structure = deck.module("ElastoDyn")
     structure.set(RotSpeed=speed * 30 / math.pi)
     structure.set(**{f"BlPitch({blade})": math.degrees(pitch) for blade in (1, 2, 3)})
+    tower = turbine.tower
+    # Hardly anything damps the side-side mode, so a start off its rest would ring for minutes.
+    if structure.flag("TwSSDOF1") and turbine.platform is None:
+        stiffness = tower.modal_mass * tower.side_mode[0] ** 2
+        structure.set(TTDspSS=-tower.top_travel * tower.top_slope * torque / stiffness)
     # On a support that yields, part of the travel is not the tower's own.
     if structure.flag("TwFADOF1") and not structure.flag("PtfmPDOF"):
-        tower = turbine.tower
         structure.set(TTDspFA=tower.top_travel * thrust / (tower.modal_mass * tower.frequency**2))
 
 

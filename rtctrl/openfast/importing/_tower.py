@@ -1,4 +1,4 @@
-"""The fore-aft modes of the tower on its support, by Rayleigh-Ritz in ElastoDyn's own shapes.
+"""The bending modes of the tower on its support, by Rayleigh-Ritz in ElastoDyn's own shapes.
 
 The four freedoms are the two tower modes and the surge and pitch of the platform. Gravity softens
 them all. Rotor and nacelle ride on the tower top as rigid bodies.
@@ -21,9 +21,12 @@ from rtctrl.openfast.importing._subdyn import Support
 
 
 class TowerModel:
-    """Mass, stiffness and damping of everything that ElastoDyn holds."""
+    """Mass, stiffness and damping of everything that ElastoDyn holds, fore-aft or `sideways`."""
 
-    def __init__(self, deck: Deck, blade: BladeStructure, rotor_inertia: float) -> None:
+    def __init__(
+        self, deck: Deck, blade: BladeStructure, rotor_inertia: float, sideways: bool = False
+    ) -> None:
+        self._made_from, self._axis = (deck, blade, rotor_inertia), "SS" if sideways else "FA"
         structure = self._structure = deck.module("ElastoDyn")
         self._file = InputFile(structure.file("TwrFile"))
         self._gravity = deck.main.number("Gravity", 9.80665)
@@ -31,9 +34,11 @@ class TowerModel:
         if self._top <= self._base:
             raise InputError(f"{structure.where('TowerHt')}: must be above TowerBsHt.")
         self._hub_height = deck.hub_height
-        self._shapes = [mode_shape(self._file, f"TwFAM{mode}Sh") for mode in (1, 2)]
+        self._shapes = [mode_shape(self._file, f"Tw{self._axis}M{mode}Sh") for mode in (1, 2)]
         self._bodies = _top_bodies(deck, blade)
         self._rotor_tilting = rotor_inertia / 2  # a disc about its diameter
+        if sideways:  # the rotor does not roll with the nacelle, and overhanging mass has no lever
+            self._rotor_tilting = self._bodies[:, 1] = 0.0
         self.mass, self.stiffness, self._damping = np.zeros((3, 4, 4))
         self._inertial_moment, self._weight_travel = np.zeros((2, 4))
         self._add_tower()
@@ -55,11 +60,14 @@ class TowerModel:
 
     def _add_tower(self) -> None:
         file, nodes = self._file, count(self._structure, "TwrNodes")
-        columns = "HtFract", "TMassDen", "TwFAStif"
+        columns = "HtFract", "TMassDen", f"Tw{self._axis}Stif"
         label = "NTwInptSt" if "NTwInptSt" in file else "NTwInpSt"  # WISDEM once wrote the first
         fraction, density, rigidity = stations(file, label, *columns, least=1)
-        density, rigidity = density * file.number("AdjTwMa"), rigidity * file.number("AdjFASt")
-        tuners = np.array([file.number(f"FAStTunr({mode})") for mode in (1, 2)])
+        density, rigidity = (
+            density * file.number("AdjTwMa"),
+            rigidity * file.number(f"Adj{self._axis}St"),
+        )
+        tuners = np.array([file.number(f"{self._axis}StTunr({mode})") for mode in (1, 2)])
         require_positive(file, density, rigidity, tuners)
         places, width = (np.arange(nodes) + 0.5) / nodes, (self._top - self._base) / nodes
         heights = self._base + places * nodes * width
@@ -76,7 +84,7 @@ class TowerModel:
         for mode in (0, 1):
             # ElastoDyn states each damping ratio for the bare tower, without its top mass.
             bare = np.sqrt(elastic[mode, mode] / self.mass[mode, mode])
-            ratio = file.number(f"TwrFADmp({mode + 1})") / 100
+            ratio = file.number(f"Twr{self._axis}Dmp({mode + 1})") / 100
             self._damping[:, mode] = 2 * ratio * elastic[:, mode] / bare
 
     def _add_top(self) -> None:
@@ -122,6 +130,8 @@ class TowerModel:
         """The `tower` section of a turbine file."""
         frequency, shape = self.mode(support, index)  # of unit modal mass
         hub = self._riding(self._hub_height) @ shape
+        side = TowerModel(*self._made_from, sideways=True)
+        side_frequency, side_shape = side.mode(support, index)
         return {
             "hub_height": self._hub_height,
             "height": self._hub_height - self._base,
@@ -134,6 +144,8 @@ class TowerModel:
             "static_moment": self._gravity * self._bodies[:, 0] @ self._bodies[:, 1],
             "top_travel": self._motion(self._top) @ shape / hub,
             "top_slope": self._motion(self._top, 1) @ shape / hub,
+            "side_ratio": side_frequency / frequency,
+            "side_damping": side_shape @ side._damping @ side_shape / (2 * side_frequency),
         }
 
 

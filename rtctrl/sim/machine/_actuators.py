@@ -1,4 +1,4 @@
-"""The pitch system and the generator, stepped exactly for a demand that is held.
+"""The pitch system, the generator and the yaw drive, stepped exactly for a demand that is held.
 
 `bindings/actuator.c` is the same model for OpenFAST, and a test holds the two equal.
 """
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from scipy.linalg import expm
 
 from rtctrl.turbine._steady import SteadyRotor
+
+_FASTEST_YAW = 0.1  # rad/s
 
 ACTUATORS = np.dtype(
     [
@@ -53,18 +55,31 @@ def _retained(time_constant: float | None, step: float) -> float:
     return math.exp(-step / time_constant) if time_constant else 0.0
 
 
-def actuate(actuators: Any, unit: Any, pitch: float, torque: float, step: float) -> None:
-    """Move the pitch and the generator torque of `unit` one step towards their demands."""
-    rotor, transition = unit.rotor, actuators.pitch_transition
-    before = unit.filtered_pitch
-    unit.filtered_pitch = pitch + actuators.pitch_retained * (before - pitch)
-    pitch = unit.filtered_pitch + actuators.pitch_lead * (unit.filtered_pitch - before)
-    error, limit = rotor.pitch - pitch, actuators.pitch_rate_limit
-    reached = pitch + transition[0, 0] * error + transition[0, 1] * unit.pitch_rate
-    rate = transition[1, 0] * error + transition[1, 1] * unit.pitch_rate
-    reached = min(max(reached, rotor.pitch - limit * step), rotor.pitch + limit * step)
+def drive_pitch(actuators: Any, unit: Any, blade: int, pitch: float, step: float) -> None:
+    """Move one blade of `unit` one step towards its demand."""
+    transition, angle = actuators.pitch_transition, unit.rotor.pitch[blade]
+    before = unit.filtered_pitch[blade]
+    filtered = unit.filtered_pitch[blade] = pitch + actuators.pitch_retained * (before - pitch)
+    pitch = filtered + actuators.pitch_lead * (filtered - before)
+    error, limit, rate = angle - pitch, actuators.pitch_rate_limit, unit.pitch_rate[blade]
+    reached = pitch + transition[0, 0] * error + transition[0, 1] * rate
+    rate = transition[1, 0] * error + transition[1, 1] * rate
+    reached = min(max(reached, angle - limit * step), angle + limit * step)
     stopped = min(max(reached, actuators.lowest_pitch), actuators.highest_pitch)
-    rotor.unfelt_pitch = actuators.unfelt_retained * (rotor.unfelt_pitch + stopped - rotor.pitch)
-    rotor.pitch = stopped
-    unit.pitch_rate = min(max(rate, -limit), limit) if stopped == reached else 0.0
+    place_blade(actuators, unit.rotor, blade, stopped)
+    unit.pitch_rate[blade] = min(max(rate, -limit), limit) if stopped == reached else 0.0
+
+
+def place_blade(actuators: Any, rotor: Any, blade: int, pitch: float) -> None:
+    moved = pitch - rotor.pitch[blade]
+    rotor.unfelt_pitch[blade] = actuators.unfelt_retained * (rotor.unfelt_pitch[blade] + moved)
+    rotor.pitch[blade] = pitch
+
+
+def drive_generator(actuators: Any, rotor: Any, torque: float) -> None:
     rotor.generator_torque = torque + actuators.torque_retained * (rotor.generator_torque - torque)
+
+
+def drive_yaw(unit: Any, rate: float, step: float) -> None:
+    """The nacelle turns at the demanded rate, as it does in OpenFAST."""
+    unit.heading += min(max(rate, -_FASTEST_YAW), _FASTEST_YAW) * step

@@ -24,7 +24,8 @@ AERODYNAMICS = np.dtype(
         ("weighted_radius", "f8"),
         ("first_pitch", "f8"),
         ("columns_per_radian", "f8"),
-        ("table", "f4", (_FLOWS, _PITCHES, 4)),  # torque, thrust, root moment, induced velocity
+        # Torque, thrust and root moment by the flow, and the induced velocity by the wind.
+        ("table", "f4", (_FLOWS, _PITCHES, 4)),
     ],
     align=True,
 )
@@ -46,7 +47,7 @@ def tabulate(steady: SteadyRotor) -> NDArray[np.void]:
     torque, thrust, moment = (
         steady.coefficient(name, ratios, pitches) for name in ("torque", "thrust", "root_moment")
     )
-    induction = axial_induction(thrust) * rotor.induction_lags
+    induction = axial_induction(thrust / steady.loaded_area) * rotor.induction_lags
     scale = 1 - induction + _SPEED_WEIGHT * ratios  # per unit of V
     flow = np.maximum.accumulate((1 - induction) / scale, axis=0)
     force = 0.5 * turbine.operation.air_density * turbine.area / rotor.blades / scale**2
@@ -57,33 +58,48 @@ def tabulate(steady: SteadyRotor) -> NDArray[np.void]:
     record["first_pitch"] = pitches[0]
     record["columns_per_radian"] = 1 / (pitches[1] - pitches[0])
     flows = np.linspace(0.0, 1.0, _FLOWS)
-    for layer, values in enumerate((*loads, induction / scale)):
-        for column in range(_PITCHES):
-            record["table"][:, column, layer] = np.interp(flows, flow[:, column], values[:, column])
+    by_wind = 1 / (1 + _SPEED_WEIGHT * ratios[:, 0])
+    for column in range(_PITCHES):
+        table = record["table"][:, column]
+        for layer, values in enumerate(loads):
+            table[:, layer] = np.interp(flows, flow[:, column], values[:, column])
+        table[:, 3] = np.interp(flows, by_wind, induction[:, column] * by_wind)
     return record
 
 
 def blade_loads(
     aerodynamics: Any, flow: float, speed: float, pitch: float
-) -> tuple[float, float, float, float]:
-    """Torque, thrust and root moment of one blade, and the induced velocity that they lead to."""
-    flow = max(flow, 1e-3)
-    scale = max(flow + aerodynamics.weighted_radius * speed, 0.5 * flow)
-    down = flow / scale * (_FLOWS - 1)
-    across = (pitch - aerodynamics.first_pitch) * aerodynamics.columns_per_radian
-    if not math.isfinite(down + across):
-        return math.nan, math.nan, math.nan, math.nan
-    across = min(max(across, 0.0), _PITCHES - 1.0)
-    # A rotor that turns backwards extrapolates the last rows, whose slope brakes it.
-    row, column = min(int(down), _FLOWS - 2), min(int(across), _PITCHES - 2)
-    down, across = down - row, across - column
+) -> tuple[float, float, float]:
+    """Torque, thrust and root moment of one blade."""
+    scale, row, column, down, across = _locate(aerodynamics, flow, speed, pitch)
     table = aerodynamics.table
     return (
         scale * scale * _between(table, row, column, 0, down, across),
         scale * scale * _between(table, row, column, 1, down, across),
         scale * scale * _between(table, row, column, 2, down, across),
-        scale * _between(table, row, column, 3, down, across),
     )
+
+
+def settled_induction(aerodynamics: Any, wind: float, speed: float, pitch: float) -> float:
+    """The induced velocity of a wake in equilibrium with this wind, m/s."""
+    scale, row, column, down, across = _locate(aerodynamics, wind, speed, pitch)
+    return scale * _between(aerodynamics.table, row, column, 3, down, across)
+
+
+def _locate(
+    aerodynamics: Any, flow: float, speed: float, pitch: float
+) -> tuple[float, int, int, float, float]:
+    """The scale of the velocities, the table's cell, and the place within it."""
+    flow = max(flow, 1e-3)
+    scale = max(flow + aerodynamics.weighted_radius * speed, 0.5 * flow)
+    down = flow / scale * (_FLOWS - 1)
+    across = (pitch - aerodynamics.first_pitch) * aerodynamics.columns_per_radian
+    if not math.isfinite(down + across):
+        return math.nan, 0, 0, 0.0, 0.0
+    across = min(max(across, 0.0), _PITCHES - 1.0)
+    # A rotor that turns backwards extrapolates the last rows, whose slope brakes it.
+    row, column = min(int(down), _FLOWS - 2), min(int(across), _PITCHES - 2)
+    return scale, row, column, down - row, across - column
 
 
 def _between(table: Any, row: int, column: int, layer: int, down: float, across: float) -> float:

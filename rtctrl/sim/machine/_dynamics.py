@@ -4,19 +4,20 @@
 loads. `model` comes from `describe_model`. Downwind and the sense of rotation are positive.
 """
 
-import cmath
 from typing import Any
 
 import numpy as np
 
-from rtctrl.sim.machine._aerodynamics import blade_loads
+from rtctrl.core._numerics import direction
+from rtctrl.sim.machine._aerodynamics import blade_loads, settled_induction
 
 # The state holds the positions, then their velocities in the same order, then the induction.
 TOWER, FLAP, TWIST, AZIMUTH = 0, 1, 4, 5  # m at the hub, m at each of three tips, rad, rad
-VELOCITY = 6
+SIDE = 6  # m at the hub, to the left looking downwind
+VELOCITY = 7
 SPEED = VELOCITY + AZIMUTH
-INDUCTION, INDUCTION_MEMORY = 12, 13  # m/s
-STATES = 14
+INDUCTION, INDUCTION_MEMORY = 14, 15  # m/s
+STATES = 16
 
 ROTOR = np.dtype(
     [
@@ -24,17 +25,19 @@ ROTOR = np.dtype(
         # Inputs
         ("wind", "f8", 3),  # at each blade, m/s
         ("fine_wind", "f8"),  # eddies much shorter than a blade, as a mean over the blades
-        ("pitch", "f8"),
-        ("unfelt_pitch", "f8"),  # the part of the pitch that the lift has yet to follow
-        ("stray_pitch", "f8", 3),  # what a fault adds to each blade's pitch
+        ("cross_wind", "c16"),  # in the rotor plane: to the left (real) and upwards (imaginary)
+        ("pitch", "f8", 3),
+        ("unfelt_pitch", "f8", 3),  # the part of the pitch that the lift has yet to follow
         ("generator_torque", "f8"),
         ("turn", "c16"),  # exp(i azimuth), which the caller needs first for the wind
         # Outputs
         ("rate", "f8", STATES),
+        ("turns", "c16", 3),  # exp(i azimuth) of each blade
         ("chord", "c16", 3),  # exp(i pitch): a blade flaps across its chord, so partly in plane
         ("thrust", "f8"),
         ("shaft_torque", "f8"),
         ("tower_moment", "f8"),
+        ("side_moment", "f8"),  # at the tower base, about the downwind axis
         ("blade_torque", "f8", 3),  # aerodynamic
         ("modal_force", "f8", 3),  # aerodynamic, on the flap mode
         ("root_moment", "f8", 3),  # out of plane
@@ -50,19 +53,28 @@ def derivative(model: Any, rotor: Any) -> None:
     """Fill in `rotor.rate` and the loads."""
     for index in range(VELOCITY):
         rotor.rate[index] = rotor.state[VELOCITY + index]
-    chord = cmath.rect(1.0, rotor.pitch)
+    spacing = complex(model.spacing_cosine, model.spacing_sine)
+    rotor.turns[0] = rotor.turn
+    rotor.turns[1] = rotor.turn * spacing
+    rotor.turns[2] = rotor.turn * spacing.conjugate()
     for blade in range(3):
-        stray = rotor.stray_pitch[blade]
-        rotor.chord[blade] = chord if stray == 0.0 else cmath.rect(1.0, rotor.pitch + stray)
+        cosine, sine = direction(rotor.pitch[blade])
+        rotor.chord[blade] = complex(cosine, sine)
     induced = _aerodynamic_loads(model, rotor)
     _induction(model, rotor, induced)
     _drivetrain(model, rotor)
+    _sway_sideways(model, rotor)
     _section_loads(model, rotor)
 
 
+def rotor_speed(model: Any, rotor: Any) -> float:
+    """Speed against the nacelle, which rolls as the tower sways sideways, rad/s."""
+    return rotor.state[SPEED] + model.top_slope * rotor.state[VELOCITY + SIDE]
+
+
 def generator_speed(model: Any, rotor: Any) -> float:
-    """Speed of the generator shaft, rad/s."""
-    return model.gear_ratio * (rotor.state[SPEED] - rotor.state[VELOCITY + TWIST])
+    """Speed of the generator shaft, likewise."""
+    return model.gear_ratio * (rotor_speed(model, rotor) - rotor.state[VELOCITY + TWIST])
 
 
 def flapwise_moment(model: Any, rotor: Any) -> float:
@@ -73,14 +85,6 @@ def flapwise_moment(model: Any, rotor: Any) -> float:
     return rotor.root_moment[0] * rotor.chord[0].real + in_plane * rotor.chord[0].imag
 
 
-def _upward(model: Any, rotor: Any, blade: int) -> float:
-    """Cosine of a blade's azimuth."""
-    if blade == 0:
-        return rotor.turn.real
-    sine = model.spacing_sine if blade == 1 else -model.spacing_sine
-    return rotor.turn.real * model.spacing_cosine - rotor.turn.imag * sine
-
-
 def _mean_wind(model: Any, rotor: Any) -> float:
     total = 0.0
     for blade in range(model.blades):
@@ -89,36 +93,42 @@ def _mean_wind(model: Any, rotor: Any) -> float:
 
 
 def _aerodynamic_loads(model: Any, rotor: Any) -> float:
-    """Store the air's loads, and return the induced velocity that they would sustain."""
+    """Store the air's loads, and return the induced velocity of a wake in equilibrium."""
     state = rotor.state
-    rotor.thrust = induced = 0.0
+    rotor.thrust = mean_flow = mean_pitch = 0.0
+    cross = rotor.cross_wind - state[VELOCITY + SIDE]
     for blade in range(model.blades):
         # The nacelle nods as the tower bends, so the upper blades move more than the hub.
-        sway = 1.0 + model.top_slope * model.lift_radius * _upward(model, rotor, blade)
+        sway = 1.0 + model.top_slope * model.lift_radius * rotor.turns[blade].real
         flow = rotor.wind[blade] - sway * state[VELOCITY + TOWER] - state[INDUCTION]
+        # A blade that turns against the cross wind meets faster air, as if it turned faster.
+        against = (cross * rotor.turns[blade].conjugate()).real
+        speed = state[SPEED] + against / model.lift_radius
+        # Lift lags the pitch because the shed vortices turn the flow. That also tilts the lift, so
+        # torque lags about twice as much as thrust does.
+        felt = flow + rotor.unfelt_pitch[blade] * speed * model.lift_radius
         # Each load weights the span in its own way, and so sees its own share of the flapping.
-        chord, felt = (
-            rotor.chord[blade],
-            rotor.pitch - rotor.unfelt_pitch + rotor.stray_pitch[blade],
-        )
+        chord, pitch = rotor.chord[blade], rotor.pitch[blade]
         tip = state[VELOCITY + FLAP + blade] * chord
         by_force, by_mode = model.force_velocity * tip, model.mode_velocity * tip
-        torque, thrust, inner, velocity = _flapping(model, rotor, flow, by_force, felt)
-        turning, _, outer, _ = _flapping(model, rotor, flow, by_mode, felt)
+        torque, thrust, inner = _flapping(model, felt, speed, by_force, pitch)
+        turning, _, outer = _flapping(model, felt, speed, by_mode, pitch)
         bending = outer * chord.real + turning * chord.imag
         rotor.modal_force[blade] = model.flap_force * bending
         rotor.root_moment[blade] = inner + model.moment_between * (outer - inner)
         rotor.blade_torque[blade] = torque
         rotor.thrust += thrust
-        induced += velocity
-    return induced / model.blades
+        mean_flow += flow - by_force.real
+        mean_pitch += pitch
+    wind = mean_flow / model.blades + state[INDUCTION]
+    return settled_induction(model.air, wind, state[SPEED], mean_pitch / model.blades)
 
 
 def _flapping(
-    model: Any, rotor: Any, flow: float, velocity: complex, pitch: float
-) -> tuple[float, float, float, float]:
+    model: Any, flow: float, speed: float, velocity: complex, pitch: float
+) -> tuple[float, float, float]:
     """`blade_loads` of a blade that moves downwind (real) and ahead in its turn (imaginary)."""
-    speed = rotor.state[SPEED] + velocity.imag / model.lift_radius
+    speed += velocity.imag / model.lift_radius
     return blade_loads(model.air, flow - velocity.real, speed, pitch)
 
 
@@ -157,9 +167,9 @@ def _fine_torque(model: Any, rotor: Any) -> float:
     if rotor.fine_wind == 0.0:
         return 0.0
     flow, speed = _mean_wind(model, rotor) - rotor.state[INDUCTION], rotor.state[SPEED]
-    eddy = model.unabsorbed * rotor.fine_wind
-    within = blade_loads(model.air, flow + eddy, speed, rotor.pitch)[0]
-    return model.blades * (within - blade_loads(model.air, flow, speed, rotor.pitch)[0])
+    eddy, pitch = model.unabsorbed * rotor.fine_wind, rotor.pitch[0]
+    within = blade_loads(model.air, flow + eddy, speed, pitch)[0]
+    return model.blades * (within - blade_loads(model.air, flow, speed, pitch)[0])
 
 
 def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
@@ -175,7 +185,7 @@ def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
         free = rate[VELOCITY + flap] = (rotor.modal_force[blade] - restoring) / model.flap_mass
         with_tower = _with_tower(model, rotor, blade)
         with_rotor = model.flap_moment * rotor.chord[blade].imag
-        force += model.top_slope * _upward(model, rotor, blade) * rotor.root_moment[blade]
+        force += model.top_slope * rotor.turns[blade].real * rotor.root_moment[blade]
         force -= with_tower * free
         torque += rotor.blade_torque[blade] - with_rotor * free
         mass -= with_tower * with_tower / model.flap_mass
@@ -192,8 +202,22 @@ def _accelerate(model: Any, rotor: Any, inertia: float, torque: float) -> None:
 
 def _with_tower(model: Any, rotor: Any, blade: int) -> float:
     """The mass that a blade's flap mode shares with the tower's mode."""
-    nodding = model.top_slope * model.flap_moment * _upward(model, rotor, blade)
+    nodding = model.top_slope * model.flap_moment * rotor.turns[blade].real
     return (model.flap_coupling + nodding) * rotor.chord[blade].real
+
+
+def _sway_sideways(model: Any, rotor: Any) -> None:
+    """The blades' in-plane forces push the tower, and the shaft's reaction rolls it."""
+    state, force = rotor.state, 0.0
+    for blade in range(model.blades):
+        flapping = rotor.rate[VELOCITY + FLAP + blade] * rotor.chord[blade].imag
+        ahead = rotor.blade_torque[blade] / model.force_radius - model.flap_coupling * flapping
+        force -= ahead * rotor.turns[blade].real
+    restoring = model.side_stiffness * state[SIDE] + model.side_damping * state[VELOCITY + SIDE]
+    rolling = model.top_slope * rotor.shaft_torque
+    sway = rotor.rate[VELOCITY + SIDE] = (force - rolling - restoring) / model.tower_mass
+    rotor.side_moment = rotor.shaft_torque - model.tower_height * force
+    rotor.side_moment += model.inertial_moment * sway - model.gravity_moment * state[SIDE]
 
 
 def _section_loads(model: Any, rotor: Any) -> None:
@@ -203,7 +227,7 @@ def _section_loads(model: Any, rotor: Any) -> None:
     base = model.static_moment + model.tower_height * rotor.thrust
     base += model.gravity_moment * state[TOWER] - model.inertial_moment * sway
     for blade in range(model.blades):
-        upward = _upward(model, rotor, blade)
+        upward = rotor.turns[blade].real
         flapping = rotor.rate[VELOCITY + FLAP + blade] * rotor.chord[blade].real
         root = rotor.root_moment[blade]
         root -= model.flap_moment * (

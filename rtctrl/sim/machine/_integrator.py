@@ -22,7 +22,8 @@ def predict(rotor: Any, step: float) -> None:
 def correct(model: Any, rotor: Any, step: float) -> None:
     """Evaluate the loads for the new inputs, and give the velocities the mean acceleration."""
     state, rate = rotor.state, rotor.rate
-    before = (rate[6], rate[7], rate[8], rate[9], rate[10], rate[11])  # a copy, without allocating
+    # A copy of the accelerations, without allocating.
+    before = (rate[7], rate[8], rate[9], rate[10], rate[11], rate[12], rate[13])
     derivative(model, rotor)
     for index in range(VELOCITY):
         state[VELOCITY + index] += 0.5 * step * (rate[VELOCITY + index] - before[index])

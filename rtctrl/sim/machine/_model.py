@@ -7,6 +7,7 @@ import numpy as np
 
 from rtctrl.sim.machine._aerodynamics import AERODYNAMICS, tabulate
 from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._flap import flap_constants
 from rtctrl.turbine._steady import SteadyRotor
 
 GRAVITY = 9.80665
@@ -19,7 +20,9 @@ _RESOLVED_PHASE = 1.2
 def describe_model(steady: SteadyRotor, step: float = 0.0) -> Any:
     """One record of constants, with attribute access. `step` is the time step it will run at."""
     turbine = steady.turbine
-    constants = _rotor(turbine) | _flap(turbine) | _tower(turbine) | _drivetrain(turbine, step)
+    constants = (
+        _rotor(turbine) | flap_constants(turbine) | _tower(turbine) | _drivetrain(turbine, step)
+    )
     layout = [("blades", "i8"), *((name, "f8") for name in constants), ("air", AERODYNAMICS)]
     model = np.zeros(1, np.dtype(layout, align=True))
     for name, value in {
@@ -58,43 +61,12 @@ def _rotor(turbine: Turbine) -> dict[str, float]:
     }
 
 
-def _flap(turbine: Turbine) -> dict[str, float]:
-    rotor, blade = turbine.rotor, turbine.blade
-    radius = np.linspace(rotor.hub_radius, rotor.radius, 101)
-    shape = np.interp(
-        radius, np.linspace(radius[0], radius[-1], len(blade.flap_shape)), blade.flap_shape
-    )
-    arm = radius - rotor.hub_radius
-
-    def mean(values: Any) -> float:
-        # A gust adds lift in proportion to chord times radius, which is even along an ideal blade.
-        return float(np.trapezoid(values, arm) / arm[-1])
-
-    on_force, on_mode = mean(shape), mean(shape**2) / mean(shape)
-    stiffening = blade.flap_frequency**2 - blade.parked_flap_frequency**2
-    return {
-        "flap_mass": blade.flap_mass,
-        "flap_stiffness": blade.flap_mass * blade.parked_flap_frequency**2,
-        "flap_stiffening": blade.flap_mass * stiffening / turbine.operation.rated_speed**2,
-        "flap_damping": 2 * blade.flap_damping * blade.parked_flap_frequency * blade.flap_mass,
-        "flap_coupling": blade.flap_coupling,
-        "flap_moment": blade.flap_moment,
-        "flap_force": mean(shape) / mean(arm),  # modal force per root moment
-        # The share of the tip's velocity that thrust and torque see, and the modal force; and how
-        # far from the first to the second the root moment's lies.
-        "force_velocity": on_force,
-        "mode_velocity": on_mode,
-        "moment_between": (mean(shape * arm) / mean(arm) - on_force)
-        / max(on_mode - on_force, 1e-6),
-        # Of a wind that is uncorrelated along the blade, the part orthogonal to the mode shape.
-        "unabsorbed": math.sqrt(max(1 - on_force / on_mode, 0.0)),
-        "lift_radius": mean(radius * arm) / mean(arm),
-    }
-
-
 def _tower(turbine: Turbine) -> dict[str, float]:
     tower = turbine.tower
+    side_frequency, side_damping = tower.side_mode
     return {
+        "side_stiffness": tower.modal_mass * side_frequency**2,
+        "side_damping": 2 * side_damping * side_frequency * tower.modal_mass,
         "tower_mass": tower.modal_mass,
         "tower_stiffness": tower.modal_mass * tower.frequency**2,
         "tower_damping": 2 * tower.damping * tower.frequency * tower.modal_mass,

@@ -11,6 +11,7 @@ from rtctrl.sim.machine._dynamics import (
     INDUCTION,
     INDUCTION_MEMORY,
     ROTOR,
+    SIDE,
     SPEED,
     STATES,
     TOWER,
@@ -28,14 +29,16 @@ def resting_state(
     state[SPEED] = speed
     if steady.turbine.rotor.induction_lags:
         ct = steady.coefficient("thrust", speed * model.radius / np.maximum(wind, 1e-3), pitch)
-        state[[INDUCTION, INDUCTION_MEMORY]] = wind * axial_induction(ct)
+        state[[INDUCTION, INDUCTION_MEMORY]] = wind * axial_induction(ct / steady.loaded_area)
     state[TOWER] = steady.load("thrust", wind, speed, pitch) / model.tower_stiffness
     moment = np.cos(pitch) * steady.load("root_moment", wind, speed, pitch)
     moment += np.sin(pitch) * steady.load("torque", wind, speed, pitch) / model.blades
     stiffness = model.flap_stiffness + model.flap_stiffening * speed**2
     state[FLAP : FLAP + model.blades] = model.flap_force * moment / stiffness
+    shaft = torque * model.gear_ratio / model.gearbox_efficiency
+    state[SIDE] = -model.top_slope * shaft / model.side_stiffness
     if model.shaft_stiffness > 0:
-        state[TWIST] = torque * model.gear_ratio / model.gearbox_efficiency / model.shaft_stiffness
+        state[TWIST] = shaft / model.shaft_stiffness
     return np.moveaxis(state, 0, -1)
 
 
@@ -44,7 +47,7 @@ def trim(
 ) -> Any:
     """A ROTOR record at rest, with attribute access and with its loads filled in."""
     rotor = np.zeros(1, ROTOR).view(np.recarray)[0]
-    rotor.wind[:], rotor.pitch, rotor.generator_torque, rotor.turn = wind, pitch, torque, 1.0
+    rotor.wind[:], rotor.pitch[:], rotor.generator_torque, rotor.turn = wind, pitch, torque, 1.0
     rotor.state[:] = resting_state(model, steady, wind, speed, pitch, torque)
     derivative(model, rotor)
     return rotor

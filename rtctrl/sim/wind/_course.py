@@ -16,11 +16,12 @@ from rtctrl.sim.wind._projection import projected_wind
 from rtctrl.sim.wind._turbulence import Samples, Turbulence
 from rtctrl.wakes._frame import wind_frame
 
+_PREPARED_BYTES = 512e6
+
 COURSE = np.dtype(
     [
         ("mean_wind", "f8"),
-        ("yaw_error", "f8"),  # rad, positive when the wind has turned anticlockwise
-        ("facing", "f8"),  # share of the wind that acts on the rotor under that error
+        ("yaw_error", "f8"),  # rad, anticlockwise from the heading at the start
         ("slope_up", "f8"),  # what linear shear adds at the top of the rotor, per mean wind
         ("slope_left", "f8"),  # and at its left side, seen from upwind
         ("position", "f8"),  # in the block of turbulence, in samples
@@ -71,8 +72,6 @@ def _set_mean_wind(course: NDArray[np.void], scenario: Scenario, time: Array) ->
     course["mean_wind"] = mean = history[History.SPEED] + history[History.GUST]
     askew = scenario.wind.yaw_error
     course["yaw_error"] = np.radians((180 + askew - history[History.TURN]) % 360 - 180)
-    # Power falls with the square of the cosine.
-    course["facing"] = np.maximum(np.cos(course["yaw_error"]), 0.01) ** (2 / 3)
     sheared = history[History.SPEED] / np.maximum(mean, 0.1)
     steeper = history[History.EXPONENT] * turbine.rotor.radius / turbine.tower.hub_height
     course["slope_up"] = sheared * (history[History.UP_SHEAR] / 2 + steeper)
@@ -91,3 +90,14 @@ def stretches(scenario: Scenario) -> Iterator[Stretch]:
         for begin, until in scenario.stops:
             course["stop"][(time >= begin) & (time < until)] = 1.0
         yield Stretch(first, course, block)
+
+
+def prepared(scenario: Scenario) -> tuple[list[Stretch], Iterator[Stretch]]:
+    """As much of the scenario's wind as there is room for, made now, and the rest."""
+    coming, made, size = stretches(scenario), [], 0
+    for stretch in coming:
+        made.append(stretch._replace(turbulence=stretch.turbulence.copy()))
+        size += stretch.course.nbytes + stretch.turbulence.nbytes
+        if stretch.end > scenario.step_count or size > _PREPARED_BYTES:
+            break
+    return made, coming

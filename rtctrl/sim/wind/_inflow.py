@@ -9,21 +9,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtctrl._arrays import Array, Complexes
+from rtctrl.core._numerics import direction, wrap
+from rtctrl.sim.machine._dynamics import INDUCTION
 from rtctrl.sim.wind._spectra import HARMONICS, span_weight
 from rtctrl.turbine._description import TABLE_SHEAR
 
 if TYPE_CHECKING:
     from rtctrl.turbine._description import Turbine
 
-# Turbulence comes in blocks of samples. Each holds these streams, then c_n, s_n of each harmonic.
+# Turbulence comes in blocks of samples. Each holds these streams, then c_n, s_n of each harmonic,
+# and last what the lateral wind at the hub has beyond LATERAL.
 ROTOR, HUB, LATERAL = 0, 1, 2
 _FIRST_HARMONIC = 3
-STREAMS = _FIRST_HARMONIC + 2 * len(HARMONICS)
+VANE = _FIRST_HARMONIC + 2 * len(HARMONICS)
+STREAMS = VANE + 1
 SAMPLE_STEP = 0.25  # s
 BLOCK_SAMPLES = 1024
 
 RINGS = (np.arange(20) + 0.5) / 20  # radii, over the tip's, at which a rotor samples the wind
 
+# Their 15 pi / 32, and the wake's angle over the wind's, 1 + 0.6 a at a = 1/3 (Burton et al. 2011).
+_SKEWED_WAKE = 15 * math.pi / 32 * 1.2
 _HARMONIC_COUNT = len(HARMONICS)
 _COARSE_COUNT = sum(order <= 4 for order in HARMONICS)  # the others make up the fine wind
 
@@ -33,6 +39,7 @@ INFLOW = np.dtype(
         ("average", "f8"),  # steady wind over the disc, as the rotor tables count it, per hub wind
         ("steady", "f8", _HARMONIC_COUNT),  # its cos(n psi) terms, likewise
         ("slope", "f8"),  # the cos(psi) term of a wind that rises evenly to 1 at the top
+        ("rising", "f8"),  # share of the wind that a tilted rotor meets from below, in its plane
         ("phase", "c16", (3, _HARMONIC_COUNT)),  # exp(i n psi) of each blade, with blade 1 up
         ("common", "f8", _HARMONIC_COUNT),  # 1 where all blades feel the harmonic in phase, else 0
     ],
@@ -59,7 +66,8 @@ def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     blades = 2 * np.pi * np.arange(3)[:, None] / rotor.blades
     common = [order % rotor.blades == 0 for order in HARMONICS]
     slope = around_rotor(RINGS * np.cos(azimuth))[1].real
-    record = (series[0], series[1:], slope, np.exp(1j * blades * HARMONICS), common)
+    rising = -math.sin(rotor.tilt)
+    record = (series[0], series[1:], slope, rising, np.exp(1j * blades * HARMONICS), common)
     return np.array(record, dtype=INFLOW)
 
 
@@ -81,13 +89,27 @@ def sample(block: Any, turbine: int, position: float, stream: int) -> float:
     return early + (position - before) * (block[turbine, before + 1, stream] - early)
 
 
+def _angle(across: float, along: float) -> float:
+    """The arc tangent within 0.005 rad, up to 45 deg, which is quicker than the exact one."""
+    ratio = min(max(across / max(abs(along), 0.1), -1.0), 1.0)
+    return ratio / (1.0 + 0.28 * ratio * ratio)
+
+
 def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, now: Any) -> None:
     """Set the winds of `unit` from the undisturbed `mean`, a block of turbulence and its wake."""
     wake, turn, position = unit.wake, unit.rotor.turn, now.position
     steady = mean * (1.0 - wake.deficit) + unit.gust
     gain = wake.gain * (1.0 - wake.deficit)
     unit.hub_wind = steady + gain * sample(block, turbine, position, HUB)
-    steady, gain = steady * now.facing, gain * now.facing
+    unit.yaw_error = wrap(now.yaw_error - unit.heading)
+    lateral = sample(block, turbine, position, LATERAL) + sample(block, turbine, position, VANE)
+    unit.vane = wrap(unit.yaw_error + _angle(gain * lateral, unit.hub_wind))
+    facing, aside = direction(unit.yaw_error)
+    facing = max(facing, 0.01)
+    unit.rotor.cross_wind = steady * complex(aside, inflow.rising * facing)
+    # A skewed wake slows the air most on the rotor's downwind side (Pitt and Peters 1981).
+    skewed = _SKEWED_WAKE * inflow.slope * unit.rotor.state[INDUCTION] / (1.0 + facing)
+    steady, gain = steady * facing, gain * facing
     unit.rotor_wind = steady * inflow.average + gain * sample(block, turbine, position, ROTOR)
     first = second = third = fine = 0.0
     square = turn * turn
@@ -99,8 +121,8 @@ def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, now: Any
         cosine = gain * sample(block, turbine, position, stream) + steady * inflow.steady[index]
         sine = gain * sample(block, turbine, position, stream + 1)
         if index == 0:  # a rotor half in a wake feels it once a turn
-            sine += mean * wake.skew - steady * inflow.slope * now.slope_left
-            cosine += steady * inflow.slope * now.slope_up
+            sine += mean * wake.skew - steady * inflow.slope * now.slope_left + skewed * aside
+            cosine += steady * inflow.slope * now.slope_up - skewed * inflow.rising
         term = complex(cosine, -sine) * powers[index]
         if index < _COARSE_COUNT:
             first += term.real

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import jv
 
 from rtctrl._arrays import Array
+from rtctrl.turbine._description import LIFT_BEGINS
 
 # IEC 61400-1, annex C, for hubs above 60 m.
 LENGTH_SCALE = 340.2
@@ -21,7 +22,6 @@ LATERAL_DEVIATION = 0.8
 # 1P to 4P load the blades and tilt the hub; 6P and 9P excite the drivetrain.
 HARMONICS = (1, 2, 3, 4, 6, 9)
 
-_LIFT_BEGINS = 0.15  # share of the radius taken by the hub and the round root
 _DECAYS = np.geomspace(0.02, 3000.0, 120)
 
 
@@ -46,7 +46,7 @@ def span_weight(order: int, radius: Array) -> Array:
     """
     if order % 3:
         return 2 * radius
-    return (radius > _LIFT_BEGINS) / (1 - _LIFT_BEGINS)
+    return (radius > LIFT_BEGINS) / (1 - LIFT_BEGINS)
 
 
 def harmonic_share(order: int, decay: ArrayLike) -> Array:
@@ -65,8 +65,8 @@ def _log_shares(order: int) -> Array:
         response = 2 * _running_integral(k * bessel, k) / k_or_tiny**2
     else:
         running = _running_integral(bessel, k)
-        response = (running - np.interp(_LIFT_BEGINS * k, k, running)) / k_or_tiny
-        response /= 1 - _LIFT_BEGINS
+        response = (running - np.interp(LIFT_BEGINS * k, k, running)) / k_or_tiny
+        response /= 1 - LIFT_BEGINS
     decay = _DECAYS[:, None]
     share = np.trapezoid(decay * k / (decay**2 + k**2) ** 1.5 * response**2, k)
     return np.log(share if order == 0 else 2 * share)
@@ -78,7 +78,7 @@ def _running_integral(values: Array, points: Array) -> Array:
 
 def hub_correlation(decay: Array) -> Array:
     """Coherence between the wind at the hub and the rotor average."""
-    cross = (np.exp(-_LIFT_BEGINS * decay) - np.exp(-decay)) / ((1 - _LIFT_BEGINS) * decay)
+    cross = (np.exp(-LIFT_BEGINS * decay) - np.exp(-decay)) / ((1 - LIFT_BEGINS) * decay)
     return np.minimum(cross / np.sqrt(harmonic_share(0, decay)), 1.0)
 
 

@@ -15,7 +15,7 @@ from scipy.fft import irfft
 from rtctrl._arrays import Array
 from rtctrl.sim.wind import _spectra as spectra
 from rtctrl.sim.wind._coherence import FarmCoherence
-from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, HUB, LATERAL, ROTOR, SAMPLE_STEP, STREAMS
+from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, HUB, LATERAL, ROTOR, SAMPLE_STEP, STREAMS, VANE
 
 Samples = NDArray[np.float32]
 Noise = NDArray[np.complex64]
@@ -93,16 +93,20 @@ class Turbulence:
         filters = [self._slow[radius] for radius in self._radii]
 
         def spectrum() -> Noise:
-            noise = np.stack([each.draw(generator) for each in filters])
+            noise = np.stack([each.draw(generator, LATERAL + 1) for each in filters])
             self._coherence.correlate(noise)
             return np.stack([each.colour(row) for each, row in zip(filters, noise, strict=True)])
 
         return _chain(spectrum, _sine_window(_SLOW_SAMPLES))
 
     def _fast_chain(self, turbine: int) -> Iterator[Samples]:
-        generator = np.random.default_rng([self._seed, 1, turbine])
+        rotor, vane = (np.random.default_rng([self._seed, part, turbine]) for part in (1, 2))
         each = self._fast[self._radii[turbine]]
-        return _chain(lambda: each.colour(each.draw(generator)), _FAST_WINDOW)
+
+        def spectrum() -> Noise:
+            return each.colour(np.concatenate([each.draw(rotor, VANE), each.draw(vane, 1)]))
+
+        return _chain(spectrum, _FAST_WINDOW)
 
 
 class _Filter:
@@ -128,15 +132,16 @@ class _Filter:
         # A wake is carried by the lateral wind averaged over its width, about two diameters.
         density[LATERAL] = band**2 * lateral * spectra.harmonic_share(0, 2 * decay)
         shares = [spectra.harmonic_share(order, decay) for order in spectra.HARMONICS]
-        density[LATERAL + 1 :] = point * np.repeat(shares, 2, axis=0)
+        density[LATERAL + 1 : VANE] = point * np.repeat(shares, 2, axis=0)
+        density[VANE] = lateral * (1 - spectra.harmonic_share(0, 2 * decay))
         gain = 0.5 * np.sqrt(density[:streams] * frequency[1])
         gain[:, 0] *= math.sqrt(2)  # the mean's bin is half as wide, and has no mirror image
         self._gain = gain.astype(np.float32)
         self._shared = spectra.hub_correlation(decay).astype(np.float32)
         self._own = np.sqrt(1 - self._shared**2)
 
-    def draw(self, generator: np.random.Generator) -> Noise:
-        streams, bins = self._gain.shape
+    def draw(self, generator: np.random.Generator, streams: int) -> Noise:
+        bins = self._gain.shape[1]
         return generator.standard_normal((streams, 2 * bins), dtype=np.float32).view(np.complex64)
 
     def colour(self, noise: Noise) -> Noise:

@@ -5,13 +5,14 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from rtctrl._arrays import Complexes
+from rtctrl.design._whole import Design
 from rtctrl.design.qft._bounds import bounds
 from rtctrl.design.qft._nichols import plot_nichols
 from rtctrl.design.qft._response import decibels
 from rtctrl.design.synthesis._assessment import Assessment
 from rtctrl.design.synthesis._fatigue_target import sensitivity_per_decade
+from rtctrl.design.synthesis._limits import SENSITIVITY_PEAK
 from rtctrl.design.synthesis._schedule import Pair
-from rtctrl.design.synthesis._schedule_design import Design
 from rtctrl.design.synthesis._turbine_loops import MOMENT, OMEGA, SPEED
 from rtctrl.study.report._html import COLOURS, new_figure
 
@@ -49,6 +50,27 @@ def trade_off(design: Design) -> Figure:
     axes.axhline(point.problem.settings.reduction, color=_LIMIT, linestyle="--", label="Target")
     axes.set(xlabel="Pitch travel (deg/s)", ylabel="Predicted cut in tower DEL (%)", xlim=(0, None))
     axes.legend(loc="lower right")
+    return figure
+
+
+def load_loops(design: Design) -> Figure:
+    figure, panels = new_figure(1, len(design.load_loops))
+    for axes, loop in zip(np.ravel(panels), design.load_loops, strict=True):
+        sensitivity = -decibels(1 + loop.open_loops)
+        axes.fill_between(
+            loop.omega,
+            sensitivity.min(axis=0),
+            sensitivity.max(axis=0),
+            color=_OURS,
+            alpha=0.25,
+            linewidth=0,
+        )
+        axes.plot(loop.omega, sensitivity[0], color=_OURS, label="Nominal")
+        axes.axhline(20 * np.log10(SENSITIVITY_PEAK), color=_LIMIT, linestyle="--", label="Limit")
+        axes.set(xlabel=_FREQUENCY, ylabel="Sensitivity (dB)", ylim=(-30, 8))
+        axes.set_xlim(loop.omega[0] / 2, loop.omega[-1] / (2 if loop.omega[0] < 0 else 6))
+        axes.set_title(loop.name.capitalize(), fontsize=10)
+        axes.legend(loc="lower right")
     return figure
 
 

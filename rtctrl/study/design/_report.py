@@ -1,7 +1,8 @@
 """The report of a design, or of the check of a given controller."""
 
-from rtctrl.design.synthesis._schedule_design import Design
+from rtctrl.design._whole import Design
 from rtctrl.files._yaml import dump_yaml
+from rtctrl.study.design import _lifetime as life
 from rtctrl.study.design import _plots as plots
 from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
 from rtctrl.study.report._html import Page
@@ -19,6 +20,7 @@ def design_page(design: Design, summary: Summary) -> Page:
         f"travel, in class {settings['turbulence_class']} turbulence",
     )
     _outcome(page, design, summary)
+    _whole_life(page, design, summary)
     point = design.featured
     at = f"at {point.wind_speed:.1f} m/s"
     page.heading("Where the fatigue is")
@@ -71,6 +73,31 @@ def _outcome(page: Page, design: Design, summary: Summary) -> None:
         f"The smallest gain and phase margins over the {len(design.featured.problem.loops.systems)}"
         " plants, each loop with the other closed. A dash is no crossing, or an unstable loop.",
     )
+
+
+def _whole_life(page: Page, design: Design, summary: Summary) -> None:
+    if summary["lifetime"]:
+        site = summary["settings"]["site"]
+        page.heading("The whole life")
+        page.table(
+            life.LIFE_COLUMNS,
+            life.life_rows(summary),
+            f"In the built-in simulator, on seeds that the tuning did not see, for a mean wind of "
+            f"{site['mean_wind']:g} m/s and without waves. Travel is that of the busiest wind. The "
+            "further rows show what more or less energy and pitch travel would buy.",
+        )
+        page.table(life.WIND_COLUMNS, life.wind_rows(summary), "This controller, wind by wind.")
+    if design.load_loops:
+        page.heading("Individual pitch and the side-side damper")
+        page.table(
+            life.LOOP_COLUMNS,
+            life.loop_rows(summary),
+            "Against the loop left open, without its limit on amplitude. Margins are the smallest.",
+        )
+        page.plot(
+            plots.load_loops(design),
+            "Sensitivity of all plants, under its limit. On a blade, 2P has a negative frequency.",
+        )
 
 
 def _nichols_charts(page: Page, design: Design) -> None:

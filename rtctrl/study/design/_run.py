@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._progress import Progress, no_progress
+from rtctrl.design._whole import Design, design_whole
 from rtctrl.design.synthesis._assessment import Assessment
 from rtctrl.design.synthesis._schedule import find_schedule, recorded_settings
-from rtctrl.design.synthesis._schedule_design import Design, check_schedule, design_schedule
+from rtctrl.design.synthesis._schedule_design import check_schedule
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
 from rtctrl.study.case._file import is_case_file, load_case
+from rtctrl.study.design._lifetime import summarise_lifetime, summarise_loops, whole_failures
 from rtctrl.study.design._report import design_page
 from rtctrl.study.results._folder import REPORT_FILE, check_results_folder, results_folder
 from rtctrl.study.results._results import Results
@@ -32,7 +34,7 @@ def design_controller(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Results:
-    """Design a speed controller and tower damper for a turbine's name, file or folder, into `out`.
+    """Design the pitch loops and tower dampers for a turbine's name, file or folder, into `out`.
 
     `settings` holds the target `reduction` of tower DEL in percent, the `travel` budget in deg/s,
     the `baseline` and the other design settings by dotted key, and the turbine's data as
@@ -55,10 +57,10 @@ def design_controller(
     check_results_folder(out, kind, overwrite)
     progress = progress or no_progress
     if check is None:
-        design = design_schedule(described, wanted, progress)
+        design = design_whole(described, wanted, progress)
     else:
         progress("Checking every operating point", 0.0)
-        design = check_schedule(described, wanted, find_schedule(described, str(check)))
+        design = Design(check_schedule(described, wanted, find_schedule(described, str(check))))
     summary = summary_heading("design", described.name) | _summarise(design, wanted)
     summary["checked"] = None if check is None else str(check)
     summary["warnings"] += default_warnings(described, check)
@@ -74,10 +76,14 @@ def design_controller(
 
 def _summarise(design: Design, settings: DesignSettings) -> Summary:
     points = [_summarise_point(point) for point in design.points]
+    failures = whole_failures(design, settings)
     return {
         "settings": settings.model_dump(mode="json"),
-        "met": not any(point["failures"] for point in points),
-        "usable": all(point.robust for point in design.points),
+        "met": not (failures or any(point["failures"] for point in points)),
+        "usable": design.usable,
+        "failures": failures,
+        "loops": summarise_loops(design),
+        "lifetime": summarise_lifetime(design.lifetime) if design.lifetime else None,
         "warnings": _warnings(design, settings),
         "points": points,
         "trade_off": [{"travel": travel, "reduction": cut} for travel, cut in design.trade_off],
@@ -99,6 +105,7 @@ def _summarise_point(point: Assessment) -> Summary:
         "predicted_slowest": figure(point.reductions[0]),
         "predicted_fastest": figure(point.reductions[1]),
         "predicted_damage": figure(100 * (1 - kept**point.problem.settings.slope)),
+        "predicted_blade": figure(point.blade_reduction),
         "travel": figure(point.travel),
         "speed_deviation": figure(point.speed_ratio),
         "margins": {
@@ -118,6 +125,11 @@ def _warnings(design: Design, settings: DesignSettings) -> list[str]:
         lines.append(
             "The turbine states no pitch actuator, so this holds only for blades that follow their "
             "demand at once. Set turbine.pitch.actuator_frequency to that of the real actuator."
+        )
+    if design.controller and design.featured.problem.turbine.platform:
+        lines.append(
+            "The built-in simulator has no platform, so nothing was tuned or confirmed on it, and "
+            "`site`, `energy` and `wind_energy` were not used. Confirm the design in OpenFAST."
         )
     if (budget := math.degrees(design.featured.problem.budget)) < settings.travel - 1e-9:
         lines.append(

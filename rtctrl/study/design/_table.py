@@ -10,6 +10,7 @@ _FIGURES = {
     "Predicted, %": ("predicted_slowest", 1),
     "With the fastest actuator, %": ("predicted_fastest", 1),
     "In damage, %": ("predicted_damage", 0),
+    "Blade, %": ("predicted_blade", 1),
     "Travel, deg/s": ("travel", 2),
     "Speed SD / baseline": ("speed_deviation", 2),
 }
@@ -29,7 +30,12 @@ def _cell(point: Mapping[str, Any], key: str, digits: int) -> str | None:
 def verdict_lines(summary: Mapping[str, Any]) -> list[str]:
     """Return the verdict, then a line for each operating point that misses something."""
     missed = [at for at in summary["points"] if at["failures"]]
-    if not missed:
+    if not missed and summary["failures"] and summary["usable"]:
+        return [
+            "Each operating point meets the target, but a budget is missed.",
+            *summary["failures"],
+        ]
+    if not missed and summary["usable"]:
         return ["The target and every limit are met at each operating point, on all its plants."]
     where = f"at {len(missed)} of {len(summary['points'])} operating points"
     if summary["checked"]:
@@ -37,11 +43,12 @@ def verdict_lines(summary: Mapping[str, Any]) -> list[str]:
     elif not summary["usable"]:
         headline = (
             "The best design found breaks a stability limit, so there is no controller file. "
-            "Allow more travel, a larger speed_deviation or peak, or a higher lowest_wind."
+            "Allow more travel, a larger speed_deviation or peak, or less uncertainty."
         )
     else:
         headline = (
             f"The target cannot be met {where}; the controller is the best found there. "
             "More travel, or a larger speed_deviation or peak, may buy more."
         )
-    return [headline, *(f"At {at['wind']:.1f} m/s {'; '.join(at['failures'])}." for at in missed)]
+    lines = [f"At {at['wind']:.1f} m/s {'; '.join(at['failures'])}." for at in missed]
+    return [headline, *lines, *summary["failures"]]

@@ -1,6 +1,6 @@
 # An rtctrl turbine file. Units are SI: angles in rad, speeds and frequencies in rad/s.
 # Speeds belong to the rotor shaft. Table rows follow tip_speed_ratio, and columns follow pitch.
-version: 2
+version: 3
 name: iea15mw
 source: 'IEA 15 MW reference turbine on its monopile: Gaertner et al. (2020). Computed from its OpenFAST
   deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).'
@@ -60,6 +60,8 @@ tower:
   static_moment: -69253466.0
   top_travel: 0.93713605
   top_slope: 0.011197711
+  side_ratio: 1.0141292
+  side_damping: 0.001282053
 pitch:
   minimum: 0.0
   maximum: 1.57

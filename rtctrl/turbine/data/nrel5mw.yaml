@@ -1,6 +1,6 @@
 # An rtctrl turbine file. Units are SI: angles in rad, speeds and frequencies in rad/s.
 # Speeds belong to the rotor shaft. Table rows follow tip_speed_ratio, and columns follow pitch.
-version: 2
+version: 3
 name: nrel5mw
 source: 'NREL 5 MW reference turbine: Jonkman, Butterfield, Musial and Scott (2009). Computed from its
   OpenFAST deck and ROSCO settings in rosco 2.10.6 (Apache-2.0).'
@@ -60,6 +60,8 @@ tower:
   static_moment: -1388485.4
   top_travel: 0.95749027
   top_slope: 0.017712361
+  side_ratio: 0.98527191
+  side_damping: 0.0035856894
 pitch:
   minimum: 0.0
   maximum: 1.57

@@ -1,0 +1,73 @@
+"""Has OpenFAST linearise a turbine's deck about its steady state in one wind.
+
+A floater takes many minutes to settle. So the run starts in the steady state that the turbine's
+tables give, and is linearised at once, before the platform has begun to move.
+"""
+
+import math
+from pathlib import Path
+
+from rtctrl._errors import InputError, RunError
+from rtctrl.openfast._inflow import watch_hub
+from rtctrl.openfast._process import OPENFAST
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._turbine_deck import copy_deck, set_start
+from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._flap import flap_constants
+from rtctrl.turbine._steady import SteadyRotor
+
+_OUTPUTS = "GenSpeed YawBrTAxp TwrBsMyt RootMyc1 RootMyc2 RootMyc3 NcIMURAys"
+# Collective pitch has no hold on these, and without drag or dynamic stall they have no damping.
+_IDLE = ("EdgeDOF", "FlapDOF2", "YawDOF", "TwSSDOF1", "TwSSDOF2", "TwFADOF2", "PitchDOF")
+_IDLE_AFLOAT = ("PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmYDOF")
+_FROZEN_WAKE = -1
+
+
+def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: bool) -> list[Path]:
+    """Returns the .lin files, which lie in `folder`. Only `all_inputs` has the platform's loads."""
+    assert turbine.deck is not None
+    deck = copy_deck(turbine.deck, folder, OpenFastSettings(waves=False), OPENFAST.version())
+    if deck.uses("BeamDyn"):
+        raise InputError("plants: the deck's blades are BeamDyn's. Import it with CompElast 1.")
+    deck.main.set(Linearize=True, CalcSteady=False, NLinTimes=1, LinTimes=0.0, CompServo=0)
+    deck.main.set(
+        LinInputs=1 + all_inputs, LinOutputs=1, LinOutJac=False, LinOutMod=False, OutFmt="ES17.9E3"
+    )
+    deck.main.set(TMax=deck.main.number("DT"), AbortLevel="FATAL")
+    inflow = deck.module("InflowWind")
+    watch_hub(inflow, deck.hub_height)
+    inflow.set(WindType=1, HWindSpeed=wind, RefHt=deck.hub_height, PLexp=0)
+    _make_linearisable(deck)
+    set_start(deck, turbine, wind)
+    deck.module("ElastoDyn").set(OoPDefl=_tip_deflection(turbine, wind), Azimuth=30)
+    deck.module("ElastoDyn").add_outputs(_OUTPUTS.split())
+    deck.save()
+    OPENFAST.run(deck.path)
+    if not (files := sorted(deck.path.parent.glob(f"{deck.path.stem}.*.lin"))):
+        raise RunError(f"OpenFAST wrote no linearisation of {turbine.deck} at {wind:.1f} m/s.")
+    return files
+
+
+def _make_linearisable(deck: Deck) -> None:
+    structure = deck.module("ElastoDyn")
+    structure.set(GenDOF=True, DrTrDOF=False)
+    structure.set_present(
+        **dict.fromkeys(_IDLE + (() if deck.uses("SubDyn") else _IDLE_AFLOAT), False)
+    )
+    deck.module("AeroDyn").set_present(
+        UA_Mod=0, DBEMT_Mod=_FROZEN_WAKE, TwrPotent=0, TwrShadow=0, BldNd_BladesOut=0
+    )
+    if deck.uses("SeaState"):
+        deck.module("SeaState").set_present(WvDiffQTF=False, WvSumQTF=False, ConstWaveMod=0)
+    if deck.uses("HydroDyn"):
+        waves = dict.fromkeys(
+            ("ExctnMod", "RdtnMod", "MnDrift", "NewmanApp", "DiffQTF", "SumQTF"), 0
+        )
+        deck.module("HydroDyn").set_present(**waves)
+
+
+def _tip_deflection(turbine: Turbine, wind: float) -> float:
+    flap, point = flap_constants(turbine), SteadyRotor(turbine).operating_point(wind)
+    stiffness = flap["flap_stiffness"] + flap["flap_stiffening"] * point.rotor_speed**2
+    return float(flap["flap_force"] * point.root_moment * math.cos(point.pitch) ** 2 / stiffness)
