@@ -27,6 +27,7 @@ from rtctrl.scenario._settings import WindSettings
 from rtctrl.turbine._catalogue import load_turbine
 from rtctrl.turbine._description import Turbine
 
+SOURCES = Path(__file__).parents[1] / "bindings"
 TRANSIENT = 60.0  # s left out of every metric
 SLOPES = {"tower": ("TwrBsMyt", 4), "blade": ("RootMyb1", 10), "shaft": ("RotTorq", 4)}
 
@@ -86,13 +87,17 @@ def _run_on_kept_wind(
 
 
 def cached_case(case: str, settings: dict, runs: Path) -> Path:
-    """The results folder of a bundled case. Delete it to see the effect of changed code."""
+    """The results folder of a case, made now unless this code has run it before."""
     from rtctrl.study.case._file import load_case
     from rtctrl.study.results._summary import read_summary
     from rtctrl.study.run._run import run
 
     loaded = load_case(case, settings)
-    folder = runs / loaded.engine / f"{case}-{loaded.farm.strategy}-{_key(loaded)}"
+    folder = (
+        runs
+        / loaded.engine
+        / f"{Path(case).stem}-{loaded.farm.strategy}-{_key([loaded, code_key()])}"
+    )
     with _lock(folder):
         if not folder.exists():
             run(case, folder, settings=settings)
@@ -141,7 +146,7 @@ def _describe(item: object) -> object:
     if isinstance(item, Path):
         return _digest(item.read_bytes())
     if isinstance(item, CoreController):
-        return [item.parameters, item.form, item.law, _code("core")]
+        return [item.parameters, item.form, item.law, item.inner, code_key("core", "discon")]
     if isinstance(item, Record):
         return {field.name: getattr(item, field.name) for field in fields(type(item))}
     if isinstance(item, Scenario):
@@ -154,9 +159,16 @@ def _describe(item: object) -> object:
     return np.asarray(item).tolist()
 
 
-def _code(package: str) -> str:
-    files = sorted((Path(rtctrl.__file__).parent / package).rglob("*.py"))
-    return _digest(b"".join(file.read_bytes() for file in files))
+def code_key(*packages: str) -> str:
+    """Changes with the C sources, and with the code and data of these packages, or of all."""
+    root = Path(rtctrl.__file__).parent
+    folders = [root / package for package in packages] or [root]
+    files = [
+        file for each in folders for kind in ("py", "yaml") for file in each.rglob(f"*.{kind}")
+    ]
+    return _digest(
+        b"".join(file.read_bytes() for file in sorted([*files, *SOURCES.glob("*.[ch]")]))
+    )
 
 
 def _digest(data: bytes) -> str:

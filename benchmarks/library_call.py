@@ -18,6 +18,7 @@ from rtctrl.core._parameters import MAX_SCHEDULE_POINTS, MAX_SECTIONS, Parameter
 from rtctrl.discon import _swap
 from rtctrl.discon._forms import InterpretedHost
 from rtctrl.discon._host import SIGNATURE, Host, LibraryHost, new_swap
+from rtctrl.discon._printing import output_diverted
 from rtctrl.discon.building._build import build_library
 from rtctrl.discon.building._toolchain import link
 from rtctrl.openfast._reference import rosco_library
@@ -25,7 +26,6 @@ from rtctrl.openfast.decks._rosco_file import write_rosco_parameters
 from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._plant import Plant
-from rtctrl.study.run._process import output_diverted
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 

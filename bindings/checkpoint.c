@@ -96,12 +96,12 @@ void pack_checkpoint(const Saved *saved, void *bytes) {
     memcpy(bytes, &header, sizeof header);
 }
 
-/* False if this release has no such field. A list or a text may have grown since. */
+/* False if this release has no such field. A list, a text or a frame may have grown since. */
 static bool take_value(const Label *label, const unsigned char *value, Saved *saved) {
     Slot slot;
     for (int index = 0; slot_at(index, &slot); index++) {
         if (strncmp(label->name, slot.label.name, sizeof label->name)) continue;
-        bool may_grow = label->kind == LIST || label->kind == TEXT;
+        bool may_grow = label->kind == LIST || label->kind == TEXT || label->kind == BYTES;
         bool fits = may_grow ? label->size <= slot.label.size : label->size == slot.label.size;
         if (label->kind != slot.label.kind || !fits) return false;
         memcpy(field_place(&slot.field, saved), value, label->size);

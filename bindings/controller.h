@@ -9,6 +9,7 @@
 #include "notices.h"
 #include "parameter_file.h"
 #include "platform.h"
+#include "wrap.h"
 
 typedef struct {
     Saved saved;
@@ -16,6 +17,7 @@ typedef struct {
     Link link;
     Lines lines;
     HostClock clock;
+    Inner inner; /* `discon.c` loads and calls it */
     int rotor; /* from 1, among the controllers with one root name */
 } Controller;
 

@@ -29,7 +29,7 @@ static bool hear_set_point(Conversation *conversation, const ServerFrame *frame)
     if (round > reported)
         return note_trouble(conversation, "the server answered round %u, which is yet to come",
                             round);
-    if (!isfinite(frame->power))
+    if (!isfinite(frame->power) || !isfinite(frame->yaw))
         return note_trouble(conversation, "the server sent a set point that is not finite");
     if (frame->code != REQUEST_CHANGE && frame->code != REQUEST_ABSOLUTE)
         return note_trouble(conversation, "the server sent a request of unknown kind %u",
@@ -66,11 +66,13 @@ static bool hear_header(Conversation *conversation, const ServerFrame *frame) {
     if (memcmp(frame->magic, FRAME_MAGIC, sizeof frame->magic))
         return note_trouble(conversation, "the server sent something that is not a frame (a frame "
                                           "of the wrong size, or another program on that port)");
-    if (frame->version != FRAME_VERSION)
+    /* A server refuses a version that it does not know in version 1. */
+    int ours = conversation->progress->report.version;
+    if (frame->version != ours && frame->version != 1)
         return note_trouble(conversation,
                             "the server speaks version %u of the frame, and this "
                             "library version %d",
-                            frame->version, FRAME_VERSION);
+                            frame->version, ours);
     return true;
 }
 
@@ -80,7 +82,9 @@ bool conversation_hear(Conversation *conversation, const unsigned char *bytes, s
         ((unsigned char *)frame)[conversation->filled++] = bytes[at];
         bool header = conversation->filled == offsetof(ServerFrame, kind);
         if (header && !hear_header(conversation, frame)) return conversation->filled = 0, false;
-        if (conversation->filled < sizeof *frame) continue;
+        if (conversation->filled < SERVER_FRAME_1) continue;
+        if (frame->version == 1) frame->yaw = 0;
+        else if (conversation->filled < sizeof *frame) continue;
         conversation->filled = 0;
         if (!hear_frame(conversation, frame)) return false;
     }

@@ -28,54 +28,74 @@ static bool is_trial(const float *swap) {
            swap[SWAP_EXTENSION] == SWAP_EXTENSION_MARK && swap[SWAP_TRIAL] != 0;
 }
 
-static void finish(Controller *controller, Key key, Message *message) {
-    instance_remove(key);
+/* True also if nothing is wrapped. */
+static bool call_inner(Controller *controller, float *swap, const char *checkpoint, Key key,
+                       Message *message) {
+    Inner *inner = &controller->inner;
+    return !inner->call ||
+           inner_call(inner, &controller->saved, swap, checkpoint, (char *)key.name, message);
+}
+
+static void write_demands(Controller *controller, float *swap) {
+    if (controller->inner.call) inner_write(&controller->saved, swap);
+    else core_write(&controller->saved.demands, swap);
+}
+
+static void discard(Controller *controller, Message *message) {
+    inner_unload(&controller->inner);
     controller_close(controller, message);
 }
 
-static Controller *start(const char *path, float *swap, Message *message) {
-    Controller *controller = controller_open(path, message);
-    if (!controller) return NULL;
+static void finish(Controller *controller, Key key, Message *message) {
+    instance_remove(key);
+    discard(controller, message);
+}
+
+static bool start(Controller *controller, float *swap, Key key, Message *message) {
+    if (!call_inner(controller, swap, NULL, key, message)) return false;
     core_read(swap, &controller->saved.measurements);
-    if (controller_start(controller, swap, message)) return controller;
-    controller_close(controller, message);
-    return NULL;
+    return controller_start(controller, swap, message);
 }
 
 static void begin(bool restoring, float *swap, const char *infile, Key key, Message *message) {
     Controller *controller = instance_find(key);
     if (controller) finish(controller, key, message); /* the host is running again */
     int rotor = instance_namesakes(key) + 1;
-    char name[LONGEST_PATH];
-    copy_infile(name, swap, infile);
-    controller = restoring ? controller_restore(name, rotor, message) : start(name, swap, message);
+    char path[LONGEST_PATH], root[LONGEST_PATH];
+    copy_infile(path, swap, infile);
+    copy_name(root, key.name, key.name_length, ".SrvD");
+    controller = restoring ? controller_restore(path, rotor, message) : controller_open(path, message);
     if (!controller) return;
     controller->rotor = rotor;
-    copy_name(name, key.name, key.name_length, ".SrvD");
-    if (is_trial(swap) || controller_attach(controller, name, message)) {
-        core_write(&controller->saved.demands, swap);
+    if (inner_load(&controller->inner, &controller->saved, root, message) &&
+        (restoring ? call_inner(controller, swap, path, key, message)
+                   : start(controller, swap, key, message)) &&
+        (is_trial(swap) || controller_attach(controller, root, message))) {
+        /* After a restart, a wrapped controller's adjusted demands stand in the host's array. */
+        if (!restoring || !controller->inner.call) write_demands(controller, swap);
         if (instance_add(key, controller)) return;
         fail(message, "one library serves at most %d turbines.", MOST_INSTANCES);
     }
-    controller_close(controller, message);
+    discard(controller, message);
 }
 
-static void save(Controller *controller, const float *swap, const char *infile, Message *message) {
+static void save(Controller *controller, float *swap, const char *infile, Key key,
+                 Message *message) {
     char path[LONGEST_PATH];
     copy_infile(path, swap, infile);
-    controller_save(controller, path, message);
+    if (controller_save(controller, path, message)) call_inner(controller, swap, path, key, message);
 }
 
 static void advance(Controller *controller, float *swap, Key key, Message *message) {
     Saved *saved = &controller->saved;
-    if (follow_clock(&controller->clock, &saved->state, swap[SWAP_TIME], message)) {
+    bool is_new = follow_clock(&controller->clock, &saved->state, swap[SWAP_TIME], message);
+    bool good = call_inner(controller, swap, NULL, key, message);
+    if (good && is_new) {
         core_read(swap, &saved->measurements);
-        if (!controller_step(controller, swap, message)) {
-            finish(controller, key, message);
-            return;
-        }
+        good = controller_step(controller, swap, message);
     }
-    core_write(&saved->demands, swap);
+    if (good) write_demands(controller, swap);
+    else finish(controller, key, message);
 }
 
 static void dispatch(float *swap, const char *infile, Key key, Message *message) {
@@ -87,14 +107,16 @@ static void dispatch(float *swap, const char *infile, Key key, Message *message)
     Controller *controller = instance_find(key);
     if (!controller) controller = instance_adopt(key);
     if (status == SWAP_LAST_CALL) {
-        if (controller) finish(controller, key, message);
+        if (!controller) return;
+        call_inner(controller, swap, NULL, key, message);
+        finish(controller, key, message);
     } else if (!controller) {
         fail(message, "called with status %g, but not started with status 0, or since failed.",
              status);
     } else if (status > SWAP_FIRST_CALL) {
         advance(controller, swap, key, message);
     } else if (status == SWAP_SAVE_CALL) {
-        save(controller, swap, infile, message);
+        save(controller, swap, infile, key, message);
     } else {
         fail(message, "called with the unknown status %g.", status);
     }

@@ -51,6 +51,10 @@ static void locate_infile(const char *uri, char *path) {
 
 EXPORT FmiStatus fmi2Reset(Unit *unit) {
     Controller *fresh = controller_open(unit->infile, &unit->message);
+    if (fresh && fresh->saved.settings.parameters.wrap_enabled) {
+        controller_close(fresh, &unit->message);
+        return REFUSE(unit, "wrap.enabled: an FMU cannot wrap a library.");
+    }
     if (!fresh) return report(unit);
     if (unit->controller) controller_close(unit->controller, &unit->message);
     unit->controller = fresh;

@@ -32,7 +32,8 @@ static void lose_connection(Link *link) {
 static void send_frame(Link *link, int kind) {
     TurbineFrame frame = *report_of(link);
     frame.kind = (uint16_t)kind;
-    if (link->connected && !socket_send(link->socket, &frame, sizeof frame)) lose_connection(link);
+    size_t size = frame.version == 1 ? TURBINE_FRAME_1 : sizeof frame;
+    if (link->connected && !socket_send(link->socket, &frame, size)) lose_connection(link);
 }
 
 static void note_no_server(Link *link, int error) {
@@ -107,7 +108,9 @@ bool link_open(Link *link, const Settings *settings, Progress *progress, int64_t
             (uint32_t)fmin(settings->parameters.link_timeout / period, 1e9);
     TurbineFrame *report = &progress->report;
     memcpy(report->magic, FRAME_MAGIC, sizeof report->magic);
-    report->version = FRAME_VERSION;
+    /* A server of the user's own may know only version 1, so that is left only for a reason. */
+    report->version = (uint16_t)(shell->link_version ? shell->link_version
+                                                     : 1 + settings->parameters.yaw_enabled);
     report->turbine = (uint32_t)turbine;
     report->mode = (uint16_t)mode;
     report->period = period;
@@ -139,6 +142,7 @@ bool link_receive(Link *link, Measurements *measurements, Message *message) {
     measurements->request_kind = conversation->set_point.code;
     measurements->request_power = conversation->set_point.power;
     measurements->request_priority = conversation->set_point.priority;
+    measurements->request_yaw = conversation->set_point.yaw;
     return true;
 }
 
@@ -147,11 +151,14 @@ void link_report(Link *link, const Demands *demands, double time, Message *messa
     report->round = (uint32_t)demands->report_round;
     report->supervisor_mode = (uint16_t)demands->supervisor_mode;
     report->flags = (uint32_t)demands->report_flags;
+    if (report->version == 1) report->flags &= ~(uint32_t)FLAG_NO_VANE;
     report->time = time;
     report->power = (float)demands->report_power;
     report->available_power = (float)demands->report_available_power;
     report->wind = (float)demands->report_wind;
     report->thrust = (float)demands->report_thrust;
+    report->heading = (float)demands->report_heading;
+    report->wind_direction = (float)demands->report_direction;
     send_frame(link, FRAME_REPORT);
     if (link->mode == MODE_LOCKSTEP) return;
     if (demands->report_flags & FLAG_STALE) complain(link, message);

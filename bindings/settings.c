@@ -52,7 +52,11 @@ bool settings_are_in_range(const Settings *settings) {
 const Problem *settings_problem(const Settings *settings, double step) {
     static const Problem no_period = {"link.period", "must be above 0 unless link.mode is off"};
     static const Problem backwards = {"operator.stop_times", "each stop must end after it begins"};
+    static const Problem unpaired = {"wrap.enabled", "must be 1 with a wrap.library, and else 0"};
+    static const Problem unreached = {"wrap.library", "takes no law.function and no planned stops"};
     const ShellSettings *shell = &settings->shell;
+    if (!*shell->wrap_library != !settings->parameters.wrap_enabled) return &unpaired;
+    if (*shell->wrap_library && (*shell->law_function || shell->operator_stops)) return &unreached;
     if (strcmp(shell->link_mode, "off") && settings->parameters.link_period == 0) return &no_period;
     for (int stop = 0; stop < shell->operator_stops; stop++)
         if (shell->operator_stop_times[2 * stop] >= shell->operator_stop_times[2 * stop + 1])

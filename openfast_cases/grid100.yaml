@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Ten by ten turbines that hold back a tenth of their power.
 turbine: nrel5mw
 duration: 900

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Four by four turbines that hold back a tenth of their power, after Stock et al.
 turbine: nrel5mw
 duration: 900

@@ -1,6 +1,6 @@
 # The study of Zhao et al. (2020), with the paper's square grid, turbulence and years.
 # The V80's curves and the wind rose are those of Horns Rev 1 in PyWake (DTU Wind Energy, MIT licence).
-version: 1
+version: 2
 name: hornsrev
 description: >-
   80 Vestas V80 turbines at Horns Rev: eight years of conventional control, and then eight in which
@@ -10,7 +10,6 @@ layout: {rows: 8, columns: 10, spacing: 7}
 
 farm:
   strategy: balance
-  wake_expansion: 0.33  # fits the power that Zhao et al. quote along rows and diagonals at 8 m/s
   options:
     mode: wakes   # or paper
     budget: 0.06  # share of the energy that balancing may cost

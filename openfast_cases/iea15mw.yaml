@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: The IEA 15 MW turbine on its monopile, above rated wind.
 turbine: iea15mw
 duration: 660

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Three turbines in a row along the wind, held at 12 MW, after Jensen et al. (2016).
 turbine: nrel5mw
 duration: 720

@@ -17,7 +17,11 @@ def command(
     ],
     out: Out,
     controller: Annotated[
-        str | None, typer.Option(metavar="NAME", help="default, pi, paper or a controller file.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="default, pi, paper or a file; to wrap one, rosco or LIB.so:FILE.",
+        ),
     ] = None,
     settings: Set = None,
     python: Annotated[

@@ -7,7 +7,7 @@ from rtctrl.core._dampers import (
     start_drivetrain_damper,
     start_side_damper,
 )
-from rtctrl.core._estimator import run_estimator, start_estimator
+from rtctrl.core._estimator import follow_anemometer, run_estimator, start_estimator
 from rtctrl.core._full_envelope import run_full_envelope, start_full_envelope
 from rtctrl.core._individual_pitch import (
     limit_offsets,
@@ -24,6 +24,7 @@ from rtctrl.core._yaw_control import (
     run_yaw_control,
     start_yaw_control,
 )
+from rtctrl.core.power._add_on import run_add_on
 from rtctrl.core.power._link import gather_report, is_stale, run_link, start_link, write_report
 from rtctrl.core.power._pac import bypass_pac, run_pac, start_pac
 from rtctrl.core.supervision._blades import wait_for_blades
@@ -72,6 +73,23 @@ def step(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     run_link(p, s, m)
     wind = s.estimator_wind
     run_estimator(p, s)
+    if p.estimator_anemometer_time > 0.0:
+        follow_anemometer(p, s, m.hub_wind)
+    damping = 0.0
+    if p.wrap_enabled:
+        run_add_on(p, s, m, wind)
+    else:
+        damping = _control(p, s, m, wind)
+    if p.yaw_enabled:
+        run_yaw_control(p, s)
+    flags = s.pac_flags + FLAG_STALE * is_stale(p, s)
+    _write_demands(s, d, damping, flags)
+    _write_further_demands(p, s, m, d)
+    write_report(s, d, gather_report(p, s, m, flags, has_vane))
+
+
+def _control(p: Parameters, s: State, m: Measurements, wind: float) -> float:
+    """Update pitch and torque, and return the drivetrain damper's part of the torque."""
     if run_supervisor(p, s, m):
         start_full_envelope(p, s, wind)
     run_guard(p, s, m, s.supervisor_mode == PRODUCING)
@@ -84,12 +102,7 @@ def step(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     if p.ipc_enabled:
         wanted = run_individual_pitch(p, s, m)
         limit_offsets(p, s, s.ipc_offsets, wanted, (before, s.last_pitch))
-    if p.yaw_enabled:
-        run_yaw_control(p, s)
-    flags = s.pac_flags + FLAG_STALE * is_stale(p, s)
-    _write_demands(s, d, damping, flags)
-    _write_further_demands(p, s, m, d)
-    write_report(s, d, gather_report(p, s, m, flags, has_vane))
+    return damping
 
 
 def limit_demands(p: Parameters, s: State, pitch: float, torque: float) -> None:

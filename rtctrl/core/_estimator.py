@@ -4,6 +4,7 @@ An observer integrates the torque balance. Its speed error corrects the wind, sc
 present slope of torque with wind, so that the bandwidth is the same at every operating point.
 """
 
+from rtctrl.core._codes import PRODUCING
 from rtctrl.core._numerics import clamp
 from rtctrl.core._records import Parameters, State
 from rtctrl.core._rotor import (
@@ -20,6 +21,7 @@ _DAMPING = 0.8
 # In stall, torque hardly grows with wind. A slope of this Cq keeps the correction bounded there.
 _LEAST_SLOPE = 0.04
 _SCAN_STEP = 0.25
+_LARGEST_EXCESS, _LARGEST_MISMATCH = 0.25, 0.5
 
 
 def _balancing_wind(p: Parameters, s: State, torque: float) -> float:
@@ -40,7 +42,7 @@ def start_estimator(p: Parameters, s: State, torque: float) -> None:
     start_inflow(p, s.estimator_inflow, MIN_WIND, s.sensed_speed, s.sensed_pitch)
     s.estimator_wind = _balancing_wind(p, s, torque)
     start_inflow(p, s.estimator_inflow, s.estimator_wind, s.sensed_speed, s.sensed_pitch)
-    s.estimator_speed = s.sensed_speed
+    s.estimator_speed, s.estimator_excess = s.sensed_speed, 0.0
     s.estimator_torque, _, s.estimator_pitch_slope, s.estimator_thrust = run_rotor(
         p, s.estimator_inflow, s.estimator_wind, s.sensed_speed, s.sensed_pitch, 0.0
     )
@@ -51,6 +53,7 @@ def run_estimator(p: Parameters, s: State) -> None:
     torque, wind_slope, s.estimator_pitch_slope, s.estimator_thrust = run_rotor(
         p, s.estimator_inflow, wind, s.sensed_speed, s.sensed_pitch, step
     )
+    torque *= 1.0 + s.estimator_excess
     s.estimator_torque = torque
     error = s.sensed_speed - s.estimator_speed
     surplus = (torque - acting_torque(s)) * (step / p.drivetrain_inertia)
@@ -58,3 +61,16 @@ def run_estimator(p: Parameters, s: State) -> None:
     slope = max(wind_slope, _LEAST_SLOPE * torque_scale(p) * max(wind, 4.0))
     correction = bandwidth * bandwidth * p.drivetrain_inertia * step * error / slope
     s.estimator_wind = clamp(wind + correction, MIN_WIND, MAX_WIND)
+
+
+def follow_anemometer(p: Parameters, s: State, measured: float) -> None:
+    """Scale the torque table until the estimate and the anemometer agree on average.
+
+    Only the optimal law is used, where torque is close to the cube of the wind over speed.
+    """
+    wind = s.estimator_wind / (1.0 - s.vane_loss)
+    mismatch = 1.0 - measured / wind
+    is_optimal = s.supervisor_mode == PRODUCING and s.torque_demand < 0.9 * s.rated_torque
+    if is_optimal and abs(mismatch) < _LARGEST_MISMATCH:
+        excess = s.estimator_excess + 3.0 * mismatch * s.clock_step / p.estimator_anemometer_time
+        s.estimator_excess = clamp(excess, -_LARGEST_EXCESS, _LARGEST_EXCESS)

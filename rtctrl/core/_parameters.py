@@ -218,6 +218,11 @@ class Parameters(Record):
         "m", "Above 0, the tower damper takes this times the nodding acceleration", 0, 500, 0.0
     )
 
+    estimator_anemometer_time: float = real(
+        "s", "Time in which the anemometer corrects the rotor's tables; 0 is off", 0, 1e7, 0.0
+    )
+    wrap_enabled: int = whole("1 if wrap.library makes the demands", 0, 1, 0)
+
     ipc_enabled: int = whole("1 turns individual pitch control on", 0, 1, 0)
     ipc_gain: float = real("1/s", "1P integral gain, rad per rotor.root_moment", 0, 100, 0.0)
     ipc_offset: float = real("rad", "1P azimuth offset at rated speed", -3.2, 3.2, 0.0)

@@ -40,6 +40,8 @@ class Measurements(Record):
     side_acceleration: float = real("m/s^2", "Tower top, to the left looking downwind")
     heading: float = real("rad", "The nacelle's heading, anticlockwise seen from above")
     request_yaw: float = real("rad", "The farm's yaw offset, anticlockwise; read with a request")
+    inner_pitch: float = real("rad", "The pitch demand of a wrapped controller")
+    inner_torque: float = real("N m", "The torque demand of a wrapped controller")
 
 
 class Demands(Record):
@@ -160,6 +162,7 @@ class State(Record):
     estimator_speed: float = real("rad/s", "The observer's speed")
     estimator_wind: float = real("m/s", "The observer's wind")
     estimator_inflow: list[float] = array("-", "Induction and table cell of the rotor", _INFLOW)
+    estimator_excess: float = real("-", "Share by which the rotor's torque exceeds its table")
     estimator_torque: float = real("N m", "Aerodynamic torque")
     estimator_thrust: float = real("N", "Aerodynamic thrust")
     estimator_pitch_slope: float = real("N m/rad", "Change of aerodynamic torque with pitch")

@@ -4,12 +4,13 @@
 """
 
 from enum import IntEnum
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 MAGIC = b"RTFL"
-VERSION = 1
+VERSION = 2  # the newest. The server answers each client in that client's own
 DEFAULT_PORT = 27110  # below the range from which systems give ports to outgoing connections
 
 
@@ -48,7 +49,7 @@ class Refusal(IntEnum):
 
 # What the client tells its user. `%u` stands for the frame's `detail`.
 REFUSAL_TEXTS = {
-    Refusal.VERSION: "it speaks version %u of the frame; use one release of rtctrl on both sides",
+    Refusal.VERSION: "it speaks the frame up to version %u; set link.version to that",
     Refusal.BAD_FRAME: "it could not read a frame",
     Refusal.UNKNOWN_TURBINE: "its farm has turbines 1 to %u; correct the layout or link.turbine",
     Refusal.DUPLICATE_TURBINE: "another client has the same turbine number; check link.turbine",
@@ -79,16 +80,34 @@ TURBINE_FRAME = np.dtype(
         ("available_power", "<f4"),
         ("wind", "<f4"),
         ("thrust", "<f4"),
+        ("heading", "<f4"),
+        ("wind_direction", "<f4"),
     ]
 )
 SERVER_FRAME = np.dtype(
-    [*_HEADER, ("code", "<u2"), ("priority", "<u2"), ("detail", "<u4"), ("power", "<f4")]
+    [
+        *_HEADER,
+        ("code", "<u2"),
+        ("priority", "<u2"),
+        ("detail", "<u4"),
+        ("power", "<f4"),
+        ("yaw", "<f4"),
+    ]
 )
+_ADDED_IN_2 = ("heading", "wind_direction", "yaw")
 
 
-def encode(frame: np.dtype[Any], kind: Kind, **values: Any) -> bytes:
+@cache
+def in_version(frame: np.dtype[Any], version: int) -> np.dtype[Any]:
+    """A later version only adds fields at the end."""
+    names = [name for name in frame.names or () if version > 1 or name not in _ADDED_IN_2]
+    return np.dtype([(name, frame[name]) for name in names])
+
+
+def encode(frame: np.dtype[Any], kind: Kind, version: int = VERSION, **values: Any) -> bytes:
     """One frame, or several in a row where `values` are arrays. Other fields are zero."""
     frames = np.zeros(np.broadcast_shapes(*map(np.shape, values.values())), frame)
-    for name, value in {"magic": MAGIC, "version": VERSION, "kind": kind, **values}.items():
+    for name, value in {"magic": MAGIC, "version": version, "kind": kind, **values}.items():
         frames[name] = value
-    return frames.tobytes()
+    whole = frames.reshape(-1).view(np.uint8).reshape(-1, frame.itemsize)
+    return whole[:, : in_version(frame, version).itemsize].tobytes()

@@ -31,6 +31,7 @@ _ADDED = {
         exclusion.low exclusion.high exclusion.time thrust.gain thrust.margin thrust.limit
         thrust.mean_time thrust.filter_time thrust.least_load yaw.enabled yaw.rate yaw.dead_band
         yaw.filter_time yaw.offset yaw.max_offset yaw.vane_offset yaw.north tower.arm
+        link.version wrap.library wrap.infile wrap.procedure wrap.enabled estimator.anemometer_time
     """,
 }
 ADDED_IN = {key: version for version, keys in _ADDED.items() for key in keys.split()}

@@ -9,8 +9,9 @@ from rtctrl._errors import InputError
 from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.core._declare import Field, Record, array, fields, real, whole
 from rtctrl.core._parameters import Parameters
-from rtctrl.discon._frames import DEFAULT_PORT
+from rtctrl.discon._frames import DEFAULT_PORT, VERSION
 from rtctrl.files._names import match_name
+from rtctrl.files._text import StrPath
 
 MAX_STOPS = 64
 LAW_MEMORY = 256
@@ -51,6 +52,12 @@ class ShellSettings(Record):
     operator_stop_times: list[float] = array(
         "s", "Rows: from, until", 2 * MAX_STOPS, ("operator_stops", 2), 0, 1e9
     )
+    link_version: int = whole(
+        "Version of the frame; 0 is 2 with yaw.enabled, and else 1", 0, VERSION, 0
+    )
+    wrap_library: str = _text("A DISCON library that makes the demands in place of the core", 1024)
+    wrap_infile: str = _text("Its input file. Both paths start at this file's folder", 1024)
+    wrap_procedure: str = _text("Its entry point", 256, "DISCON")
 
 
 class LawState(Record):
@@ -60,6 +67,12 @@ class LawState(Record):
     torque: float = real("N m", "Last torque demand that left the controller")
     memory: list[float] = array("-", "The law's own", LAW_MEMORY)
     offsets: list[float] = array("rad", "Last pitch offsets that left the controller", 3)
+
+
+def wrapping(library: StrPath, infile: StrPath, procedure: str) -> ShellSettings:
+    return ShellSettings(
+        wrap_library=str(library), wrap_infile=str(infile), wrap_procedure=procedure
+    )
 
 
 def split_overrides(overrides: Mapping[str, Any]) -> tuple[ShellSettings, dict[str, Any]]:
@@ -109,6 +122,9 @@ def check_settings(settings: ShellSettings) -> None:
                 raise InputError(
                     f"{field.key}: give {field.low:g} to {field.high:g}, not {number}."
                 )
+    if settings.wrap_library and (settings.law_function or settings.operator_stops):
+        key = "law.function" if settings.law_function else "operator.stop_times"
+        raise InputError(f"{key}: does not reach a wrapped controller. Remove it.")
     times = settings.operator_stop_times
     stops = list(zip(times[::2], times[1::2], strict=False))[: settings.operator_stops]
     if any(begin >= end for begin, end in stops) or any(times[2 * len(stops) :]):

@@ -131,6 +131,14 @@ def _read_blades(swap: Any, m: Measurements) -> None:
     m.collective_only = 0 if swap[INDIVIDUAL_PITCH] == 1 and swap[BLADE_COUNT] == 3 else 1
 
 
+def _read_inner_demands(swap: Any, m: Measurements) -> None:
+    """These stand in the array once a wrapped controller has been called."""
+    blades = 1.0 * swap[PITCH_DEMAND_1] + swap[PITCH_DEMAND_2] + swap[PITCH_DEMAND_3]
+    m.inner_pitch, m.inner_torque = swap[PITCH_DEMAND], swap[TORQUE_DEMAND]
+    if m.collective_only == 0 and blades != 0.0:
+        m.inner_pitch = blades / 3.0
+
+
 def read_measurements(swap: Any, m: Measurements) -> None:
     if swap[STATUS] == FIRST_CALL:
         m.host_time = swap[TIME]
@@ -144,6 +152,7 @@ def read_measurements(swap: Any, m: Measurements) -> None:
     m.shaft_power = swap[SHAFT_POWER]
     _read_tower(swap, m)
     _read_blades(swap, m)
+    _read_inner_demands(swap, m)
     m.nacelle_acceleration = swap[NACELLE_NODDING]
     m.hub_wind = swap[HUB_WIND]
     m.operator_stop = m.request_kind = 0

@@ -16,6 +16,17 @@ FARM_CHANNELS = {
     "FarmUnctrl": "kW",
     "NumPresent": "-",
     "NumInPart": "-",
+    # What the dispatcher has learned, each with its standard deviation.
+    "EstSpeed": "m/s",
+    "EstSpeedSD": "m/s",
+    "EstDir": "deg",
+    "EstDirSD": "deg",
+    "EstTI": "-",
+    "EstTISD": "-",
+    "EstDepth": "-",
+    "EstDepthSD": "-",
+    "EstRecov": "-",
+    "EstRecovSD": "-",
 }
 TURBINE_CHANNELS = {
     "Present": "-",
@@ -27,8 +38,10 @@ TURBINE_CHANNELS = {
     "SetPwr": "kW",
     "SetAbs": "-",
     "SetPrio": "-",
+    "SetYaw": "deg",
 }
 
+_SCALES = {"kW": 1e-3, "kN": 1e-3, "deg": 180 / np.pi}
 _BLOCK_VALUES = 100_000
 
 
@@ -45,7 +58,7 @@ class DispatchLog:
             for number in range(1, turbines + 1)
         }
         self._path, self._channels, self._period = path, channels, period
-        self._scale = np.array([1e-3 if unit[0] == "k" else 1.0 for unit in channels.values()])
+        self._scale = np.array([_SCALES.get(unit, 1.0) for unit in channels.values()])
         self._block = np.zeros((max(_BLOCK_VALUES // len(channels), 1), len(channels)))
         self._filled = 0
         self._writer: OutbWriter | None = None
@@ -63,8 +76,11 @@ class DispatchLog:
         target = (self._last or latest).target
         powers = target, snapshot.power.sum(), snapshot.available_power.sum(), latest.uncontrolled
         counts = snapshot.present.sum(), latest.taking_part
-        sent_columns = sent.power, sent.absolute, sent.priority
-        self._append(np.concatenate([powers, counts, *snapshot[1:], *sent_columns]))
+        sent_columns = sent.power, sent.absolute, sent.priority, sent.yaw
+        belief = latest.belief
+        estimates = belief.speed, belief.direction, belief.intensity, belief.depth, belief.recovery
+        learned = [number for each in estimates for number in (each.value, each.deviation)]
+        self._append(np.concatenate([powers, counts, learned, *snapshot[1:], *sent_columns]))
         self._last = latest
 
     def __enter__(self) -> "DispatchLog":

@@ -11,7 +11,7 @@ from rtctrl.farm.strategies._catalogue import anchor_options, anchor_strategy
 from rtctrl.files._settings import NonNegative, Positive, Settings, validate
 from rtctrl.files._units import Quantity
 from rtctrl.wakes._catalogue import MODELS
-from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
+from rtctrl.wakes._frandsen import EXPANSION as DEFAULT_EXPANSION
 
 
 def _within(lowest: float, highest: float, hint: str) -> AfterValidator:
@@ -64,11 +64,11 @@ class FarmSettings(Settings):
     frequency: FrequencySettings | None = None
     """Droop and synthetic inertia."""
     estimator: Literal["auto", "wakes", "turbines", *MODELS] = "auto"  # type: ignore[valid-type]
-    """How the power without farm control is estimated: with a wake model by its name, or as the
-    plain sum of available power (`turbines`). `wakes` is another name for `frandsen`. `auto` is
-    `park` in FAST.Farm, and otherwise `wakes`."""
+    """How the power without farm control is estimated. `auto` learns wind and wakes from the
+    reports. A wake model's name fixes that model and the case's wind, and `wakes` is another name
+    for `frandsen`. `turbines` takes the plain sum of available power."""
     wake_expansion: Annotated[float, Field(ge=0.01, le=5)] = DEFAULT_EXPANSION
-    """Frandsen's alpha in the dispatcher's wake model."""
+    """Frandsen's alpha in the dispatcher's wake model; under `auto`, the first guess at it."""
     closed_loop: bool = True
     """False: no PI, and no turbine makes up for another that is short of wind."""
     proportional_gain: Annotated[float, Field(ge=0, lt=1)] = 0.2
@@ -100,11 +100,11 @@ class FarmSettings(Settings):
         """Whether turbines are sent set points at all."""
         return self.strategy.casefold() != "none"
 
-    def estimator_for(self, engine: str) -> str:
-        """FAST.Farm's wakes are about twice as deep as Frandsen's, and near the Park model's."""
-        if self.estimator == "auto" and engine == "openfast":
-            return "park"
-        return "frandsen" if self.estimator in ("auto", "wakes") else self.estimator
+    @property
+    def fixed_model(self) -> str | None:
+        """The dispatcher's wake model, if it is not to learn one."""
+        name = "frandsen" if self.estimator == "wakes" else self.estimator
+        return name if name in MODELS else None
 
     def anchored(self, folder: Path, source: object = "the case") -> Self:
         """With CSV files read in and the strategy checked; relative paths start at `folder`."""

@@ -6,15 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rtctrl._arrays import Array, Mask
-from rtctrl.core._codes import FLAG_AVAILABLE, REQUEST_ABSOLUTE, REQUEST_CHANGE
+from rtctrl.core._codes import FLAG_AVAILABLE, FLAG_NO_VANE, REQUEST_ABSOLUTE, REQUEST_CHANGE
 
 
-class Snapshot(NamedTuple):
-    """The reports of one dispatch period: means over it, and flags at its end.
-
-    Every entry of a turbine that has not reported is zero.
-    """
-
+class _Reports(NamedTuple):
     time: float
     """End of the period, s."""
     present: Mask
@@ -30,6 +25,32 @@ class Snapshot(NamedTuple):
     flags: NDArray[np.int64]
     """Bits of the power adjusting controller's state."""
 
+
+class Snapshot(_Reports):
+    """The reports of one dispatch period: means over it, and flags at its end.
+
+    Every entry of a turbine that has not reported is zero, and its two bearings are NaN.
+    """
+
+    # They stand beside the tuple, whose length programs may rely on.
+    _bearings: Array | None = None
+
+    def with_bearings(self, heading: Array, wind_direction: Array) -> Self:
+        """Private: this snapshot, with what turbines on version 2 of the link also report."""
+        known = self.present & ((self.flags & FLAG_NO_VANE) == 0)
+        self._bearings = np.where([self.present, known], [heading, wind_direction], np.nan)
+        return self
+
+    @property
+    def heading(self) -> Array:
+        """Bearing that each rotor faces, rad clockwise from north; NaN if it is not reported."""
+        return np.full(len(self.present), np.nan) if self._bearings is None else self._bearings[0]
+
+    @property
+    def wind_direction(self) -> Array:
+        """Bearing that the wind comes from by each turbine's vane, rad; NaN likewise."""
+        return np.full(len(self.present), np.nan) if self._bearings is None else self._bearings[1]
+
     @property
     def accepting(self) -> Mask:
         """Turbines that have wind enough, are in a safe zone and are not recovering."""
@@ -41,19 +62,26 @@ class SetPoints:
 
     An absolute set point above the available power lets the turbine run free. With `priority` a
     request may enter the amber and red zones, and an absolute one may draw on the rotor's energy.
+    `yaw` turns a nacelle from the wind, in rad anticlockwise as in FLORIS; it needs `yaw.enabled`.
     """
 
-    __slots__ = ("absolute", "power", "priority")
+    __slots__ = ("absolute", "power", "priority", "yaw")
 
     def __init__(
-        self, power: ArrayLike, absolute: ArrayLike = False, priority: ArrayLike = False
+        self,
+        power: ArrayLike,
+        absolute: ArrayLike = False,
+        priority: ArrayLike = False,
+        yaw: ArrayLike = 0.0,
     ) -> None:
         self.power: Array = np.array(power, dtype=np.float64)
         self.absolute: Mask = np.full(self.power.shape, absolute, dtype=bool)
         self.priority: Mask = np.full(self.power.shape, priority, dtype=bool)
+        self.yaw: Array = np.full(self.power.shape, yaw, dtype=np.float64)
 
     def __repr__(self) -> str:
-        return f"SetPoints({self.power}, absolute={self.absolute}, priority={self.priority})"
+        kinds = f"absolute={self.absolute}, priority={self.priority}"
+        return f"SetPoints({self.power}, {kinds}{f', yaw={self.yaw}' * bool(self.yaw.any())})"
 
     @classmethod
     def free(cls, count: int) -> Self:

@@ -10,17 +10,24 @@ from pathlib import Path
 from rtctrl._errors import InputError, RunError
 from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.discon._diagnosis import check_library_file
+from rtctrl.discon._frames import VERSION
 from rtctrl.discon._law import absolute_law, load_law
 from rtctrl.discon._log import read_log
 from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
-from rtctrl.discon._settings import MAX_STOPS, ShellSettings
+from rtctrl.discon._settings import MAX_STOPS, ShellSettings, wrapping
 from rtctrl.discon.building._build import library_path
 from rtctrl.openfast._results import Signals
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import copy_rosco_parameters, is_rosco_file
 from rtctrl.openfast.decks._turbine_deck import controller_step, free_yaw
-from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario
+from rtctrl.scenario._scenario import (
+    Controller,
+    CoreController,
+    LibraryController,
+    Scenario,
+    library_of,
+)
 
 # Channel: the log's name for it, and the factor from SI.
 _SIGNALS = {
@@ -43,10 +50,11 @@ class Link:
 
 def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> None:
     """Refuse now what would otherwise fail after minutes of TurbSim."""
-    if isinstance(controller, LibraryController):
-        check_library_file(controller.library)
-        if scenario.stops and not is_rosco_file(controller.infile):
+    if foreign := library_of(controller):
+        check_library_file(foreign.library)
+        if scenario.stops and not is_rosco_file(foreign.infile):
             raise InputError("stops: only rtctrl's own controller and ROSCO take a stop.")
+    if isinstance(controller, LibraryController):
         return
     step = controller_step(deck)
     if problem := find_problem(controller.parameters, step):
@@ -71,16 +79,15 @@ def install_controller(
             # Most controllers keep their state in globals. The first turbine has loaded the
             # original, and with it any dependencies that lie beside it.
             library = Path(shutil.copy(library, folder / f"T{number}-{library.name}"))
-        infile, procedure = str(controller.infile.resolve()), controller.procedure
-        if is_rosco_file(controller.infile):  # it may be a temporary copy
-            infile = copy_rosco_parameters(InputFile(controller.infile), folder / "ROSCO.IN").name
-            _suit_rosco(deck, InputFile(controller.infile))
+        infile, procedure = _install_infile(deck, controller), controller.procedure
     else:
         library = _shared_library(controller, folder if len(scenario.sites) == 1 else folder.parent)
         _write_parameters(deck, controller, scenario, number, link)
         infile, procedure = PARAMETER_FILE, "DISCON"
         # The tower dampers take the heading for the nacelle's yaw.
-        servo.set(NacYaw_North=0, Ptch_Cntrl=1)
+        servo.set(NacYaw_North=0)
+        if not controller.inner:
+            servo.set(Ptch_Cntrl=1)
         if controller.parameters.yaw_enabled or controller.law:
             free_yaw(deck, controller.parameters.yaw_enabled != 0)
     inside = library.is_relative_to(folder.parent)
@@ -88,11 +95,16 @@ def install_controller(
     servo.set(DLL_FileName=name, DLL_InFile=infile, DLL_ProcName=procedure)
 
 
-def _suit_rosco(deck: Deck, parameters: InputFile) -> None:
+def _install_infile(deck: Deck, controller: LibraryController) -> str:
+    """The name of a library's input file, as the deck knows it."""
+    if not is_rosco_file(controller.infile):
+        return str(controller.infile.resolve())
+    parameters = InputFile(controller.infile)  # it may be a temporary copy
     if parameters.integer("IPC_ControlMode", 0):
         deck.module("ServoDyn").set(Ptch_Cntrl=1)
     if parameters.integer("Y_ControlMode", 0) == 1:
         free_yaw(deck, True)
+    return copy_rosco_parameters(parameters, deck.path.parent / "ROSCO.IN").name
 
 
 def _is_embedded(controller: CoreController) -> bool:
@@ -114,15 +126,19 @@ def _write_parameters(
 ) -> None:
     parameters = copy.deepcopy(controller.parameters)
     parameters.yaw_north += math.radians(scenario.wind.direction)  # OpenFAST's x is downwind
-    shell = ShellSettings(
-        log_interval=deck.main.number("DT_Out"),
-        law_function=absolute_law(controller.law) if controller.law else "",
-        operator_stops=len(scenario.stops),
-        operator_stop_times=[time for stop in scenario.stops for time in stop],
-    )
+    if inner := controller.inner:
+        shell = wrapping(inner.library.resolve(), _install_infile(deck, inner), inner.procedure)
+    else:
+        shell = ShellSettings(
+            law_function=absolute_law(controller.law) if controller.law else "",
+            operator_stops=len(scenario.stops),
+            operator_stop_times=[time for stop in scenario.stops for time in stop],
+        )
+    shell.log_interval = deck.main.number("DT_Out")
     if link:
         parameters.link_period = link.period
         shell.link_mode, shell.link_port, shell.link_turbine = "lockstep", link.port, number
+        shell.link_version = VERSION
     write_parameter_file(deck.path.parent / PARAMETER_FILE, parameters, shell)
 
 

@@ -60,6 +60,10 @@ def run_openfast(
         TURBSIM.find()
     if dispatcher and not all(isinstance(s.controller, CoreController) for s in scenario.sites):
         raise InputError("farm.strategy: only our own controller takes set points. Set it to none.")
+    if scenario.wind.table and scenario.wind.kind == "turbulent":
+        raise InputError(
+            "wind.table: TurbSim's wind has one mean. Remove the table, or set wind.kind to table."
+        )
     if scenario.wind.yaw_error and program is FAST_FARM:
         raise InputError("wind.yaw_error: FAST.Farm's wind blows along the rotor axes. Remove it.")
     with writing(folder):

@@ -33,6 +33,9 @@ class OpenFastSettings(Settings):
     """Distance between the wind points that carry FAST.Farm's wakes, m. Left out, it is the
     greatest that FAST.Farm's guidance allows."""
 
+    wake_model: Literal["polar", "curled"] = "polar"
+    """FAST.Farm's Mod_Wake 1 or 2. Its manual advises the curled wake for yawed rotors."""
+
     wind_step: Annotated[float, Field(ge=0.01, le=2)] | None = None
     """Greatest time between wind samples, s. Left out, OpenFAST gets 0.1 and FAST.Farm half a
     period of the edgewise mode, the drivetrain mode or 6P, whichever is fastest."""
@@ -45,3 +48,12 @@ class OpenFastSettings(Settings):
     )
     """Values to change in the copy of the deck, by module and label, as in
     `ElastoDyn: {YawDOF: false}`. `OpenFAST` is the .fst file and `FASTFarm` the .fstf file."""
+
+    @property
+    def has_cartesian_wakes(self) -> bool:
+        """Whether the wakes are on a square grid, by `wake_model` or by a patch of Mod_Wake."""
+        patches = (values for name, values in self.patch.items() if name.casefold() == "fastfarm")
+        patched = [
+            value for each in patches for key, value in each.items() if key.casefold() == "mod_wake"
+        ]
+        return str(patched[-1]) != "1" if patched else self.wake_model == "curled"

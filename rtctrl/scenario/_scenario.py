@@ -25,12 +25,14 @@ MIN_STEP, MAX_STEP = 1e-4, 0.1
 class CoreController:
     """Our own core. In OpenFAST, `compiled` is the native library, `interpreted` the embedded one.
 
-    `law` names a user's function that adjusts the demands; it needs the interpreted form.
+    `law` names a user's function that adjusts the demands; it needs the interpreted form. With
+    `inner`, that library makes the demands, and the core adds only power adjustment and yaw.
     """
 
     parameters: Parameters
     form: Literal["compiled", "interpreted"] = "compiled"
     law: str | None = None
+    inner: LibraryController | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,11 @@ class LibraryController:
 
 
 Controller = CoreController | LibraryController
+
+
+def library_of(controller: Controller) -> LibraryController | None:
+    """The library that runs, whether alone or wrapped."""
+    return controller if isinstance(controller, LibraryController) else controller.inner
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from rtctrl._arrays import Array
 from rtctrl.files._settings import Settings
-from rtctrl.wakes._catalogue import DEFAULT_MODEL, MODELS
-from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
+from rtctrl.wakes._catalogue import DEFAULT_MODEL, FLOW_MODEL, MODELS
+from rtctrl.wakes._frandsen import EXPANSION as DEFAULT_EXPANSION
 
 MAX_WIND_SPEED = 70.0
 
@@ -98,8 +98,10 @@ class WindSettings(Settings):
     length: float = Field(default=10.5, gt=0, description="How long the ramp or gust lasts, s.")
     table: list[list[float]] = Field(
         default=[],
-        description="For `table`: rows of [time in s, speed in m/s], or a file as in `file`. A row "
-        "may go on with the other columns of a .wnd file, which add to `direction` and `shear`.",
+        description="Rows of [time in s, speed in m/s], or a file as in `file`. A row may go on "
+        "with the other columns of a .wnd file, which add to `direction` and `shear`. With "
+        "`turbulent` it is the mean wind, and the turbulence keeps the intensity that it has at "
+        "`speed`.",
     )
     file: str | None = Field(
         default=None,
@@ -109,7 +111,7 @@ class WindSettings(Settings):
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:
-        if (self.kind == "table") != bool(self.table):
+        if self.kind != "turbulent" and (self.kind == "table") != bool(self.table):
             raise ValueError("`kind: table` and `table: [[time, speed], ...]` go together")
         if (self.kind == "field") != bool(self.file):
             raise ValueError("`kind: field` and `file: NAME.bts` go together")
@@ -164,7 +166,7 @@ class WindSettings(Settings):
     def speed_at(self, time: ArrayLike) -> Array:
         """The speed without turbulence, m/s. It changes everywhere in the farm at once."""
         time = np.asarray(time, dtype=np.float64)
-        if self.kind == "table":
+        if self.table:
             return np.asarray(self.history(time)[..., [History.SPEED, History.GUST]].sum(axis=-1))
         elapsed = np.clip((time - self.start) / self.length, 0.0, 1.0)
         if self.kind == "step":
@@ -182,7 +184,7 @@ class WindSettings(Settings):
         time = np.asarray(time, dtype=np.float64)
         columns = np.zeros((*time.shape, len(History)))
         columns[..., History.TIME] = time
-        if self.kind != "table":
+        if not self.table:
             columns[..., History.SPEED] = self.speed_at(time)
             return columns
         times, *others = np.transpose(self.table)
@@ -195,7 +197,7 @@ class WakeSettings(Settings):
     """Wakes in the built-in simulator. FAST.Farm has its own wake model."""
 
     enabled: bool = Field(default=True, description="If false, every turbine is in free wind.")
-    model: Literal[*MODELS] = Field(  # type: ignore[valid-type]
+    model: Literal[*MODELS, FLOW_MODEL] = Field(  # type: ignore[valid-type]
         default=DEFAULT_MODEL, description="The wake model."
     )
     expansion: float = Field(
@@ -206,8 +208,15 @@ class WakeSettings(Settings):
     )
     meandering: bool = Field(default=True, description="Wakes drift with the lateral wind.")
     added_turbulence: bool = Field(
-        default=True, description="Wakes add turbulence (Jensen et al. 2016, eq. 1)."
+        default=True, description="The turbines feel the turbulence that wakes add."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expansion_means_frandsen(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("expansion", DEFAULT_EXPANSION) != DEFAULT_EXPANSION:
+            return {"model": "frandsen"} | data
+        return data
 
     @model_validator(mode="after")
     def _check_expansion(self) -> Self:

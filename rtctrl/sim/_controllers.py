@@ -9,7 +9,10 @@ from pathlib import Path
 from rtctrl.core._records import Parameters
 from rtctrl.discon._forms import CompiledHost, InterpretedHost
 from rtctrl.discon._host import Host, LibraryHost, Swap
-from rtctrl.scenario._scenario import LibraryController, Scenario
+from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
+from rtctrl.discon._settings import wrapping
+from rtctrl.discon.building._build import library_path
+from rtctrl.scenario._scenario import LibraryController, Scenario, library_of
 
 
 @contextmanager
@@ -23,12 +26,21 @@ def hosted(
         host: Host
         for number, (site, row) in enumerate(zip(scenario.sites, swap, strict=True), start=1):
             controller = site.controller
-            if isinstance(controller, LibraryController):
+            if library_of(controller):
                 folder = folder or Path(stack.enter_context(tempfile.TemporaryDirectory()))
                 root = folder / f"controller.T{number}"
+            if isinstance(controller, LibraryController):
                 host = LibraryHost(
                     row, controller.library, controller.infile, root, controller.procedure
                 )
+            elif inner := controller.inner:
+                scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+                write_parameter_file(
+                    scratch / PARAMETER_FILE,
+                    _reporting(controller.parameters, report_period),
+                    wrapping(inner.library.resolve(), inner.infile.resolve(), inner.procedure),
+                )
+                host = LibraryHost(row, library_path(), scratch / PARAMETER_FILE, root)
             else:
                 parameters = _reporting(controller.parameters, report_period)
                 if controller.form == "interpreted" or controller.law:

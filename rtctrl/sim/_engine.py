@@ -1,5 +1,6 @@
 """Runs a scenario on the built-in simulator."""
 
+import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -62,7 +63,12 @@ def simulate(
             while farm.steps_done < total:
                 farm.run_to(min(total, output.full_at, reporting + 1), pool, threads)
                 if dispatcher and farm.steps_done > reporting:
-                    _dispatch(dispatcher, farm, reporting * scenario.step)
+                    _dispatch(
+                        dispatcher,
+                        farm,
+                        reporting * scenario.step,
+                        math.radians(scenario.wind.direction),
+                    )
                     reporting += period
                 if farm.steps_done == output.full_at:
                     output.flush()
@@ -87,8 +93,8 @@ def record(
     return {"Time": np.arange(scenario.row_count, dtype=float) * scenario.output_step, **channels}
 
 
-def _dispatch(dispatcher: Dispatcher, farm: Farm, time: float) -> None:
-    if dispatch(dispatcher, farm.swap, time) == 0:
+def _dispatch(dispatcher: Dispatcher, farm: Farm, time: float, north: float) -> None:
+    if dispatch(dispatcher, farm.swap, time, north) == 0:
         raise InputError(
             f"farm.strategy: no turbine has reported at {time:g} s. Farm control needs our own "
             f"controller; as a library, its DISCON.IN needs link.period {dispatcher.period:g}."

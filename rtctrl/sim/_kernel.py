@@ -51,12 +51,13 @@ def _type_discon_call(
 _call_discon: Any = intrinsic(_type_discon_call)
 
 
-def _tick(flow: Any, site: Any, unit: Any, history: Any, at: tuple[int, int], side: float) -> None:
+def _tick(world: Any, turbine: int, tick: int, side: float, now: Any) -> None:
     """Shed this tick's wake, and look up those that arrive."""
-    turbine, tick = at
-    log_tick(history, turbine, tick, unit.thrust_sum / max(unit.pressure_sum, 1.0), side)
+    flow, unit = world.flow[0], world.units[turbine]
+    log_tick(world.history[turbine], tick, unit, side, now.transport * flow.tick)
     unit.thrust_sum = unit.pressure_sum = 0.0
-    merge_wakes(site, flow, history, tick, side, unit.coming_wake)
+    if not flow.is_solved:
+        merge_wakes(world, turbine, tick)
 
 
 def _controller_fails(to: Any) -> bool:
@@ -82,8 +83,8 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
             predict(rotor, flow.step)
         tick, since_tick = divmod(step, flow.steps_per_tick)
         if since_tick == 0:
-            side = sample(stretch.turbulence, turbine, now.position, LATERAL)
-            _tick(flow, site, unit, world.history, (turbine, tick), side)
+            side = now.gustiness * sample(stretch.turbulence, turbine, now.position, LATERAL)
+            _tick(world, turbine, tick, side, now)
         approach(unit.wake, unit.coming_wake, 1.0 / (flow.steps_per_tick - since_tick))
         mean = now.mean_wind * site.wind_ratio
         blow(kind.inflow, unit, mean, stretch.turbulence, turbine, now)
@@ -126,6 +127,7 @@ def advance(
 def enter_wakes(world: Any, turbine: int) -> float:
     """Put a turbine at once into the wakes that the history holds; returns its deficit."""
     unit = world.units[turbine]
-    merge_wakes(world.sites[turbine], world.flow[0], world.history, 0, 0.0, unit.coming_wake)
+    if not world.flow[0].is_solved:
+        merge_wakes(world, turbine, -1)
     approach(unit.wake, unit.coming_wake, 1.0)
     return unit.wake.deficit

@@ -14,6 +14,7 @@ from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim import _kernel
 from rtctrl.sim._world import build_world
 from rtctrl.sim.wind._course import Stretch, prepared
+from rtctrl.sim.wind._solved import SolvedWakes
 
 # Waking a thread costs about as much as a few hundred turbine steps.
 _STEPS_WORTH_A_THREAD = 1500
@@ -23,7 +24,7 @@ class Farm:
     """The state of all turbines, with a ring of `row_count` output rows for each."""
 
     def __init__(self, scenario: Scenario, row_count: int, wind: Iterator[Stretch]) -> None:
-        self.world, self._stride = build_world(scenario)
+        self.world, self._stride, self._field = build_world(scenario)
         self.swap = self.world.swap
         self.rows = np.zeros((len(scenario.sites), row_count, len(CHANNELS)), dtype=np.float32)
         self.steps_done = 0
@@ -44,6 +45,8 @@ class Farm:
             if first == self._stretch.end:
                 self._stretch = next(self._stretches)
             steps = first, min(end, first + self._stride, self._stretch.end)
+            if self._field:
+                steps = first, min(steps[1], self._solve_flow(self._field, first))
             shares = min(threads, count, count * (steps[1] - first) // _STEPS_WORTH_A_THREAD)
             # As in FAST.Farm, controllers start one after the other.
             if pool is None or shares < 2 or first == 0:
@@ -54,6 +57,13 @@ class Farm:
                 for outcome in [self._advance(own, steps), *(each.result() for each in futures)]:
                     self._raise_fault(*outcome)
             self.steps_done = steps[1]
+
+    def _solve_flow(self, field: SolvedWakes, step: int) -> int:
+        """Advance the field if a tick has just ended; returns the step that begins the next."""
+        since = step % (ticking := int(self.world.flow[0]["steps_per_tick"]))
+        if since == 0:
+            field.advance(complex(self._stretch.course["transport"][step - self._stretch.first]))
+        return step - since + ticking
 
     def _advance(self, turbines: tuple[int, int], steps: tuple[int, int]) -> tuple[int, int]:
         return _kernel.advance(self.world, self._stretch, self.rows, turbines, steps)

@@ -1,5 +1,6 @@
 """A scenario as the arrays on which the kernel works, in their state at time zero."""
 
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -19,42 +20,47 @@ from rtctrl.sim.machine._faults import FAULTS
 from rtctrl.sim.machine._model import describe_model, longest_step
 from rtctrl.sim.machine._trim import resting_state
 from rtctrl.sim.wind import _wakes as wakes
-from rtctrl.sim.wind._course import frame, transport_speed
+from rtctrl.sim.wind._course import first_course, frame, wind_range
 from rtctrl.sim.wind._inflow import INFLOW, describe_inflow
+from rtctrl.sim.wind._solved import SolvedWakes
 from rtctrl.sim.wind._spectra import LATERAL_DEVIATION
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
-from rtctrl.wakes._catalogue import model_number, wake_model
+from rtctrl.wakes._catalogue import FLOW_MODEL, WakeParameters
+from rtctrl.wakes._geometry import Geometry, no_pairs, wake_geometry
 
 Records = NDArray[np.void]
 Described = tuple[SteadyRotor, Any]  # a type of turbine, and its model
 
 _TICK = 1.0  # s between updates of the wakes
+_SLOWEST_WAKE = 3.0  # m/s; sizes the memory of what turbines have shed
+_DRIFTS_OF_REACH = 2.5
 
 FLOW = np.dtype(
     [
         ("step", "f8"),
         ("steps_per_tick", "i8"),
         ("steps_per_row", "i8"),
-        ("speed", "f8"),  # at which wakes travel
+        ("tick", "f8"),  # s
+        ("shortest_lag", "i8"),  # of any wake, in ticks
+        ("longest_lag", "i8"),
+        ("changing", "i8"),  # 1 if the mean wind changes its speed or direction
+        ("is_solved", "i8"),  # 1 if a flow field outside the kernel sets the wakes
         ("intensity", "f8"),  # of the ambient turbulence
-        ("model", "i8"),  # of the wakes
-        ("growth", "f8"),
         ("meandering", "f8"),  # 1 or 0
+        ("drift", "f8"),  # the deviation of a wake's direction that this gives, rad
         ("adds_turbulence", "f8"),  # 1 or 0
+        ("stirs_whole_rotor", "i8"),  # 1 if added turbulence is as large in scale as the ambient
     ]
 )
 
 SITE = np.dtype(
     [
         ("kind", "i8"),
-        ("diameter", "f8"),
         ("half_density_area", "f8"),
         ("wind_ratio", "f8"),  # mean wind at this hub over that at the first turbine's
         ("link", [(name, "u8") for name in Addresses._fields]),  # all zero: no controller
         ("faults", FAULTS),
-        ("source_count", "i8"),
-        ("sources", wakes.SOURCE, wakes.MOST_WAKES),
     ]
 )
 
@@ -63,6 +69,7 @@ UNIT = np.dtype(
         ("rotor", ROTOR),
         ("wake", wakes.WAKE),
         ("coming_wake", wakes.WAKE),  # reached at the next tick
+        ("stirring", "f8"),  # turbulence that wakes add here, which hastens this one's recovery
         ("pitch_rate", "f8", 3),
         ("filtered_pitch", "f8", 3),  # the demand behind the actuator's first-order lag
         ("last_sensed", "f8", 3),  # pitch, which a frozen sensor keeps
@@ -85,29 +92,30 @@ class World(NamedTuple):
     kinds: Records
     sites: Records
     units: Records
-    history: NDArray[np.float32]
+    geometry: Geometry
+    history: Array
     swap: Swap
 
 
-def build_world(scenario: Scenario) -> tuple[World, int]:
-    """The world, and the most steps that one turbine may run ahead of another."""
+def build_world(scenario: Scenario) -> tuple[World, int, SolvedWakes | None]:
+    """The world, the most steps that one turbine may run ahead of another, and any flow field."""
     # Comparing turbines is slow, so each object is looked at once.
     objects = {id(site.turbine): site.turbine for site in scenario.sites}
     turbines: dict[Turbine, int] = {}
     kind_of = {key: turbines.setdefault(each, len(turbines)) for key, each in objects.items()}
     described = [_describe(turbine, scenario.step) for turbine in turbines]
-    flow = _flow(scenario)
-    sites = _sites(scenario, flow[0])
+    geometry = _geometry(scenario)
+    flow, sites = _flow(scenario, geometry), _sites(scenario)
     sites["kind"] = [kind_of[id(site.turbine)] for site in scenario.sites]
-    lags = sites["sources"]["lag"]
-    shortest = int(lags[lags > 0].min()) if lags.any() else 0
-    history = np.zeros((len(sites), lags.max() + shortest + 1, 2), dtype=np.float32)
+    shortest, longest = int(flow[0]["shortest_lag"]), int(flow[0]["longest_lag"])
+    history = np.zeros((len(sites), longest + shortest + 2, wakes.LOGGED))
     swap = new_swap(scenario.step, len(sites))
     swap[:, BLADE_COUNT] = [site.turbine.rotor.blades for site in scenario.sites]
     units = np.zeros(len(sites), UNIT)
-    world = World(flow, _kinds(scenario, described), sites, units, history, swap)
-    _settle(world, scenario, described)
-    return world, shortest * int(flow[0]["steps_per_tick"]) or scenario.step_count
+    world = World(flow, _kinds(scenario, described), sites, units, geometry, history, swap)
+    field = SolvedWakes(scenario, units, float(flow[0]["tick"])) if flow[0]["is_solved"] else None
+    _settle(world, scenario, described, field)
+    return world, shortest * int(flow[0]["steps_per_tick"]) or scenario.step_count, field
 
 
 @lru_cache(maxsize=8)
@@ -123,18 +131,47 @@ def _describe(turbine: Turbine, step: float) -> Described:
     return steady, model
 
 
-def _flow(scenario: Scenario) -> Records:
+def _drift(scenario: Scenario) -> float:
+    """Averaged over a wake and along its way, the lateral wind keeps about half its spread."""
+    intensity = scenario.wind.deviation / scenario.wind.speed
+    return 0.45 * LATERAL_DEVIATION * intensity * scenario.wakes.meandering
+
+
+def _geometry(scenario: Scenario) -> Geometry:
+    """It has no pairs if no formula gives the wakes."""
     wind, settings = scenario.wind, scenario.wakes
+    hubs = np.array([(at.x, at.y, at.turbine.tower.hub_height) for at in scenario.sites], float)
+    diameter = np.array([site.turbine.diameter for site in scenario.sites])
+    if not settings.enabled or settings.model == FLOW_MODEL or len(hubs) == 1:
+        return no_pairs(diameter)
+    sector = wind_range(scenario)[1] + _DRIFTS_OF_REACH * _drift(scenario) * np.array([-1, 1])
+    parameters = WakeParameters.usual(settings.model, settings.expansion)
+    direction, intensity = math.radians(wind.direction), wind.deviation / wind.speed
+    return wake_geometry(hubs, diameter, direction, parameters, intensity, tuple(sector))
+
+
+def _flow(scenario: Scenario, geometry: Geometry) -> Records:
+    wind, settings, steps = scenario.wind, scenario.wakes, round(_TICK / scenario.step)
+    (speeds, turns), tick = wind_range(scenario), steps * scenario.step
+    distances, lags = np.abs(geometry.offset), (0, 0)
+    if distances.size:
+        slowest = max(speeds[0], min(_SLOWEST_WAKE, speeds[1]))
+        # A wake that comes from more than 45 deg off its way hardly touches the rotor.
+        shortest = max(round(0.7 * distances.min() / (speeds[1] * tick)) - 1, 1)
+        lags = shortest, max(math.ceil(distances.max() / (slowest * tick)), shortest)
     record = (
         scenario.step,
-        round(_TICK / scenario.step),
+        steps,
         scenario.steps_in(scenario.output_step, "output_step"),
-        transport_speed(scenario),
+        tick,
+        *lags,
+        bool(np.ptp(speeds) or np.ptp(turns)),
+        settings.enabled and settings.model == FLOW_MODEL and len(scenario.sites) > 1,
         wind.deviation / wind.speed,
-        model_number(settings.model),
-        wake_model(settings.model).growth(settings.expansion, wind.deviation / wind.speed),
         settings.meandering,
+        _drift(scenario),
         settings.added_turbulence,
+        settings.model != "gaussian",
     )
     return np.array([record], dtype=FLOW)
 
@@ -150,42 +187,43 @@ def _kinds(scenario: Scenario, described: list[Described]) -> Records:
     return kinds
 
 
-def _sites(scenario: Scenario, flow: np.void) -> Records:
+def _sites(scenario: Scenario) -> Records:
     turbines = [site.turbine for site in scenario.sites]
     heights = np.array([turbine.tower.hub_height for turbine in turbines])
     sites = np.zeros(len(turbines), SITE)
-    sites["diameter"] = [turbine.diameter for turbine in turbines]
     sites["half_density_area"] = [0.5 * each.operation.air_density * each.area for each in turbines]
     sites["wind_ratio"] = (heights / heights[0]) ** scenario.wind.shear
     sites["faults"] = [tuple(fault_times(scenario.faults, at + 1)) for at in range(len(sites))]
-    if scenario.wakes.enabled:
-        found = wakes.find_sources(
-            np.column_stack([*frame(scenario), heights]),
-            sites["diameter"],
-            flow["model"],
-            flow["growth"],
-            # Averaged over a wake and along its way, the lateral wind keeps about half its spread.
-            drift=0.5 * LATERAL_DEVIATION * flow["intensity"] * flow["meandering"],
-            travel=flow["speed"] * flow["steps_per_tick"] * scenario.step,
-        )
-        for site, sources in zip(sites, found, strict=True):
-            site["source_count"] = len(sources)
-            site["sources"][: len(sources)] = sources
     return sites
 
 
-def _settle(world: World, scenario: Scenario, described: list[Described]) -> None:
+def _settle(
+    world: World, scenario: Scenario, described: list[Described], field: SolvedWakes | None
+) -> None:
     """From the front of the farm to its back, put each turbine at rest in the wakes before it."""
-    sites, units = world.sites, world.units
-    wind = float(scenario.wind.speed_at(0.0)) * sites["wind_ratio"]
-    waked = wind.max() * np.linspace(0.4, 1.0, 25 if sites["source_count"].any() else 0)
+    sites, units, history = world.sites, world.units, world.history
+    first = first_course(scenario)
+    wind = first["mean_wind"] * sites["wind_ratio"]
+    waked = wind.max() * np.linspace(0.2, 1.0, 33 if field or world.geometry.source.size else 0)
     winds = np.union1d(wind, waked)
     curves = [_start_curves(steady, tuple(winds), scenario.start) for steady, _ in described]
-    ct = np.zeros(len(sites))
-    for index in np.argsort(frame(scenario)[0], kind="stable"):
-        wind[index] *= 1 - enter_wakes(world, int(index))
-        ct[index] = np.interp(wind[index], winds, curves[sites["kind"][index]][-1])
-        world.history[index, :, wakes.THRUST] = ct[index]
+
+    def thrust_coefficient(index: int, speed: float) -> float:
+        return float(np.interp(speed, winds, curves[sites["kind"][index]][-1]))
+
+    units["yaw_error"] = first["yaw_error"]
+    if field:
+        field.settle(complex(first["transport"]), thrust_coefficient)
+    # Ticks before the start count back from the end of the ring.
+    carried = first["transport"] * world.flow[0]["tick"] * np.arange(-history.shape[1], 0)
+    history[..., wakes.CARRIED], history[..., wakes.CARRIED_LEFT] = carried.real, carried.imag
+    ct, (downwind, left) = np.zeros(len(sites)), frame(scenario)
+    for index in np.argsort(((downwind + 1j * left) / first["transport"]).real, kind="stable"):
+        share = 1 - enter_wakes(world, int(index))
+        wind[index] *= share
+        ct[index] = thrust_coefficient(index, wind[index])
+        shed = ct[index], -first["yaw_error"], units["stirring"][index], share
+        history[index, :, : wakes.SIDE_WIND] = shed
     units["pressure_sum"] = sites["half_density_area"] * wind**2
     units["thrust_sum"] = ct * units["pressure_sum"]
     rotors = units["rotor"]

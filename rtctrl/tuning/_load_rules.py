@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rtctrl.tuning._responses import LOOP_DELAY, blade_responses, pitch_response
-from rtctrl.turbine._description import Turbine
+from rtctrl.turbine._description import YAW_LOSS, Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 _IPC_OVER_ROTOR_SPEED = 0.2  # crossover frequency of the 1P loop
@@ -17,7 +17,6 @@ _ADDED_SIDE_DAMPING = 0.03
 _SIDE_BAND_DAMPING = 0.5
 _EXCLUSION_WIDTH = 0.08  # each way, of the resonant speed
 _CROSSING_TORQUE = 0.3  # share of the optimal torque that changes the speed in a crossing
-_YAW_LOSS = 0.9  # power then falls as cos^2.8, as it does by blade element momentum theory
 
 
 def ipc_plant(rotor: SteadyRotor, wind: float, frequency: Any, **path: float) -> Any:
@@ -98,7 +97,7 @@ def _exclusion_settings(rotor: SteadyRotor) -> dict[str, Any]:
 def load_settings(rotor: SteadyRotor) -> dict[str, Any]:
     """By field name."""
     return (
-        {"rotor_root_moment": rotor.largest_root_moment, "rotor_yaw_loss": _YAW_LOSS}
+        {"rotor_root_moment": rotor.largest_root_moment, "rotor_yaw_loss": YAW_LOSS}
         | _ipc_settings(rotor)
         | _side_settings(rotor.turbine)
         | _exclusion_settings(rotor)

@@ -16,6 +16,9 @@ from rtctrl.core._parameters import MAX_PITCH_POINTS, MAX_TSR_POINTS
 from rtctrl.files._settings import NonNegative, Positive, Settings
 
 TABLE_SHEAR = 0.14  # rotor tables refer to the wind at the hub under this shear
+# Of the wind that acts on a rotor, over 1 - cos(yaw error). Power then falls as cos^2.8, as it does
+# by blade element momentum theory.
+YAW_LOSS = 0.94
 LIFT_BEGINS = 0.15  # share of the radius taken by the hub and the round root
 # rad/s; a platform that pitches faster than the waves, as on tension legs, acts as a foundation.
 STIFF_PLATFORM_FREQUENCY = math.tau / 10

@@ -1,25 +1,30 @@
 """The wake models by name. To add one, write its module and add its line to `MODELS`.
 
-A model is a module of three plain functions, which numba must be able to compile. Lengths are in
-m. `diameter` and `ct` belong to the turbine that casts the wake, and `distance` runs downwind.
+A model is a module of two plain functions, which numba must be able to compile, and two constants.
+Lengths are in m. `source` belongs to the turbine that casts the wake: its diameter, its thrust
+coefficient on the wind along its axis, its yaw from the wind (rad, anticlockwise), the turbulence
+intensity that it meets, the intensity of the free wind, and the model's `expansion`.
 
-- `growth(expansion, intensity)` gives the model's own rate of growth, from the setting
-  `expansion` or the turbulence intensity of the free wind.
-- `width(diameter, ct, distance, growth)` gives the diameter outside which there is no wake.
-  `diameter` and `distance` may be arrays.
-- `cover(diameter, ct, distance, growth, rotor, offset)` is for a rotor of diameter `rotor` whose
-  hub is `offset` from the wake's centre. It gives the share of that rotor which the wake covers,
-  and the mean share of the free wind that is missing there.
+- `reach(source, distance)` is how far from its axis the wake can matter, `distance` downwind.
+- `wake(source, place)` is for `place`: the distance downwind, where the wake's axis passes to the
+  left of a rotor's hub and above it, that rotor's diameter, and the deviation of any meandering
+  that the caller adds itself. It gives an `Effect` on that rotor.
+- `EXPANSION` is the usual value of that setting.
+- `ADDS_UP` is true if deficits are shares of the source's own wind, and add up. Otherwise they are
+  shares of the free wind, and merge as the root of the sum of their squares.
 """
 
 from importlib import import_module
 from types import ModuleType
+from typing import NamedTuple, Self
 
 MODELS = {
+    "gaussian": "rtctrl.wakes._gaussian",
     "frandsen": "rtctrl.wakes._frandsen",
     "park": "rtctrl.wakes._park",
 }
-DEFAULT_MODEL = "frandsen"
+DEFAULT_MODEL = "gaussian"
+FLOW_MODEL = "navier-stokes"  # solves the whole flow, so only the simulator has it
 
 
 def wake_model(name: str) -> ModuleType:
@@ -29,3 +34,17 @@ def wake_model(name: str) -> ModuleType:
 def model_number(name: str) -> int:
     """The number by which compiled code knows a model. It is never stored."""
     return list(MODELS).index(name)
+
+
+class WakeParameters(NamedTuple):
+    """A model as it is set or has been learned. `depth` is a factor on its deficits."""
+
+    model: str
+    expansion: float
+    depth: float = 1.0
+
+    @classmethod
+    def usual(cls, model: str, alpha: float | None = None) -> Self:
+        """With its published constants, or for Frandsen's with `alpha`."""
+        own = alpha if model == "frandsen" else None
+        return cls(model, own or wake_model(model).EXPANSION)

@@ -1,6 +1,13 @@
-"""What all wake models share: the range of the thrust coefficient, and overlapping circles."""
+"""What all wake models share: their arguments, the range of Ct, and the top-hat wake."""
 
 import math
+
+Source = tuple[float, float, float, float, float, float]
+Place = tuple[float, float, float, float, float]
+# The mean share of the wind that is missing, the added turbulence intensity, the share of the rotor
+# that is covered, and the deficit's sin(azimuth) term.
+Effect = tuple[float, float, float, float]
+NO_EFFECT = 0.0, 0.0, 0.0, 0.0
 
 # Momentum theory fails beyond an axial induction of 0.4, and a wake's width has a pole at Ct = 1.
 MAX_THRUST_COEFFICIENT = 0.96
@@ -9,6 +16,27 @@ MAX_THRUST_COEFFICIENT = 0.96
 def valid_thrust_coefficient(ct: float) -> float:
     """Ct within the range in which the formulas hold."""
     return min(max(ct, 0.0), MAX_THRUST_COEFFICIENT)
+
+
+def added_turbulence(ct: float, spacing: float) -> float:
+    """Turbulence intensity added `spacing` rotor diameters downwind (Jensen et al. 2016, eq. 1)."""
+    root = math.sqrt(valid_thrust_coefficient(ct))
+    return root / (1.5 * root + 0.8 * spacing)
+
+
+def top_hat(source: Source, place: Place, width: float, depth: float) -> Effect:
+    """A round wake of even depth. Yaw turns it less as it widens (Jimenez et al. 2010)."""
+    diameter, ct, yaw = source[:3]
+    distance, left, above, rotor, _ = place
+    if yaw != 0.0:
+        left -= 0.5 * ct * math.cos(yaw) ** 2 * math.sin(yaw) * distance * diameter / width
+    covered = overlap(rotor, width, math.sqrt(left**2 + above**2))
+    if covered == 0.0:
+        return NO_EFFECT
+    # The first harmonic of a deficit that covers a sector of this share of the turn.
+    skew = math.copysign(2 / math.pi * math.sin(math.pi * covered), left) * depth
+    added = covered * added_turbulence(ct, distance / diameter)
+    return covered * depth, added, covered, skew if left != 0.0 else 0.0
 
 
 def overlap(diameter: float, width: float, offset: float) -> float:

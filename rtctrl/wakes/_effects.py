@@ -1,7 +1,6 @@
-"""What wakes do to a rotor, for plain Python and compiled code alike.
+"""How the wakes at a rotor merge, for plain Python and compiled code alike.
 
-Deficits merge as the root of the sum of their squares (Katic et al. 1986), each taken against the
-free wind. Of the added turbulence only the largest counts, which in a row is the nearest turbine's.
+Of the added turbulence only the largest counts, which in a row is the nearest turbine's.
 """
 
 import math
@@ -12,26 +11,24 @@ from numba.extending import register_jitable
 
 from rtctrl.jit._compile import make_jitable
 from rtctrl.wakes._catalogue import MODELS, wake_model
-from rtctrl.wakes._disc import valid_thrust_coefficient
 
-# The sum of the squared deficits, and the largest added turbulence.
-Merged = tuple[float, float]
-NO_WAKES = 0.0, 0.0
+# The sum of the deficits that add up, that of the others' squares, and the largest turbulence.
+Merged = tuple[float, float, float]
+NO_WAKES = 0.0, 0.0, 0.0
+_ADDS_UP = tuple(wake_model(name).ADDS_UP for name in MODELS)
+_DEEPEST = 0.9
 
 
-def merge(merged: Merged, deficit: float, turbulence: float) -> Merged:
-    return merged[0] + deficit**2, max(merged[1], turbulence)
+def merge(model: int, merged: Merged, deficit: float, turbulence: float, share: float) -> Merged:
+    """`share` is how much of the free wind the turbine has that casts this wake."""
+    if _ADDS_UP[model]:
+        return merged[0] + share * deficit, merged[1], max(merged[2], turbulence)
+    return merged[0], merged[1] + deficit**2, max(merged[2], turbulence)
 
 
 def merged_deficit(merged: Merged) -> float:
     """The share of the free wind that is missing."""
-    return min(math.sqrt(merged[0]), 1.0)
-
-
-def added_turbulence(ct: float, spacing: float) -> float:
-    """Turbulence intensity added `spacing` rotor diameters downwind (Jensen et al. 2016, eq. 1)."""
-    root = math.sqrt(valid_thrust_coefficient(ct))
-    return root / (1.5 * root + 0.8 * spacing)
+    return min(merged[0] + math.sqrt(merged[1]), _DEEPEST)
 
 
 make_jitable("rtctrl.wakes._disc", *MODELS.values(), __name__)
@@ -42,15 +39,15 @@ def _by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
     first = functions[0]
     others = _by_number(functions[1:]) if len(functions) > 1 else None
 
-    def last(model: int, arguments: tuple[float, ...]) -> Any:
+    def last(model: int, arguments: tuple[Any, ...]) -> Any:
         return first(*arguments)
 
-    def branch(model: int, arguments: tuple[float, ...]) -> Any:
+    def branch(model: int, arguments: tuple[Any, ...]) -> Any:
         return first(*arguments) if model == 0 else others(model - 1, arguments)  # type: ignore[misc]
 
     return register_jitable(_nrt=False)(branch if others else last)
 
 
 # Each takes a model's number and the tuple of that model's arguments.
-width = _by_number([wake_model(name).width for name in MODELS])
-cover = _by_number([wake_model(name).cover for name in MODELS])
+reach = _by_number([wake_model(name).reach for name in MODELS])
+wake = _by_number([wake_model(name).wake for name in MODELS])

@@ -2,28 +2,23 @@
 
 import math
 
-import numpy as np
+from rtctrl.wakes._disc import Effect, Place, Source, top_hat, valid_thrust_coefficient
 
-from rtctrl.wakes._disc import overlap, valid_thrust_coefficient
-
-DEFAULT_EXPANSION = 0.5  # Frandsen's alpha in StrathFarm and SimWindFarm
-
-
-def growth(expansion: float, intensity: float) -> float:
-    return expansion
+EXPANSION = 0.5  # Frandsen's alpha in StrathFarm and SimWindFarm
+ADDS_UP = False
 
 
-def width(diameter: float, ct: float, distance: float, alpha: float) -> float:
-    root = math.sqrt(1.0 - valid_thrust_coefficient(ct))
-    return diameter * np.sqrt((1.0 + root) / (2.0 * root) + alpha * distance / diameter)
+def _width(source: Source, ct: float, distance: float) -> float:
+    diameter, alpha, root = source[0], source[5], math.sqrt(1.0 - ct)
+    return diameter * math.sqrt((1.0 + root) / (2.0 * root) + alpha * distance / diameter)
 
 
-def cover(
-    diameter: float, ct: float, distance: float, alpha: float, rotor: float, offset: float
-) -> tuple[float, float]:
-    across = width(diameter, ct, distance, alpha)
-    covered = overlap(rotor, across, offset)
-    if covered == 0.0:
-        return 0.0, 0.0
-    loading = 2.0 * valid_thrust_coefficient(ct) * (diameter / across) ** 2
-    return covered, 0.5 * (1.0 - math.sqrt(max(1.0 - loading, 0.0)))
+def reach(source: Source, distance: float) -> float:
+    return 0.5 * _width(source, valid_thrust_coefficient(source[1]), distance)
+
+
+def wake(source: Source, place: Place) -> Effect:
+    ct = valid_thrust_coefficient(source[1]) * math.cos(source[2]) ** 2
+    width = _width(source, ct, place[0])
+    loading = 2.0 * ct * (source[0] / width) ** 2
+    return top_hat(source, place, width, 0.5 * (1.0 - math.sqrt(max(1.0 - loading, 0.0))))

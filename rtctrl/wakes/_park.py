@@ -2,22 +2,18 @@
 
 import math
 
-from rtctrl.wakes._disc import overlap, valid_thrust_coefficient
+from rtctrl.wakes._disc import Effect, Place, Source, top_hat, valid_thrust_coefficient
 
-_DECAY_PER_INTENSITY, _LEAST_DECAY = 0.4, 0.02  # the usual rule for this model
-
-
-def growth(expansion: float, intensity: float) -> float:
-    return max(_DECAY_PER_INTENSITY * intensity, _LEAST_DECAY)
+EXPANSION = 0.4  # the decay constant over the turbulence intensity, by the usual rule
+ADDS_UP = False
+_LEAST_INTENSITY = 0.05
 
 
-def width(diameter: float, ct: float, distance: float, decay: float) -> float:
-    return diameter + 2.0 * decay * distance
+def reach(source: Source, distance: float) -> float:
+    return 0.5 * source[0] + source[5] * max(source[4], _LEAST_INTENSITY) * distance
 
 
-def cover(
-    diameter: float, ct: float, distance: float, decay: float, rotor: float, offset: float
-) -> tuple[float, float]:
-    across = width(diameter, ct, distance, decay)
-    at_rotor = 1.0 - math.sqrt(1.0 - valid_thrust_coefficient(ct))
-    return overlap(rotor, across, offset), at_rotor * (diameter / across) ** 2
+def wake(source: Source, place: Place) -> Effect:
+    ct = valid_thrust_coefficient(source[1]) * math.cos(source[2]) ** 2
+    width = 2.0 * reach(source, place[0])
+    return top_hat(source, place, width, (1.0 - math.sqrt(1.0 - ct)) * (source[0] / width) ** 2)

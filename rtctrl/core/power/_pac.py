@@ -74,7 +74,7 @@ def _adjust_pitch(p: Parameters, s: State, wind: float, returning: bool) -> floa
     step, inertia = s.clock_step, p.drivetrain_inertia
     unadjusted = run_rotor(
         p, s.pac_inflow, wind, s.sensed_speed - s.pac_speed, s.sensed_pitch - s.pac_pitch, step
-    )[0]
+    )[0] * (1.0 + s.estimator_excess)
     surplus = s.estimator_torque - unadjusted - (s.pac_torque_demand - s.torque_demand)
     most = 0.5 * p.generator_rated_speed
     s.pac_speed = clamp(s.pac_speed + surplus * (step / inertia), -most, most)

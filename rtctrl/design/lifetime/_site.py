@@ -1,8 +1,6 @@
 """The winds of a life at a site, and the controller that a design is held against there."""
 
 import math
-import os
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +10,7 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl.design.synthesis._schedule import rosco_source
+from rtctrl.discon._printing import output_diverted
 from rtctrl.openfast._reference import rosco_library
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import copy_rosco_parameters, make_runnable
@@ -46,20 +45,7 @@ def baseline_controller(turbine: Turbine, settings: DesignSettings) -> Iterator[
     if source is None:
         yield CoreController(controller_parameters(turbine, settings.baseline))
         return
-    with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch, _muted():
+    with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
         infile = copy_rosco_parameters(make_runnable(InputFile(source)), Path(scratch, "ROSCO.IN"))
-        yield LibraryController(rosco_library(), infile)
-
-
-@contextmanager
-def _muted() -> Iterator[None]:
-    """ROSCO greets on the process's standard output at every start."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    with Path(os.devnull).open("w") as nowhere:
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            yield
-        finally:
-            os.dup2(kept, 1)
-            os.close(kept)
+        with output_diverted(rosco_library(), Path(scratch, "ROSCO.log")):
+            yield LibraryController(rosco_library(), infile)

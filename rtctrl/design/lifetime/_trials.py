@@ -91,6 +91,10 @@ class Trials:
         self._runs = [[(each, prepared(each)[0]) for each in row] for row in scenarios]
 
     def outcome(self, controller: Controller, winds: slice = slice(None)) -> Outcome:
+        return gather(self.runs(controller, winds), self._slope)
+
+    def runs(self, controller: Controller, winds: slice = slice(None)) -> Array:
+        """[wind, seed, figure]"""
         site = (Site(self._turbine, controller),)
         runs = [
             [
@@ -99,7 +103,7 @@ class Trials:
             ]
             for row in self._runs[winds]
         ]
-        return gather(np.array(runs), self._slope)
+        return np.array(runs)
 
 
 def with_settings(parameters: Parameters, settings: Mapping[str, Any]) -> CoreController:

@@ -113,8 +113,9 @@ def _link_into(
 
 def library_path(python: bool = False, target: str | None = None) -> Path:
     """The DISCON library in the cache, built first if its sources have changed."""
-    name = f"libdiscon{find_target(target).suffix}"
-    return link_with_core(name, _sources("discon", "instances"), python=python, target=target)
+    suffix, front = find_target(target).suffix, _sources("discon", "instances", "wrap")
+    flags = ["-ldl"] if suffix == ".so" else []
+    return link_with_core(f"libdiscon{suffix}", front, python=python, target=target, flags=flags)
 
 
 def actuator_library() -> Path:

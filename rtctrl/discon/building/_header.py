@@ -116,7 +116,8 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
     yield _enum(
         [
             ("FORMAT_VERSION", _parameter_file.FORMAT_VERSION),
-            ("FRAME_VERSION", _frames.VERSION),
+            ("TURBINE_FRAME_1", _frames.in_version(_frames.TURBINE_FRAME, 1).itemsize),
+            ("SERVER_FRAME_1", _frames.in_version(_frames.SERVER_FRAME, 1).itemsize),
             ("LOG_VERSION", LOG_VERSION),
             ("SUPERVISOR_MODES", len(_codes.MODE_NAMES)),
             ("REFUSAL_COUNT", max(_frames.Refusal) + 1),

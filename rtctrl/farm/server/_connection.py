@@ -1,5 +1,6 @@
 """One turbine's socket at the server: cutting its bytes into frames, and checking them."""
 
+import math
 import socket
 import struct
 import time
@@ -8,13 +9,29 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from rtctrl.discon._frames import MAGIC, SERVER_FRAME, TURBINE_FRAME, VERSION, Kind, Refusal, encode
+from rtctrl.discon._frames import (
+    MAGIC,
+    SERVER_FRAME,
+    TURBINE_FRAME,
+    VERSION,
+    Kind,
+    Refusal,
+    encode,
+    in_version,
+)
 
 _FIELDS = TURBINE_FRAME.names or ()
-Frame: Any = namedtuple("Frame", _FIELDS)  # type: ignore[misc]
+Frame: Any = namedtuple("Frame", _FIELDS, defaults=(math.nan,) * 2)  # type: ignore[misc]
 
-_LAYOUT = struct.Struct("<4s" + "".join(TURBINE_FRAME[name].char for name in _FIELDS[1:]))
-_OPENING = MAGIC + VERSION.to_bytes(2, "little")
+_OPENING_SIZE = len(MAGIC) + 2
+
+
+def _layout(version: int) -> struct.Struct:
+    names = in_version(TURBINE_FRAME, version).names or ()
+    return struct.Struct("<4s" + "".join(TURBINE_FRAME[name].char for name in names[1:]))
+
+
+_LAYOUTS = {version: _layout(version) for version in range(1, VERSION + 1)}
 
 
 class RefusedError(Exception):
@@ -33,6 +50,7 @@ class Connection:
         link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.socket, self.peer = link, peer
         self.turbine = self.round = 0
+        self.version = 1  # of its last frame; every client can read a refusal in this one
         self.heard = time.monotonic()
         self.open = True
         self._unread = b""
@@ -43,7 +61,7 @@ class Connection:
     def frames(self) -> Iterator[Any]:
         """The whole frames that have come. Raises `EOFError` if the peer has gone."""
         try:
-            received = self.socket.recv(64 * _LAYOUT.size)
+            received = self.socket.recv(64 * TURBINE_FRAME.itemsize)
         except BlockingIOError:
             return
         except OSError:
@@ -51,16 +69,17 @@ class Connection:
         if not received:
             raise EOFError("in the middle of a frame" if self._unread else "")
         self._unread += received
-        while self.open and len(self._unread) >= len(_OPENING):
-            # A frame of another version may have another size, so look before waiting for more.
-            if not self._unread.startswith(_OPENING):
-                if self._unread.startswith(MAGIC):
-                    raise RefusedError(Refusal.VERSION, "its frames have another version", VERSION)
+        while self.open and len(self._unread) >= _OPENING_SIZE:
+            # Each version has its own size, so look before waiting for more.
+            if not self._unread.startswith(MAGIC):
                 raise RefusedError(Refusal.BAD_FRAME, "it sent bytes that are not a frame")
-            if len(self._unread) < _LAYOUT.size:
+            version = int.from_bytes(self._unread[len(MAGIC) : _OPENING_SIZE], "little")
+            if (layout := _LAYOUTS.get(version)) is None:
+                raise RefusedError(Refusal.VERSION, "its frames have another version", VERSION)
+            if len(self._unread) < layout.size:
                 return
-            frame = Frame._make(_LAYOUT.unpack_from(self._unread))
-            self._unread = self._unread[_LAYOUT.size :]
+            frame, self.version = Frame(*layout.unpack_from(self._unread)), version
+            self._unread = self._unread[layout.size :]
             yield frame
 
     def send(self, frame: bytes) -> bool:
@@ -71,7 +90,7 @@ class Connection:
             return False
 
     def tell(self, kind: Kind, **values: int) -> bool:
-        return self.send(encode(SERVER_FRAME, kind, turbine=self.turbine, **values))
+        return self.send(encode(SERVER_FRAME, kind, self.version, turbine=self.turbine, **values))
 
     def close(self) -> None:
         self.open = False

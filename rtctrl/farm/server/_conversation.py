@@ -12,6 +12,7 @@ from rtctrl.farm.server._rounds import PATIENCE, Report, Rounds
 
 _REMINDER = 0.5  # s between telling waiting turbines whom they wait for
 _MOST_POWER, _MOST_WIND, _MOST_THRUST = 3.0, 150.0, 1e9  # rated powers, m/s, N
+_MOST_ANGLE = 13.0  # rad; NaN says that it is not known
 
 
 class TurbineLostError(RunError):
@@ -126,6 +127,7 @@ class Conversation:
             and abs(frame.available_power) <= most
             and 0.0 <= frame.wind <= _MOST_WIND
             and abs(frame.thrust) <= _MOST_THRUST
+            and not (abs(frame.heading) > _MOST_ANGLE or abs(frame.wind_direction) > _MOST_ANGLE)
         ):
             raise RefusedError(Refusal.BAD_FRAME, "it reported a value that no turbine can have")
         if frame.round <= client.round:
@@ -141,8 +143,8 @@ class Conversation:
             self._opened = now
         client.round, client.heard = frame.round, now
         available = max(frame.available_power, 0.0)
-        report = Report(frame.round, frame.power, available, frame.wind, frame.thrust, frame.flags)
-        rounds.add(index, report)
+        rest = frame.wind, frame.thrust, frame.flags, frame.heading, frame.wind_direction
+        rounds.add(index, Report(frame.round, frame.power, available, *rest))
         if len(rounds.fresh) == rounds.count:
             self._dispatch()
 
@@ -158,21 +160,23 @@ class Conversation:
         snapshot = self._rounds.take(now - self._dispatched)
         self._dispatched = now
         sent, indices = self.dispatcher.update(snapshot), list(reports)
-        frames = encode(
-            SERVER_FRAME,
-            Kind.SET_POINT,
-            turbine=[index + 1 for index in indices],
-            round=[report.round for report in reports.values()],
-            code=sent.kind[indices],
-            priority=sent.priority[indices],
-            power=sent.power[indices].clip(-1e12, 1e12),
-        )
-        size = SERVER_FRAME.itemsize
+        values = {
+            "turbine": [index + 1 for index in indices],
+            "round": [report.round for report in reports.values()],
+            "code": sent.kind[indices],
+            "priority": sent.priority[indices],
+            "power": sent.power[indices].clip(-1e12, 1e12),
+            "yaw": sent.yaw[indices],
+        }
+        versions = {client.version for client in self.turbines.values()}
+        frames = {each: encode(SERVER_FRAME, Kind.SET_POINT, each, **values) for each in versions}
         for place, index in enumerate(indices):
-            client = self.turbines.get(index)
+            if (client := self.turbines.get(index)) is None:
+                continue
+            size = len(frames[client.version]) // len(indices)
             # In lockstep a failed send shows on the next read, after any farewell.
-            sent_off = client is None or client.send(frames[place * size : (place + 1) * size])
-            if client and not sent_off and self.mode == Mode.REAL_TIME:
+            sent_off = client.send(frames[client.version][place * size : (place + 1) * size])
+            if not sent_off and self.mode == Mode.REAL_TIME:
                 self.part(client, "does not read its set points")
 
     def _lose(self, index: int, why: str) -> RunError:

@@ -1,5 +1,6 @@
 """Gathering the turbines' reports into same-time snapshots. No sockets and no clock in here."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ class Report(NamedTuple):
     wind: float
     thrust: float
     flags: int
+    heading: float = math.nan
+    wind_direction: float = math.nan
 
 
 _NOTHING = Report(0, 0.0, 0.0, 0.0, 0.0, 0)
@@ -77,8 +80,11 @@ class Rounds:
     def _snapshot(self) -> Snapshot:
         absent = (_NOTHING, 0)
         reports = [self._held.get(turbine, absent)[0] for turbine in range(self.count)]
-        number, power, available, wind, thrust, flags = (
+        number, power, available, wind, thrust, flags, heading, direction = (
             np.array(column) for column in zip(*reports, strict=True)
         )
         time = self.number * self.period
-        return Snapshot(time, number > 0, power, available, wind, thrust, flags.astype(np.int64))
+        reported = Snapshot(
+            time, number > 0, power, available, wind, thrust, flags.astype(np.int64)
+        )
+        return reported.with_bearings(heading, direction)

@@ -1,14 +1,17 @@
 """The objective of Jensen et al. (2016): the turbulence that each turbine's power adds."""
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl.farm._curves import disc_thrust_coefficient
 from rtctrl.farm._farm import Farm
-from rtctrl.wakes._effects import added_turbulence
-from rtctrl.wakes._geometry import pair_cover, pair_spacing
+from rtctrl.wakes._geometry import pair_covers
 
 _TYPICAL_CT = 0.6  # sets the width of the wakes when deciding who stands in whose
+_NEW_WIND = math.radians(3.0)
 # Eq. 14 has poles at Cp = 0 and at Betz's 16/27.
 _POWER_COEFFICIENTS = (0.01, 0.55)
 
@@ -17,19 +20,27 @@ class AddedTurbulence:
     """Each turbine feels the one wake that stirs it most, so the sum splits by wake maker."""
 
     def __init__(self, farm: Farm) -> None:
-        geometry = farm.wakes.geometry
-        wakes = []
-        for target in range(len(farm)):
-            candidates = []
-            for pair in range(geometry.first[target], geometry.first[target + 1]):
-                covered, _ = pair_cover(geometry, pair, target, _TYPICAL_CT)
-                spacing = pair_spacing(geometry, pair)
-                added = covered * added_turbulence(_TYPICAL_CT, spacing)
-                candidates.append((added, geometry.source[pair], covered, 0.8 * spacing))
-            wakes += [max(candidates)[1:]] if candidates else []
+        self._farm, self._disc = farm, np.array([curves.disc for curves in farm.curves])
+        self._find_wakes()
+
+    def follow_wind(self) -> None:
+        """Find anew who stands in whose wake, if the wind has turned."""
+        if abs(math.remainder(self._farm.wind_direction - self._direction, math.tau)) > _NEW_WIND:
+            self._find_wakes()
+
+    def _find_wakes(self) -> None:
+        farm, wakes = self._farm, []
+        self._direction, geometry = farm.wind_direction, farm.wakes.geometry
+        shed = _TYPICAL_CT, 0.0, 0.0, float(farm.turbulence_intensity)
+        shares, spacings = pair_covers(geometry, shed)
+        root = math.sqrt(_TYPICAL_CT)
+        added = shares * root / (1.5 * root + 0.8 * spacings)
+        for first, end in pairwise(geometry.first):
+            if added[first:end].any():
+                pair = first + added[first:end].argmax()
+                wakes.append((geometry.source[pair], shares[pair], 0.8 * spacings[pair]))
         source, self._covered, self._beta = np.array(wakes, dtype=float).reshape(-1, 3).T
         self._source = source.astype(np.int64)
-        self._disc = np.array([curves.disc for curves in farm.curves])
 
     def caused(self, power: Array, wind: Array) -> Array:
         """Intensity added behind each turbine at `power[turbine, option]` (eqs. 1, 6 and 7)."""

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from rtctrl._arrays import Array
+from rtctrl.farm.strategies._planning import Work
 
 _LEVELS = 100  # steps of the search between no power and the highest bound
 _MOST_SWEEPS = 20
@@ -27,9 +28,9 @@ def fill(total: float, base: ArrayLike, weights: Array, low: Array, high: Array)
     return base + np.interp(total - low.sum(), sums, corners) * weights
 
 
-def minimise(
+def minimising(
     cost: Callable[[Array], Array], total: float, least: Array, most: Array, start: ArrayLike = 0.0
-) -> Array:
+) -> Work[Array]:
     """Powers within bounds that sum to `total` at least `cost(power[turbine, option])`.
 
     The cost is concave, so a gradient method stops on a saddle. Dynamic programming does not: each
@@ -45,14 +46,14 @@ def minimise(
         costs = np.where(allowed, cost(np.maximum(options, 0.0)), np.inf)
         # Among equally good plans the nearest wins, so that set points do not wander.
         costs += 1e-9 * (moves / max(most.max(), 1.0)) ** 2
-        chosen = _best_exchange(costs, order.permutation(most.size))
+        chosen = yield from _best_exchange(costs, order.permutation(most.size))
         if (chosen == _LEVELS).all():
             break
         power = power + moves[chosen]
     return power
 
 
-def _best_exchange(costs: Array, order: NDArray[np.int64]) -> NDArray[np.int64]:
+def _best_exchange(costs: Array, order: NDArray[np.int64]) -> Work[NDArray[np.int64]]:
     """One column of `costs` per turbine; their offsets from the middle column sum to zero."""
     width = costs.shape[1]
     best = np.full(width + 2 * _LEVELS, np.inf)  # by running balance, padded on both sides
@@ -62,6 +63,7 @@ def _best_exchange(costs: Array, order: NDArray[np.int64]) -> NDArray[np.int64]:
         totals = sliding_window_view(best, width)[:, ::-1] + costs[turbine]
         choices[turbine] = totals.argmin(axis=1)
         best[_LEVELS:-_LEVELS] = totals[np.arange(width), choices[turbine]]
+        yield 1
     chosen, balance = np.empty(len(order), dtype=np.int64), _LEVELS
     for turbine in order[::-1]:
         chosen[turbine] = choices[turbine, balance]

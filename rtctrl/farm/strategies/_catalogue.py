@@ -22,6 +22,7 @@ STRATEGIES = {
     "turbulence-dynamic": "rtctrl.farm.strategies._turbulence_dynamic:TurbulenceDynamic",
     "balance": "rtctrl.farm.strategies.balance._strategy:Balance",
     "load-aware": "rtctrl.farm.strategies._load_aware:LoadAware",
+    "steering": "rtctrl.farm.strategies.steering._strategy:Steering",
 }
 
 

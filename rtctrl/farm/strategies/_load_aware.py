@@ -17,6 +17,7 @@ from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import SetPoints, Snapshot
 from rtctrl.farm._strategy import Demand, Strategy
 from rtctrl.farm.strategies._load_plan import LoadPlan
+from rtctrl.farm.strategies._planning import Planning, Work
 from rtctrl.farm.strategies._running_mean import RunningMean
 from rtctrl.farm.strategies._steadying import Steadying
 
@@ -60,6 +61,7 @@ class LoadAware(Strategy):
         weights = np.outer(worn / worn.mean(), parts / parts.sum())
         self._plan = LoadPlan(farm, tables, weights, headroom, minimum)
         self._steadying, self._renewal = Steadying(farm), farm.period / (farm.period + penalty)
+        self._planning = Planning()
         self._wind = RunningMean(farm, _WIND_SPAN)
         self._power, self._share = RunningMean(farm, _POWER_SPAN), RunningMean(farm, _POWER_SPAN)
         self._asked, self._move = np.ones(count), np.zeros(count)
@@ -68,9 +70,10 @@ class LoadAware(Strategy):
 
     def share(self, snapshot: Snapshot, demand: Demand) -> SetPoints:
         self._wind.add(snapshot.wind_speed, snapshot.present)
-        if demand.change >= 0.0:
+        if demand.change < 0.0:
+            self._replan(snapshot, demand)
+        if demand.change >= 0.0 or not self._plan.is_ready:
             return demand.share_power() if demand.absolute else demand.share_change()
-        self._replan(snapshot, demand)
         available = np.maximum(snapshot.available_power, 1.0)
         if demand.absolute:
             mean_power = self._plan.flow.power
@@ -115,9 +118,13 @@ class LoadAware(Strategy):
             self._started = snapshot.time
         if demand.absolute != self._absolute:
             self._absolute, self._move = demand.absolute, np.zeros(len(self.farm))
-        if due:
+        if due and not self._planning.is_busy:
             self._planned_at, self._planned_power = snapshot.time, power
-            self._plan.update(
-                self._wind.value, power if demand.absolute else share, demand.absolute
+            self._planning.begin(
+                self._planning_for(power if demand.absolute else share, demand.absolute)
             )
-            self._steadying.thrust_price, self._steadying.power_price = self._plan.prices()
+        self._planning.go_on()
+
+    def _planning_for(self, asked: float, absolute: bool) -> Work[None]:
+        yield from self._plan.updating(self._wind.value, asked, absolute)
+        self._steadying.thrust_price, self._steadying.power_price = self._plan.prices()

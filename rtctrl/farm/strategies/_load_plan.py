@@ -7,13 +7,15 @@ from scipy.interpolate import PchipInterpolator
 
 from rtctrl._arrays import Array
 from rtctrl.farm._farm import Farm
-from rtctrl.farm._load_table import PARTS, LoadTable
-from rtctrl.farm._steady_wakes import Flow
-from rtctrl.farm.strategies._allocation import minimise
+from rtctrl.farm._load_table import PARTS, FarmLoads, LoadTable
+from rtctrl.farm._steady_wakes import OUTPUT, Flow, SteadyWakes
+from rtctrl.farm.strategies._allocation import minimising
+from rtctrl.farm.strategies._planning import Work
+from rtctrl.wakes._geometry import Indices
 
 _SLOPES = np.array(list(PARTS.values()))
 _TRIED_OUTPUTS, _REFINEMENT = 8, 6
-_VALUES_AT_ONCE = 200_000
+_TURBINES_AT_ONCE = 25
 _FIRST_PASSES = 3
 _MOVE_COST = 0.05  # per mean square change of the outputs: a new plan is itself a load cycle
 _MOST_HEADROOM = 0.8  # share of the farm's spare power that headroom may tie down
@@ -37,26 +39,29 @@ class LoadPlan:
     ) -> None:
         self._farm, self._weights = farm, weights
         self._headroom, self._minimum = headroom, minimum
-        self._types = [
-            (np.array([item is table for item in tables]), table) for table in dict.fromkeys(tables)
-        ]
+        self._tables, self._all = FarmLoads(tables), np.arange(len(farm))
         self._leverage = np.array([table.leverage for table in tables])
         self._passes = _FIRST_PASSES
         self.outputs = np.ones(len(farm))
-        self.flow = farm.wakes.solve(0.0)
+        self.flow, self.is_ready = farm.wakes.solve(0.0), False
+        farm.wakes.vary(self.flow, self._all[:1], OUTPUT, np.ones((1, 1)))  # compiles it now
 
-    def update(self, winds: Array, asked: float, absolute: bool) -> None:
+    def updating(self, winds: Array, asked: float, absolute: bool) -> Work[None]:
         """Plan for the turbines' mean `winds`. `asked` is in W, or else a share of available."""
+        wakes, outputs = self._farm.wakes, self.outputs
         for _ in range(self._passes):
-            wind, flow = self._match(winds)
+            wind, flow = _match(wakes, winds, outputs)
             available = max(float(flow.available_power.sum()), 1.0)
             share = min(asked / available if absolute else asked, 1.0)
-            if (self.outputs == 1.0).all():
-                self.outputs = np.full(winds.size, share)
+            if (outputs == 1.0).all():
+                outputs = np.full(winds.size, share)
             least = np.full(winds.size, min(self._minimum, 0.9 * share))
             most = np.maximum(self._highest(flow, share, absolute), least)
-            self.outputs = self._improve(wind, share * available, least, most)
-        self._passes, self.flow = 1, self._farm.wakes.solve(wind, self.outputs)
+            yield winds.size // 10
+            present = wakes.solve(wind, outputs)
+            outputs = yield from self._improving(wakes, present, share * available, (least, most))
+        self._passes, self.is_ready = 1, True
+        self.outputs, self.flow = outputs, wakes.solve(wind, outputs)
 
     def prices(self) -> tuple[Array, Array]:
         """The cost of variance in each turbine's thrust and power, as DEL^2 grows with variance."""
@@ -65,13 +70,6 @@ class LoadPlan:
         tower, blade, shaft = (slopes * self._leverage**2).T
         # Without any price on power, a turbine whose thrust hardly answers would swing without end.
         return tower + blade, shaft + 1e-5 * (tower + blade)
-
-    def _match(self, winds: Array) -> tuple[float, Flow]:
-        """The free wind at which the model has the turbines' mean wind."""
-        wakes, seen, wind = self._farm.wakes, winds > 0.0, float(winds.max())
-        for _ in range(3):
-            wind *= winds.sum() / max(wakes.solve(wind, self.outputs).wind[seen].sum(), 0.1)
-        return wind, wakes.solve(wind, self.outputs)
 
     def _highest(self, flow: Flow, share: float, absolute: bool) -> Array:
         """A turbine at its limit can neither ride out a lull nor make up for another's."""
@@ -84,25 +82,28 @@ class LoadPlan:
         granted = wanted * min(spare / max(wanted.sum(), 1.0), 1.0)
         return 1.0 - granted / np.maximum(flow.available_power, 1.0)
 
-    def _improve(self, wind: float, total: float, least: Array, most: Array) -> Array:
-        """Each turbine is tried alone at several outputs, for what that does to the whole farm."""
-        wakes, count = self._farm.wakes, len(self._farm)
-        present = wakes.solve(wind, self.outputs)
-        scale = self._weights / (_SLOPES * (self._loads(present) ** _SLOPES).sum(axis=0))
-        tried = np.linspace(least, most, _TRIED_OUTPUTS, axis=1)
+    def _improving(
+        self, wakes: SteadyWakes, present: Flow, total: float, bounds: tuple[Array, Array]
+    ) -> Work[Array]:
+        """Each turbine is tried alone at several outputs, for what that does to those behind it."""
+        count, damage = len(self._all), self._loads(present) ** _SLOPES
+        scale = self._weights / (_SLOPES * damage.sum(axis=0))
+        tried = np.linspace(*bounds, _TRIED_OUTPUTS, axis=1)
         costs, powers = np.empty_like(tried), np.empty_like(tried)
-        batches = -(-tried.size * count // _VALUES_AT_ONCE)
-        for batch in np.array_split(np.arange(count), min(batches, count)):
-            varied = np.tile(self.outputs, (batch.size, _TRIED_OUTPUTS, 1))
-            varied[np.arange(batch.size), :, batch] = tried[batch]
-            flow = wakes.solve(wind, varied)
-            costs[batch] = (scale * self._loads(flow) ** _SLOPES).sum(axis=(-2, -1))
-            powers[batch] = flow.power.sum(axis=-1) - present.power.sum()
+        for batch in np.array_split(self._all, -(-count // _TURBINES_AT_ONCE)):
+            flow, reached = (
+                wakes.vary(present, batch, OUTPUT, tried[batch]),
+                wakes.followers[batch, None],
+            )
+            added = self._loads(flow, reached) ** _SLOPES - damage[reached]
+            costs[batch] = ((scale[reached] * added).sum(axis=-1) * (reached >= 0)).sum(axis=-1)
+            powers[batch] = ((flow.power - present.power[reached]) * (reached >= 0)).sum(axis=-1)
+            yield 4 * len(batch)
         tried, costs, powers = _refine(np.stack([tried, costs, powers]))
-        costs += _MOVE_COST * (tried - self.outputs[:, None]) ** 2 / count
+        costs += _MOVE_COST * (tried - present.state[OUTPUT][:, None]) ** 2 / count
         # What a turbine is worth to the farm: its own power, less what its wake takes.
         worth = np.maximum.accumulate(powers, axis=1) + present.power[:, None]
-        best = minimise(
+        best = yield from minimising(
             lambda options: _interpolate_rows(options, worth, costs),
             total,
             worth[:, 0],
@@ -114,14 +115,19 @@ class LoadPlan:
     def _turbulence(self, flow: Flow) -> Array:
         return np.hypot(self._farm.turbulence_intensity, flow.added_turbulence)
 
-    def _loads(self, flow: Flow) -> Array:
+    def _loads(self, flow: Flow, turbines: Indices | None = None) -> Array:
         """DELs, [..., turbine, part]."""
         output = flow.power / np.maximum(flow.available_power, 1.0)
         point = flow.wind, self._turbulence(flow), output
-        loads = np.empty((*flow.wind.shape, len(PARTS)))
-        for members, table in self._types:
-            loads[..., members, :] = table.look_up(*(values[..., members] for values in point))
-        return loads
+        return self._tables.look_up(self._all if turbines is None else turbines, point)
+
+
+def _match(wakes: SteadyWakes, winds: Array, outputs: Array) -> tuple[float, Flow]:
+    """The free wind at which the model has the turbines' mean wind."""
+    seen, wind = winds > 0.0, float(winds.max())
+    for _ in range(3):
+        wind *= winds.sum() / max(wakes.solve(wind, outputs).wind[seen].sum(), 0.1)
+    return wind, wakes.solve(wind, outputs)
 
 
 def _refine(values: Array) -> Array:

@@ -48,6 +48,7 @@ class TurbulenceDynamic(Strategy):
         error = float(np.clip(power, 0.0, demand.available).sum()) - demand.power
         # The error moves every turbine, so its loop gain would grow with their number.
         error *= min(_TURBINES / count, 1.0)
+        self._turbulence.follow_wind()
         slope = self._scale * self._turbulence.gradient(power, snapshot.wind_speed)
         self._offset = part * (
             self._offset - self._step * (slope + 2.0 * _STIFFNESS * (outside + error))

@@ -11,7 +11,8 @@ from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import SetPoints, Snapshot
 from rtctrl.farm._strategy import Demand, Strategy
 from rtctrl.farm.strategies._added_turbulence import AddedTurbulence
-from rtctrl.farm.strategies._allocation import minimise
+from rtctrl.farm.strategies._allocation import minimising
+from rtctrl.farm.strategies._planning import finish
 from rtctrl.farm.strategies._running_mean import RunningMean
 
 _SETTLING = 60.0  # s; the first plan rests on one report, and is replaced after this long
@@ -51,6 +52,7 @@ class TurbulenceStatic(Strategy):
         self._most = most = self.farm.wakes.available_power(wind) * demand.taking_part
         total = demand.power * (1.0 if demand.absolute else most.sum() / demand.available.sum())
         least = np.minimum(self._lowest, most)
-        self._plan = minimise(
-            lambda power: self._turbulence.caused(power, wind), total, least, most
+        self._turbulence.follow_wind()
+        self._plan = finish(
+            minimising(lambda power: self._turbulence.caused(power, wind), total, least, most)
         )

@@ -1,5 +1,7 @@
 """What the control room asks of the turbines: a stop, a power, and the farm's dispatch."""
 
+import math
+
 import numpy as np
 
 from rtctrl.core._codes import REQUEST_ABSOLUTE, REQUEST_CHANGE
@@ -25,7 +27,7 @@ class Operator:
         rated = np.array([site.turbine.operation.rated_power for site in scenario.sites])
         self._shares = rated / rated.sum()
         self._rounds = swap[:, _swap.REPORT_ROUND]
-        self._last_round = 0.0
+        self._last_round, self._north = 0.0, math.radians(scenario.wind.direction)
         support = self._planned and self._planned.frequency
         self._frequency = Schedule(support.trace) if support else None
         self.period_steps = scenario.steps_in(dispatcher.period, "farm.period") if dispatcher else 0
@@ -55,5 +57,5 @@ class Operator:
         self._last_round = latest
         if latest > 0:
             self._swap[:, _swap.REPORT_DUE] = self._rounds == latest
-            dispatch(self._dispatcher, self._swap, time)
+            dispatch(self._dispatcher, self._swap, time, self._north)
             self.rounds += 1

@@ -58,6 +58,8 @@ def adopt_farm(
     """Copy the user's .fstf file, with its layout, grids and wind, and point it at `decks`."""
     original = InputFile(source)
     _low_step(original, period)
+    if settings.wake_model != OpenFastSettings().wake_model:
+        raise InputError(f"openfast.wake_model: {source} keeps its own wakes and steps. Remove it.")
     rows = turbine_table(original)
     copier = DeckCopier(folder, passed_over={row.deck for row in rows})
     farm = InputFile(copier.copy(source).rename(folder / FARM_FILE))

@@ -20,6 +20,7 @@ from rtctrl.wakes._frame import wind_frame
 MAX_GRID_POINTS = 100_000_000
 
 MEANDER_SCALE = 1.9  # FAST.Farm's C_Meander
+RADIAL_POINTS = 15  # of a wake plane, per rotor diameter
 _FLOOR = 1.0  # m; TurbSim makes no wind at the ground
 _ROTOR_MARGIN = 1.2  # of the rotor; the guidance asks for 1.1, and more for a turbine that moves
 _DRIFT = 30.0  # m, for a floating turbine
@@ -51,6 +52,7 @@ class FarmGrid:
     smallest_diameter: float
     wake_length: float  # m
     wake_planes: int
+    curled: bool
 
 
 def plan_grid(
@@ -64,7 +66,10 @@ def plan_grid(
     speeds = scenario.wind.speed_at(np.linspace(0, scenario.duration, 1001))
     speed = max(float(speeds.max()), 1.0)
     meander = MEANDER_SCALE * min(diameters)
-    low_step = _low_step(decks, period, limit=meander / (10 * speed))
+    limit = meander / (10 * speed)
+    if settings.has_cartesian_wakes:  # these are stepped explicitly, and must not pass half a cell
+        limit = min(diameters) / RADIAL_POINTS / (2 * speed)
+    low_step = _low_step(decks, period, limit)
     finest = settings.wind_step or min(_nyquist_step(site.turbine) for site in scenario.sites)
     high_step = low_step / math.ceil(low_step / finest - 1e-9)
     high = _high_grid(decks, settings)
@@ -90,6 +95,7 @@ def plan_grid(
         smallest_diameter=min(diameters),
         wake_length=wake_length,
         wake_planes=math.ceil(wake_length / (wake_speed * low_step)) + 2,
+        curled=settings.has_cartesian_wakes,
     )
 
 

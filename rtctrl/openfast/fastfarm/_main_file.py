@@ -9,7 +9,7 @@ from rtctrl._errors import InputError
 from rtctrl.openfast.decks._input_file import InputFile, format_value, parse_number, split_values
 from rtctrl.openfast.decks._paths import locate
 from rtctrl.openfast.decks._sections import Section, defaults, section_text
-from rtctrl.openfast.fastfarm._grid import MEANDER_SCALE, FarmGrid
+from rtctrl.openfast.fastfarm._grid import MEANDER_SCALE, RADIAL_POINTS, FarmGrid
 
 _WAKE_DEFAULTS = (
     "f_c C_HWkDfl_O C_HWkDfl_OY C_HWkDfl_x C_HWkDfl_xY C_NearWake k_vAmb k_vShr Mod_WakeDiam "
@@ -114,14 +114,19 @@ def _wind_sections(grid: FarmGrid, inflow: str, version: tuple[int, int]) -> dic
 
 
 def _wake_sections(grid: FarmGrid, version: tuple[int, int]) -> dict[str, Section]:
-    diameter, radial_step = grid.largest_diameter, grid.smallest_diameter / 15
+    diameter, radial_step = grid.largest_diameter, grid.smallest_diameter / RADIAL_POINTS
     extent: Section = {"NumPlanes": grid.wake_planes}
     if version >= (5, 0):
         # A step shorter than the guidance's longest would use up the planes, and cut the wake.
         reach = max(grid.wake_length / diameter, grid.wake_planes / _PLANES_PER_DIAMETER - 1)
         extent = {"NumDFull": math.ceil(reach), "NumDBuff": 1}
     radii = math.ceil(1.5 * diameter / radial_step - 1e-9) + 1
-    wake: Section = {"Mod_Wake": 1, "RotorDiamRef": diameter, "dr": radial_step, "NumRadii": radii}
+    wake: Section = {
+        "Mod_Wake": 1 + grid.curled,
+        "RotorDiamRef": diameter,
+        "dr": radial_step,
+        "NumRadii": radii,
+    }
     added: Section = {
         "WAT": 0,
         "WAT_BoxFile": "unused",

@@ -21,7 +21,9 @@ _PREPARED_BYTES = 512e6
 COURSE = np.dtype(
     [
         ("mean_wind", "f8"),
+        ("transport", "c16"),  # of the wakes, m/s: downwind and to the left of the case's direction
         ("yaw_error", "f8"),  # rad, anticlockwise from the heading at the start
+        ("gustiness", "f8"),  # factor on the turbulence, which keeps its intensity
         ("slope_up", "f8"),  # what linear shear adds at the top of the rotor, per mean wind
         ("slope_left", "f8"),  # and at its left side, seen from upwind
         ("position", "f8"),  # in the block of turbulence, in samples
@@ -49,10 +51,14 @@ def frame(scenario: Scenario) -> tuple[Array, Array]:
     return wind_frame(positions, math.radians(scenario.wind.direction))
 
 
-def transport_speed(scenario: Scenario) -> float:
-    """The speed at which gusts and wakes travel: the mean wind of the run."""
+def wind_range(scenario: Scenario) -> tuple[Array, Array]:
+    """The least and the greatest mean speed of the run, and likewise its turn, clockwise in rad."""
     times = np.linspace(0.0, scenario.duration, 101)
-    return max(float(scenario.wind.speed_at(times).mean()), 0.5)
+    corners = [row[0] for row in scenario.wind.table if 0 < row[0] < scenario.duration]
+    times = np.r_[times, corners]
+    speeds = np.maximum(scenario.wind.speed_at(times), 0.5)
+    turns = np.radians(scenario.wind.history(times)[:, History.TURN])
+    return np.array([speeds.min(), speeds.max()]), np.array([turns.min(), turns.max()])
 
 
 def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
@@ -70,12 +76,21 @@ def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
 def _set_mean_wind(course: NDArray[np.void], scenario: Scenario, time: Array) -> None:
     history, turbine = scenario.wind.history(time).T, scenario.sites[0].turbine
     course["mean_wind"] = mean = history[History.SPEED] + history[History.GUST]
+    course["gustiness"] = mean / scenario.wind.speed if scenario.wind.kind == "turbulent" else 1.0
     askew = scenario.wind.yaw_error
+    course["transport"] = np.maximum(mean, 0.5) * np.exp(-1j * np.radians(history[History.TURN]))
     course["yaw_error"] = np.radians((180 + askew - history[History.TURN]) % 360 - 180)
     sheared = history[History.SPEED] / np.maximum(mean, 0.1)
     steeper = history[History.EXPONENT] * turbine.rotor.radius / turbine.tower.hub_height
     course["slope_up"] = sheared * (history[History.UP_SHEAR] / 2 + steeper)
     course["slope_left"] = sheared * history[History.SIDE_SHEAR] / 2
+
+
+def first_course(scenario: Scenario) -> np.void:
+    """The mean wind at time zero."""
+    course = np.zeros(1, COURSE)
+    _set_mean_wind(course, scenario, np.zeros(1))
+    return course[0]
 
 
 def stretches(scenario: Scenario) -> Iterator[Stretch]:

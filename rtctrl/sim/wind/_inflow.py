@@ -99,7 +99,8 @@ def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, now: Any
     """Set the winds of `unit` from the undisturbed `mean`, a block of turbulence and its wake."""
     wake, turn, position = unit.wake, unit.rotor.turn, now.position
     steady = mean * (1.0 - wake.deficit) + unit.gust
-    gain = wake.gain * (1.0 - wake.deficit)
+    gustiness = now.gustiness * (1.0 - wake.deficit)
+    gain = wake.gain * gustiness
     unit.hub_wind = steady + gain * sample(block, turbine, position, HUB)
     unit.yaw_error = wrap(now.yaw_error - unit.heading)
     lateral = sample(block, turbine, position, LATERAL) + sample(block, turbine, position, VANE)
@@ -110,7 +111,8 @@ def blow(inflow: Any, unit: Any, mean: float, block: Any, turbine: int, now: Any
     # A skewed wake slows the air most on the rotor's downwind side (Pitt and Peters 1981).
     skewed = _SKEWED_WAKE * inflow.slope * unit.rotor.state[INDUCTION] / (1.0 + facing)
     steady, gain = steady * facing, gain * facing
-    unit.rotor_wind = steady * inflow.average + gain * sample(block, turbine, position, ROTOR)
+    gust = wake.rotor_gain * gustiness * facing * sample(block, turbine, position, ROTOR)
+    unit.rotor_wind = steady * inflow.average + gust
     first = second = third = fine = 0.0
     square = turn * turn
     cube = square * turn

@@ -114,6 +114,8 @@ def _with_wind_file(
     columns = validate(WindColumns, wind.get("columns") or {}, source, "wind.columns")
     found = read_wind_file(Path(file), columns)
     kept = {key: wind[key] for key in ("direction", "shear") if key in stated}
+    if "kind" in stated and (wind["kind"], found["kind"]) == ("turbulent", "table"):
+        kept["kind"] = "turbulent"
     return wind | {"table": [], "file": None, "columns": {}} | found | kept
 
 
@@ -148,7 +150,7 @@ def _anchored(case: Case, folder: Path, source: object) -> Case:
     )
     sections = {
         "turbine": _located(case.turbine, BUILT_IN, folder, f"{source}: turbine", TURBINE_FILE),
-        "controller": _anchored_controller(case.controller, folder, source),
+        "controller": located_controller(case.controller, folder, source),
         "layout": layout.model_copy(update={"coordinates": places}),
         "farm": case.farm.anchored(folder, source),
         "openfast": case.openfast.model_copy(update={"deck": deck}),
@@ -163,7 +165,7 @@ def _anchored(case: Case, folder: Path, source: object) -> Case:
 def _anchored_campaign(case: Case, folder: Path, source: object) -> CampaignSettings:
     sweep = case.campaign
     controllers = [
-        _anchored_controller(ControllerSettings(name=name or "?"), folder, source)
+        located_controller(ControllerSettings(name=name or "?"), folder, source)
         for name in sweep.controllers
     ]
     return sweep.model_copy(
@@ -174,7 +176,7 @@ def _anchored_campaign(case: Case, folder: Path, source: object) -> CampaignSett
     )
 
 
-def _anchored_controller(
+def located_controller(
     controller: ControllerSettings, folder: Path, source: object
 ) -> ControllerSettings:
     name, infile, law = controller.name, controller.infile, controller.law
@@ -191,6 +193,12 @@ def _anchored_controller(
             f"{source}: controller.settings.{key}: unknown key. {suggestion(key, CONTROLLER_KEYS)}"
         )
     return controller.model_copy(update={"name": name, "infile": infile, "law": law})
+
+
+def names_library(reference: str) -> bool:
+    """Whether a controller as `--controller` takes it is a ready-made library."""
+    both = _LIBRARY_WITH_INFILE.fullmatch(reference)
+    return ControllerSettings(name=both[1] if both else reference or "default").is_library
 
 
 def _located(name: str, known: tuple[str, ...], folder: Path, place: str, *inside: str) -> str:

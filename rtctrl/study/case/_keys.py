@@ -120,6 +120,8 @@ def _forget_replaced(data: dict[str, Any], given: Mapping[str, Any]) -> None:
         data["layout"]["coordinates"] = []
     if given.keys() & {"layout.file", "layout.rows", "layout.columns", "layout.coordinates"}:
         data["layout"]["names"] = []
+    if "wakes.expansion" in given or ("farm.wake_expansion" in given and data["lifetime"]):
+        data["wakes"]["model"] = "frandsen"
     if "wind.turbulence_class" in given:
         data["wind"]["intensity"] = None
     if given.get("wind.kind", "table") != "table" or "wind.file" in given:

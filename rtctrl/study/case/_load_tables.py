@@ -1,4 +1,4 @@
-"""DEL tables for `load-aware`, computed by the built-in simulator and kept in the cache."""
+"""DEL tables for `load-aware` and `steering`, made by the built-in simulator and cached."""
 
 import copy
 import functools
@@ -7,6 +7,7 @@ import io
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -24,12 +25,16 @@ from rtctrl.jit._digest import source_digest
 from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.scenario._settings import WindSettings
 from rtctrl.sim._engine import record
+from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 RATED_WINDS = np.array([0.55, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.55, 1.8])
 TURBULENCE = np.array([0.05, 0.12, 0.22])
 OUTPUTS = np.array([0.3, 0.6, 0.8, 0.9, 1.0])
+YAWS = np.radians([-30.0, -15.0, 0.0, 15.0, 30.0])
+
+Axis = Literal["set point", "change", "yaw"]
 
 _TRANSIENT, _COUNTED = 60.0, 900.0  # s
 # Every entry meets the same gusts, so the differences between entries are not noise.
@@ -37,43 +42,49 @@ _SEED = 0
 
 
 def load_tables(
-    scenario: Scenario, absolute: bool, progress: Progress | None = None
+    scenario: Scenario, axis: Axis, progress: Progress | None = None
 ) -> Callable[[int], LoadTable]:
-    """For `Farm.load_table`, under set points or changes. Each is computed when first needed."""
+    """For `Farm.load_table`, with this third axis. Each is computed when first needed."""
     tables: dict[tuple[int, int], LoadTable] = {}
 
     def load_table(index: int) -> LoadTable:
         turbine, controller = scenario.sites[index].turbine, scenario.sites[index].controller
         if not isinstance(controller, CoreController):
-            raise InputError("farm.strategy: load-aware needs our own controller, not a library.")
+            raise InputError("farm.strategy: its tables of loads need our own controller.")
         key = id(turbine), id(controller)
         if key not in tables:
-            tables[key] = _table(turbine, controller.parameters, absolute, progress)
+            tables[key] = _table(turbine, _stand_in(turbine, controller), axis, progress)
         return tables[key]
 
     return load_table
 
 
+def _stand_in(turbine: Turbine, controller: CoreController) -> Parameters:
+    """A wrapped library is too slow for so many runs, so our own controller takes its place."""
+    return controller_parameters(turbine) if controller.inner else controller.parameters
+
+
 def _table(
-    turbine: Turbine, parameters: Parameters, absolute: bool, progress: Progress | None
+    turbine: Turbine, parameters: Parameters, axis: Axis, progress: Progress | None
 ) -> LoadTable:
     alone = copy.copy(parameters)
     alone.link_period, alone.pac_delta_power, alone.pac_power_limit = 0.0, 0.0, NO_LIMIT
-    alone.pac_table_points = 0
+    alone.pac_table_points, alone.yaw_enabled, alone.yaw_offset = 0, 0, 0.0
+    values = YAWS if axis == "yaw" else OUTPUTS
     winds = SteadyRotor(turbine).rated_wind * RATED_WINDS
     winds = winds[winds < 0.9 * turbine.operation.cut_out]
-    key = f"{_code_digest()} {absolute} {turbine.model_dump_json()}".encode()
+    key = f"{_code_digest()} {axis} {turbine.model_dump_json()}".encode()
     digest = hashlib.sha256(key + pack(alone).tobytes()).hexdigest()[:32]
     path = cache_folder("load-tables") / f"{digest}.npy"
-    shape = winds.size, TURBULENCE.size, OUTPUTS.size, len(PARTS)
+    shape = winds.size, TURBULENCE.size, values.size, len(PARTS)
     try:
         loads = np.load(path).reshape(shape)
     except (OSError, ValueError, EOFError):
-        rows, points = [], list(itertools.product(winds, TURBULENCE, OUTPUTS))
+        rows, points = [], list(itertools.product(winds, TURBULENCE, values))
         for done, point in enumerate(points):
             if progress:
                 progress(f"DEL tables for {turbine.name}", done / len(points))
-            rows.append(_simulate(turbine, alone, absolute, *point))
+            rows.append(_simulate(turbine, alone, axis, *point))
         loads, stored = np.reshape(rows, shape), io.BytesIO()
         np.save(stored, loads)
         write_bytes(path, stored.getvalue())
@@ -81,25 +92,27 @@ def _table(
     blade = 2 / 3 * turbine.rotor.radius / turbine.rotor.blades
     shaft = 1 / (turbine.efficiency * turbine.operation.rated_speed)
     leverage = np.array([turbine.tower.height, blade, shaft])
-    return LoadTable(absolute, winds, TURBULENCE, OUTPUTS, loads, leverage)
+    return LoadTable(axis == "set point", winds, TURBULENCE, values, loads, leverage)
 
 
 def _simulate(
     turbine: Turbine,
     parameters: Parameters,
-    absolute: bool,
+    axis: Axis,
     wind: float,
     turbulence: float,
-    output: float,
+    value: float,
 ) -> list[float]:
     available = float(np.interp(wind, WINDS, turbine_curves(turbine).power))
     asked = copy.copy(parameters)
-    if absolute:
-        asked.pac_power_limit = output * available
-    else:
-        asked.pac_delta_power = (output - 1.0) * available
+    if axis == "set point":
+        asked.pac_power_limit = value * available
+    elif axis == "change":
+        asked.pac_delta_power = (value - 1.0) * available
     scenario = Scenario((Site(turbine, CoreController(asked)),), seed=_SEED)
-    weather = WindSettings(speed=wind, intensity=turbulence)
+    weather = WindSettings(
+        speed=wind, intensity=turbulence, yaw_error=-np.degrees(value) if axis == "yaw" else 0.0
+    )
     channels = record(replace(scenario, wind=weather, duration=_TRANSIENT + _COUNTED))
     counted = channels["Time"] >= _TRANSIENT
     return [

@@ -12,8 +12,9 @@ from rtctrl.scenario._layout import LayoutSettings
 from rtctrl.scenario._scenario import MAX_DURATION, MAX_STEP, MIN_STEP
 from rtctrl.scenario._settings import WakeSettings, WindSettings
 from rtctrl.study.lifetime._settings import LifetimeSettings
+from rtctrl.wakes._catalogue import FLOW_MODEL
 
-CASE_VERSION = 1
+CASE_VERSION = 2
 CASE_FILE = "case.yaml"
 LIBRARY_SUFFIXES = (".so", ".dll", ".dylib")
 
@@ -55,7 +56,8 @@ class ControllerSettings(Settings):
     name: Annotated[str, Field(min_length=1)] = "default"
     """`default`, `pi`, `paper`, a controller file, `rosco`, or the path of any DISCON library."""
     settings: DottedKeys = Field(default_factory=dict)
-    """Controller settings by key, as in `pac.delta_power: -5e5`; not for a library."""
+    """Controller settings by key, as in `pac.delta_power: -5e5`. A library takes those of the
+    power adjusting controller and of yaw, and is then wrapped by ours."""
     python: bool = False
     """Run the interpreted core in place of the compiled one."""
     law: str | None = None
@@ -143,8 +145,8 @@ class VerifySettings(Settings):
 class Case(Settings):
     """One simulation. Paths start at the case file, or with `--set` at the working folder."""
 
-    version: Literal[1] = 1
-    """The version of this format."""
+    version: Literal[1, 2] = 2
+    """The version of this format. In version 1 the wake model is `frandsen` if none is named."""
     name: Annotated[str, Field(max_length=200)] = ""
     """Title of the report (default: the file's name)."""
     description: Annotated[str, Field(max_length=10_000)] = ""
@@ -184,12 +186,35 @@ class Case(Settings):
     lifetime: LifetimeSettings | None = None
     """Makes the case a quasi-steady study of years, in place of a simulation."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_frandsen(cls, data: Any) -> Any:
+        """Cases that were written for Frandsen's model, when it was the default, go on using it."""
+        if not isinstance(data, dict) or not isinstance(wakes := data.get("wakes") or {}, dict):
+            return data
+        farm = data.get("farm")
+        fitted = data.get("lifetime") and isinstance(farm, dict) and "wake_expansion" in farm
+        if data.get("version") == 1 or fitted:
+            data = data | {"wakes": {"model": "frandsen"} | wakes}
+        return data | {"version": CASE_VERSION} if data.get("version") == 1 else data
+
     @model_validator(mode="after")
     def _settings_apply(self) -> Self:
-        if self.wakes.model != WakeSettings().model and (self.engine != "builtin" or self.lifetime):
+        model = self.wakes.model
+        if self.engine != "builtin" and model not in (WakeSettings().model, "frandsen"):
             raise ValueError(
-                "wakes.model is for the built-in simulator. FAST.Farm and lifetime studies have "
-                "their own wakes, so remove it"
+                "wakes.model is for the built-in simulator. FAST.Farm has its own wakes, so remove "
+                "it, or see openfast.wake_model"
+            )
+        if self.lifetime and model == FLOW_MODEL:
+            raise ValueError(f"a lifetime study needs steady wakes, and {FLOW_MODEL} has none")
+        if (
+            self.lifetime
+            and model != "frandsen"
+            and self.farm.wake_expansion != WakeSettings().expansion
+        ):
+            raise ValueError(
+                f"farm.wake_expansion is Frandsen's alpha, and has no effect on {model}"
             )
         if self.faults and self.lifetime:
             raise ValueError("a lifetime study has no faults, so remove them")

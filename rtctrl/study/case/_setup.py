@@ -8,23 +8,16 @@ import numpy as np
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
-from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._farm import Farm
-from rtctrl.openfast._reference import rosco_library
-from rtctrl.openfast.decks._input_file import InputFile
-from rtctrl.openfast.decks._rosco_file import (
-    copy_rosco_parameters,
-    is_rosco_file,
-    plan_rosco_stop,
-    write_rosco_parameters,
-)
-from rtctrl.openfast.upgrading._rosco import upgrade_rosco
+from rtctrl.openfast.decks._rosco_file import is_rosco_file
 from rtctrl.scenario._layout import check_clearance
 from rtctrl.scenario._scenario import Controller, CoreController, LibraryController, Scenario, Site
 from rtctrl.scenario._wind_file import wind_at_rotor
+from rtctrl.study.case._library import library_controller
 from rtctrl.study.case._load_tables import load_tables
 from rtctrl.study.case._schema import Case, is_farm_deck
+from rtctrl.tuning._add_on import add_on_parameters
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import differences, load_turbine
 from rtctrl.turbine._description import CONTROLLER_DATA, Turbine
@@ -78,7 +71,7 @@ def make_dispatcher(
     """The case's farm control, or None where the turbines run free."""
     if not case.has_farm_control:
         return None
-    return Dispatcher(case.farm, make_farm(case, scenario, progress), case.name, case.engine)
+    return Dispatcher(case.farm, make_farm(case, scenario, progress), case.name)
 
 
 def make_farm(case: Case, scenario: Scenario, progress: Progress | None = None) -> Farm:
@@ -88,7 +81,8 @@ def make_farm(case: Case, scenario: Scenario, progress: Progress | None = None) 
         [site.turbine for site in scenario.sites],
         math.radians(case.wind.direction),
         scenario.wind.deviation / scenario.wind.speed,
-        load_tables(scenario, case.farm.asks_for_power, progress),
+        load_tables(scenario, "set point" if case.farm.asks_for_power else "change", progress),
+        yaw_table=load_tables(scenario, "yaw", progress),
     )
 
 
@@ -104,58 +98,50 @@ def _places(case: Case, main: Turbine) -> tuple[np.ndarray, list[str]]:
 def _controller(case: Case, turbine: Turbine, deck: str | None, rosco_file: Path) -> Controller:
     chosen = case.controller
     if chosen.is_library:
-        return _library(case, deck, rosco_file)
+        return _foreign(case, turbine, library_controller(case, deck, rosco_file))
     if chosen.infile:
         raise InputError(
             f"{case.name}: controller.infile: is for a library, but the controller is "
             f"'{chosen.name}'. Remove it, or name the library in controller.name."
         )
     settings = dict(chosen.settings)
-    if case.has_farm_control:
-        settings["link.period"] = case.farm.period
+    settings |= _for_farm(case)
+    if settings.get("wrap.enabled"):
+        raise InputError(f"{case.name}: wrap.enabled: name the library in controller.name instead.")
     parameters = controller_parameters(turbine, chosen.name, settings)
     form = "interpreted" if chosen.python or chosen.law else "compiled"
     return CoreController(parameters, form, chosen.law)  # type: ignore[arg-type]
 
 
-def _library(case: Case, deck: str | None, rosco_file: Path) -> LibraryController:
+def _for_farm(case: Case) -> dict[str, float]:
+    """The controller settings that the case's farm control needs."""
+    if not case.has_farm_control:
+        return {}
+    settings = {"link.period": case.farm.period}
+    if case.farm.strategy == "steering":
+        if not case.controller.settings.get("yaw.enabled", 1):
+            raise InputError(f"{case.name}: yaw.enabled: steering needs it. Remove the setting.")
+        # The strategy has its own limit.
+        settings |= {
+            "yaw.enabled": 1,
+            "yaw.max_offset": case.controller.settings.get("yaw.max_offset", 0.6),
+        }
+    return settings
+
+
+def _foreign(case: Case, turbine: Turbine, inner: LibraryController) -> Controller:
+    """The library alone, or wrapped by the core if the case asks what only the core can do."""
     chosen = case.controller
-    ours = [*chosen.settings, *(f"controller.{k}" for k in ("python", "law") if getattr(chosen, k))]
+    ours = [f"controller.{key}" for key in ("python", "law") if getattr(chosen, key)]
     ours += [f"turbine.{key}" for key in case.turbine_settings if key in CONTROLLER_DATA]
     if ours:
         raise InputError(
             f"{case.name}: {ours[0]}: does not reach the library {chosen.name}. "
             "Remove it, and change the library's input file instead."
         )
-    if case.has_farm_control:
-        raise InputError(
-            f"{case.name}: farm.strategy: the library {chosen.name} takes no set points here. "
-            "Add --set farm.strategy=none, or use one of our controllers."
-        )
-    library = rosco_library() if chosen.name == "rosco" else Path(chosen.name)
-    if chosen.infile:
-        infile = Path(chosen.infile)
-    elif chosen.name != "rosco":
-        infile = library.with_name(PARAMETER_FILE)
-        if not infile.is_file():
-            raise InputError(
-                f"{case.name}: controller.infile: there is no DISCON.IN beside {library}. "
-                f"Name the input file, as in {library.name}:MY.IN."
-            )
-    elif deck is None:
-        raise InputError(
-            f"{case.name}: controller: ROSCO's tuning comes from the turbine's deck, and this "
-            "turbine names none. Set controller.infile to a ROSCO input file."
-        )
-    else:
-        infile = write_rosco_parameters(deck, rosco_file)
-    if is_rosco_file(infile):
-        parameters = InputFile(infile)
-        stated = list(parameters.lines)
-        if chosen.name == "rosco":  # a user's own library is of its file's version
-            upgrade_rosco(parameters)
-        if case.stops:
-            plan_rosco_stop(parameters, case.stops, case.duration)
-        if parameters.lines != stated or parameters.integer("PA_Mode", 0):
-            infile = copy_rosco_parameters(parameters, rosco_file)
-    return LibraryController(library, infile, chosen.procedure)
+    settings = chosen.settings | _for_farm(case)
+    if not settings:
+        return inner
+    if case.stops and not is_rosco_file(inner.infile):
+        raise InputError(f"{case.name}: stops: of the wrapped controllers only ROSCO takes one.")
+    return CoreController(add_on_parameters(turbine, chosen.name, settings), inner=inner)

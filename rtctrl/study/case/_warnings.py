@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.scenario._settings import History, WindSettings
 from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.tuning._shipped import default_warnings
@@ -76,8 +76,14 @@ def _turning_wind(case: Case, scenario: Scenario) -> Iterator[str]:
     times = np.clip([0.0, *(row[0] for row in case.wind.table)], 0.0, case.duration)
     history = np.abs(case.wind.history(times)).max(axis=0)
     is_farm, turn = len(scenario.sites) > 1, history[History.TURN]
-    if turn > (_LARGE_TURN_IN_FARM if is_farm else _LARGE_TURN):
-        wakes = ", and the wakes keep their direction" * (is_farm and case.engine == "builtin")
-        yield f"The wind turns by up to {turn:.3g} deg. The nacelles do not follow it{wakes}."
+    is_large = turn > (_LARGE_TURN_IN_FARM if is_farm else _LARGE_TURN)
+    if is_large and not all(map(_may_yaw, scenario.sites)):
+        yield f"The wind turns by up to {turn:.3g} deg. Nacelles follow it only with yaw.enabled."
     if history[History.VERTICAL] and case.engine == "builtin":
         yield "The built-in simulator leaves out the vertical speed of the wind table."
+
+
+def _may_yaw(site: Site) -> bool:
+    return (
+        isinstance(site.controller, CoreController) and site.controller.parameters.yaw_enabled != 0
+    )

@@ -11,7 +11,9 @@ from rtctrl.core._parameters import Parameters
 from rtctrl.discon._settings import ShellSettings, split_overrides
 from rtctrl.files._names import match_name
 from rtctrl.files._text import StrPath
-from rtctrl.study.case._file import is_case_file, load_case
+from rtctrl.study.case._file import is_case_file, load_case, located_controller, names_library
+from rtctrl.study.case._schema import ControllerSettings
+from rtctrl.tuning._add_on import add_on_parameters
 from rtctrl.tuning._parameters import FIELDS_BY_KEY, controller_parameters
 from rtctrl.tuning._shipped import default_warnings
 from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
@@ -23,6 +25,8 @@ class Choice(NamedTuple):
     title: str
     parameters: Parameters
     shell: ShellSettings
+    wrapped: ControllerSettings | None = None
+    deck: str | None = None
 
 
 def choose(
@@ -34,10 +38,19 @@ def choose(
         settings = own | dict(settings or {})
     data, others = split_turbine_settings(settings or {})
     given = {match_name(key, _KEYS, "key", "--set"): value for key, value in others.items()}
+    for key in given.keys() & {"wrap.enabled", "wrap.library", "wrap.infile"}:
+        raise InputError(f"{key}: name the library to wrap as the controller, as in LIB.so:FILE.")
     loaded = load_turbine(turbine, data)
     named = str(given.pop("controller", "default"))
     controller = named if controller is None else controller
     shell, core = split_overrides(given)
+    if names_library(str(controller)):
+        inner = ControllerSettings(name=str(controller), procedure=shell.wrap_procedure)
+        inner = located_controller(inner, Path(), "--controller")
+        parameters = add_on_parameters(loaded, inner.name, core)
+        return Choice(loaded.name, parameters, shell, inner, loaded.deck)
+    if "wrap.procedure" in given:
+        raise InputError(f"wrap.procedure: is for a library, and the controller is {controller}.")
     parameters = controller_parameters(loaded, controller, core)
     for line in default_warnings(loaded, controller):
         warnings.warn(line, stacklevel=3)
@@ -47,10 +60,7 @@ def choose(
 def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:
     case = load_case(path)
     chosen = case.controller
-    if chosen.is_library:
-        raise InputError(
-            f"{path}: controller: {chosen.name} is a library already. Name one of ours."
-        )
     settings = {f"turbine.{key}": value for key, value in case.turbine_settings.items()}
     settings |= {"law.function": chosen.law} if chosen.law else {}
-    return case.turbine, settings | chosen.settings | {"controller": chosen.name}
+    settings |= {"wrap.procedure": chosen.procedure} if chosen.is_library else {}
+    return case.turbine, settings | chosen.settings | {"controller": chosen.reference}

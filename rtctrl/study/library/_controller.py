@@ -37,7 +37,9 @@ class Controller:
         controller: StrPath | None = None,
         settings: Mapping[str, Any] | None = None,
     ) -> None:
-        self._title, self._parameters, shell = choose(turbine, controller, settings)
+        self._title, self._parameters, shell, wrapped, _ = choose(turbine, controller, settings)
+        if wrapped:
+            raise InputError(f"controller: {wrapped.name} is a library already. Name one of ours.")
         for field in fields(ShellSettings):
             if getattr(shell, field.name) != getattr(ShellSettings(), field.name):
                 raise InputError(f"{field.key}: is a setting of the library, not of Controller.")

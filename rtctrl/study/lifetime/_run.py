@@ -105,7 +105,10 @@ def _farm(case: Case, settings: LifetimeSettings) -> Farm:
     kinds = {name: load_turbine(name) if name else main for name in set(names)}
     turbines = [kinds[name] for name in names]
     farm = Farm(
-        case.layout.positions(main.diameter), turbines, wake_expansion=case.farm.wake_expansion
+        case.layout.positions(main.diameter),
+        turbines,
+        wake_expansion=case.farm.wake_expansion,
+        wake_model=case.wakes.model,
     )
     check_clearance(farm.positions, farm.diameter, case.name)
     return farm

@@ -16,9 +16,11 @@ from rtctrl.fatigue._lifetime import SECONDS_PER_YEAR
 from rtctrl.files._settings import Settings, validate
 from rtctrl.study.lifetime._settings import LifetimeSettings
 from rtctrl.study.lifetime._wind import Climate
+from rtctrl.wakes._catalogue import WakeParameters
 
 _DIRECTIONS = 360  # wakes are laid out for each whole degree
 _STEPS_PER_PROGRESS = 500
+_WIDEST_INTENSITY = 0.1  # for choosing the pairs of turbines; each step has its own
 
 
 class Year(Settings):
@@ -51,9 +53,10 @@ class LifetimeStudy:
         self.ledger = ledger = strategy.ledger
         farm = ledger.farm
         self._full = np.ones(len(farm))
+        model = WakeParameters.usual(farm.wake_model, farm.wake_expansion)
         self._wakes = cache(
             lambda degrees: SteadyWakes(
-                farm.positions, farm.curves, np.radians(degrees), farm.wake_expansion
+                farm.positions, farm.curves, np.radians(degrees), model, _WIDEST_INTENSITY
             )
         )
         if ledger.scales is None:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -13,17 +13,18 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
+from rtctrl.discon._printing import output_diverted
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._log import FARM_CHANNELS, FILE_NAME, TURBINE_CHANNELS, DispatchLog
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import OutbWriter, read_output
 from rtctrl.openfast._reference import REFERENCE_DECKS
 from rtctrl.scenario._channels import CHANNELS
-from rtctrl.scenario._scenario import LibraryController, Scenario
+from rtctrl.scenario._scenario import Scenario, library_of
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_dispatcher
 from rtctrl.study.run._dispatch import Reserve, SetPointTally, held_reserve, uncontrolled_power
-from rtctrl.study.run._process import interrupts_held, output_diverted
+from rtctrl.study.run._interrupts import interrupts_held
 from rtctrl.study.run._tally import Block, Tally
 from rtctrl.study.run._traces import MOST_TURBINES, Traces
 from rtctrl.turbine._description import Turbine
@@ -61,9 +62,7 @@ def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress)
             rounds = round(case.duration / dispatcher.period)
             recording.set_points = SetPointTally(len(scenario.sites), rounds, case.statistics_start)
             dispatcher.observers.append(recording.set_points)
-        controller = scenario.sites[0].controller
-        if isinstance(controller, LibraryController) and case.engine == "builtin":
-            stack.enter_context(output_diverted(controller.library, folder / "controller.log"))
+        stack.enter_context(_library_output(case, scenario, folder / "controller.log"))
         engine = _run_builtin if case.engine == "builtin" else _run_openfast
         try:
             engine(recording, case, scenario, dispatcher, folder, progress)
@@ -72,11 +71,17 @@ def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress)
     if (folder / FILE_NAME).exists():
         recording.dispatch = read_output(folder / FILE_NAME, list(FARM_CHANNELS))
     if recording.dispatch and case.farm.reserve is not None and case.output.report:
-        _find_reserve(recording, recording.dispatch, case, scenario, progress)
+        with _library_output(case, scenario, folder / "controller-uncontrolled.log"):
+            _find_reserve(recording, recording.dispatch, case, scenario, progress)
     if not case.output.series:
         for path in folder.glob("*.outb"):
             path.unlink()
     return recording
+
+
+def _library_output(case: Case, scenario: Scenario, log: Path) -> AbstractContextManager[None]:
+    foreign = library_of(scenario.sites[0].controller) if case.engine == "builtin" else None
+    return output_diverted(foreign.library, log) if foreign else nullcontext()
 
 
 def _find_reserve(

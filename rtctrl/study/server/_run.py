@@ -118,7 +118,7 @@ def serve(
         raise InputError(f"{out}: is not empty. Name a new folder for the server's logs.")
     with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
         farm = make_farm(loaded, make_scenario(loaded, Path(scratch)), progress)
-    dispatcher = Dispatcher(loaded.farm, farm, loaded.name, loaded.engine)
+    dispatcher = Dispatcher(loaded.farm, farm, loaded.name)
     server = Server(dispatcher, host, port, peers, chosen)
     try:
         folder = _new_folder(out, loaded.name)

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from rtctrl.farm.estimation._uncontrolled import UncontrolledPower
 
 

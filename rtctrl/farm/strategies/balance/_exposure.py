@@ -10,10 +10,10 @@ from rtctrl.farm._steady_wakes import SOURCES, Tables, available_power, thrust_c
 from rtctrl.jit._compile import cached_njit
 from rtctrl.wakes._disc import valid_thrust_coefficient
 from rtctrl.wakes._effects import NO_WAKES, merge, merged_deficit
-from rtctrl.wakes._geometry import Geometry, pair_cover, pair_spacing
+from rtctrl.wakes._geometry import Geometry, Shed, pair_spacing, pair_wake
 
-# The rows of a state, which has one column per turbine.
-WIND, POWER, THRUST_COEFFICIENT, TURBULENCE = range(4)
+# The rows of a state, which has one column per turbine. The last is the wake model's own.
+WIND, POWER, THRUST_COEFFICIENT, TURBULENCE, ADDED = range(5)
 # The rows of the integrals over time: m^3/s^2, s, J, and N^LOAD_SLOPE s.
 CUBED_WIND, INTENSITY, ENERGY, LOAD_CYCLES = range(4)
 
@@ -21,16 +21,18 @@ LOAD_SLOPE = 4  # Woehler exponent of a steel tower
 _AIR_DENSITY = 1.225
 
 
-@register_jitable
-def pair_effects(geometry: Geometry, pair: int, target: int, ct: float) -> tuple[float, float]:
-    """One wake's deficit, and its turbulence by eq. 30, for the part of a rotor that it covers."""
-    if ct <= 0.0:
-        return 0.0, 0.0
-    covered, depth = pair_cover(geometry, pair, target, ct)
+@register_jitable(_nrt=False)
+def pair_effects(
+    geometry: Geometry, pair: int, target: int, shed: Shed
+) -> tuple[float, float, float]:
+    """One wake's deficit, its turbulence by eq. 30 for the share it covers, and the model's own."""
+    if shed[0] <= 0.0:
+        return 0.0, 0.0, 0.0
+    deficit, added, covered, _ = pair_wake(geometry, pair, target, shed)
     if covered == 0.0:
-        return 0.0, 0.0
-    turbulence = math.sqrt(1.2 * valid_thrust_coefficient(ct)) / pair_spacing(geometry, pair)
-    return covered * depth, covered * turbulence
+        return deficit, 0.0, 0.0
+    turbulence = math.sqrt(1.2 * valid_thrust_coefficient(shed[0])) / pair_spacing(geometry, pair)
+    return deficit, covered * turbulence, added
 
 
 @cached_njit(*SOURCES)
@@ -40,7 +42,8 @@ def effective_turbulence(geometry: Geometry, cts: Array, ambient: float) -> Arra
     for turbine in range(cts.size):
         wake = 0.0
         for pair in range(geometry.first[turbine], geometry.first[turbine + 1]):
-            wake = max(wake, pair_effects(geometry, pair, turbine, cts[geometry.source[pair]])[1])
+            shed = cts[geometry.source[pair]], 0.0, 0.0, ambient
+            wake = max(wake, pair_effects(geometry, pair, turbine, shed)[1])
         result[turbine] = math.sqrt(ambient**2 + wake**2)
     return result
 
@@ -53,19 +56,22 @@ def steady_state(
 
     This is `SteadyWakes.solve` with Zhao's turbulence, for one wind and in one pass over the wakes.
     """
-    state = np.empty((4, output.size))
+    state = np.empty((5, output.size))
     for turbine in geometry.order:
-        merged = NO_WAKES
+        merged, own = NO_WAKES, 0.0
         for pair in range(geometry.first[turbine], geometry.first[turbine + 1]):
-            ct = state[THRUST_COEFFICIENT, geometry.source[pair]]
-            deficit, added = pair_effects(geometry, pair, turbine, ct)
-            merged = merge(merged, deficit, added)
+            source = geometry.source[pair]
+            shed = state[THRUST_COEFFICIENT, source], 0.0, state[ADDED, source], ambient
+            deficit, turbulence, added = pair_effects(geometry, pair, turbine, shed)
+            share = state[WIND, source] / max(wind, 1e-9)
+            merged, own = merge(geometry.model, merged, deficit, turbulence, share), max(own, added)
+        state[ADDED, turbine] = own
         local = state[WIND, turbine] = wind * (1.0 - merged_deficit(merged))
         state[POWER, turbine] = output[turbine] * available_power(tables, turbine, local)
         state[THRUST_COEFFICIENT, turbine] = thrust_coefficient(
             tables, turbine, local, output[turbine]
         )
-        state[TURBULENCE, turbine] = math.sqrt(ambient**2 + merged[1] ** 2)
+        state[TURBULENCE, turbine] = math.sqrt(ambient**2 + merged[2] ** 2)
     return state
 
 

@@ -20,16 +20,21 @@ from rtctrl.farm._steady_wakes import (
 )
 from rtctrl.farm.strategies.balance import _exposure
 from rtctrl.farm.strategies.balance._exposure import (
+    ADDED,
     CUBED_WIND,
     ENERGY,
     INTENSITY,
     THRUST_COEFFICIENT,
+    WIND,
     pair_effects,
 )
 from rtctrl.jit._compile import cached_njit
 from rtctrl.wakes._effects import NO_WAKES, Merged, merge, merged_deficit
 from rtctrl.wakes._geometry import Geometry, Indices
 
+# The columns of `wakes`. The last two are the source's share of the wind and its added turbulence.
+_DEFICIT, _TURBULENCE, _SHARE, _STIRRING = range(4)
+_NEGLIGIBLE = 0.002  # a deficit
 _OUTPUT_STEP = 0.05
 # A wake's cost is found at these roots of the share of thrust left, and interpolated between.
 _ROOTS = np.linspace(0.0, 1.0, 4)
@@ -54,11 +59,13 @@ def best_outputs(
     `inflow` is the free wind and its turbulence, and `free` the state with no curtailment. `costs`
     are those of a unit of each of the ledger's first three integrals, J; energy's is net of itself.
     """
-    targets, wakes = np.empty(geometry.source.size, np.int64), np.empty((geometry.source.size, 2))
+    targets, wakes = np.empty(geometry.source.size, np.int64), np.empty((geometry.source.size, 4))
     for target in geometry.order:
         for pair in range(geometry.first[target], geometry.first[target + 1]):
-            ct = free[THRUST_COEFFICIENT, geometry.source[pair]]
-            targets[pair], wakes[pair] = target, pair_effects(geometry, pair, target, ct)
+            source, targets[pair] = geometry.source[pair], target
+            wakes[pair, _SHARE] = free[WIND, source] / max(inflow[0], 1e-9)
+            wakes[pair, _STIRRING] = free[ADDED, source]
+            _renew(geometry, inflow, wakes, pair, target, free[THRUST_COEFFICIENT, source])
     by_source, starts = _by_source(geometry)
     outputs, downwind = np.ones(geometry.order.size), np.empty(_ROOTS.size)
     for turbine in geometry.order:
@@ -67,7 +74,8 @@ def best_outputs(
         cast = by_source[starts[turbine] : starts[turbine + 1]]
         downwind[:] = 0.0
         for pair in cast:
-            if wakes[pair, 0] > 0.0:
+            wakes[pair, _SHARE] = wind / max(inflow[0], 1e-9)
+            if wakes[pair, _DEFICIT] > _NEGLIGIBLE or wakes[pair, _TURBULENCE] > 0.0:
                 _add_cost(downwind, geometry, tables, inflow, costs, wakes, pair, targets[pair], ct)
         outputs[turbine] = _cheapest(
             tables, turbine, wind, costs[ENERGY, turbine], downwind, deepest
@@ -75,8 +83,16 @@ def best_outputs(
         if outputs[turbine] < 1.0:
             ct = thrust_coefficient(tables, turbine, wind, outputs[turbine])
             for pair in cast:
-                wakes[pair] = pair_effects(geometry, pair, targets[pair], ct)
+                _renew(geometry, inflow, wakes, pair, targets[pair], ct)
     return outputs
+
+
+@register_jitable(_nrt=False)
+def _renew(
+    geometry: Geometry, inflow: tuple[float, float], wakes: Array, pair: int, target: int, ct: float
+) -> None:
+    effects = pair_effects(geometry, pair, target, (ct, 0.0, wakes[pair, _STIRRING], inflow[1]))
+    wakes[pair, _DEFICIT], wakes[pair, _TURBULENCE] = effects[:2]
 
 
 @register_jitable
@@ -93,17 +109,23 @@ def _by_source(geometry: Geometry) -> tuple[Indices, Indices]:
     return pairs, starts
 
 
-@register_jitable
+@register_jitable(_nrt=False)
 def _other_wakes(geometry: Geometry, wakes: Array, target: int, but: int) -> Merged:
     """All wakes at the target `but` one."""
     merged = NO_WAKES
     for pair in range(geometry.first[target], geometry.first[target + 1]):
         if pair != but:
-            merged = merge(merged, wakes[pair, 0], wakes[pair, 1])
+            merged = merge(
+                geometry.model,
+                merged,
+                wakes[pair, _DEFICIT],
+                wakes[pair, _TURBULENCE],
+                wakes[pair, _SHARE],
+            )
     return merged
 
 
-@register_jitable
+@register_jitable(_nrt=False)
 def _add_cost(
     totals: Array,
     geometry: Geometry,
@@ -118,10 +140,11 @@ def _add_cost(
     """Add what running `target` costs, W, with one of its wakes weakened to each of `_ROOTS`."""
     others = _other_wakes(geometry, wakes, target, pair)
     for index, root in enumerate(_ROOTS):
-        deficit, added = pair_effects(geometry, pair, target, root**2 * ct)
-        merged = merge(others, deficit, added)
+        shed = root**2 * ct, 0.0, wakes[pair, _STIRRING], inflow[1]
+        deficit, added, _ = pair_effects(geometry, pair, target, shed)
+        merged = merge(geometry.model, others, deficit, added, wakes[pair, _SHARE])
         wind = inflow[0] * (1.0 - merged_deficit(merged))
-        turbulence = math.sqrt(inflow[1] ** 2 + merged[1] ** 2)
+        turbulence = math.sqrt(inflow[1] ** 2 + merged[2] ** 2)
         totals[index] += (
             costs[CUBED_WIND, target] * wind**3
             + costs[INTENSITY, target] * turbulence
