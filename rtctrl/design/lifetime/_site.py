@@ -28,7 +28,7 @@ def life_winds(turbine: Turbine) -> Array:
     """Mean winds that stand for all from cut-in to cut-out, closer where the loads peak."""
     low = SteadyRotor(turbine).rated_wind * np.array(_OVER_RATED)
     rest = max(turbine.operation.cut_out - low[-1], 2.0)
-    return np.round(np.r_[low, low[-1] + rest * np.array([0.4, 0.8])], 1)
+    return np.append(low, low[-1] + rest * np.array([0.4, 0.8])).round(1)
 
 
 def time_shares(turbine: Turbine, winds: Array, site: DesignSite) -> Array:

@@ -113,7 +113,7 @@ def _with_wind_file(
     file = _located(wind[keys[0]], (), folder, f"{source}: wind.{keys[0]}")
     columns = validate(WindColumns, wind.get("columns") or {}, source, "wind.columns")
     found = read_wind_file(Path(file), columns)
-    kept = {key: wind[key] for key in ("direction", "shear") if key in stated}
+    kept: dict[str, Any] = {key: wind[key] for key in ("direction", "shear") if key in stated}
     if "kind" in stated and (wind["kind"], found["kind"]) == ("turbulent", "table"):
         kept["kind"] = "turbulent"
     return wind | {"table": [], "file": None, "columns": {}} | found | kept

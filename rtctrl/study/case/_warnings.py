@@ -77,13 +77,13 @@ def _turning_wind(case: Case, scenario: Scenario) -> Iterator[str]:
     history = np.abs(case.wind.history(times)).max(axis=0)
     is_farm, turn = len(scenario.sites) > 1, history[History.TURN]
     is_large = turn > (_LARGE_TURN_IN_FARM if is_farm else _LARGE_TURN)
-    if is_large and not all(map(_may_yaw, scenario.sites)):
+    if is_large and not all(map(may_yaw, scenario.sites)):
         yield f"The wind turns by up to {turn:.3g} deg. Nacelles follow it only with yaw.enabled."
     if history[History.VERTICAL] and case.engine == "builtin":
         yield "The built-in simulator leaves out the vertical speed of the wind table."
 
 
-def _may_yaw(site: Site) -> bool:
+def may_yaw(site: Site) -> bool:
     return (
         isinstance(site.controller, CoreController) and site.controller.parameters.yaw_enabled != 0
     )

@@ -15,6 +15,7 @@ from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress
 from rtctrl.discon._printing import output_diverted
 from rtctrl.farm._dispatcher import Dispatcher
+from rtctrl.farm._farm import Farm
 from rtctrl.farm._log import FARM_CHANNELS, FILE_NAME, TURBINE_CHANNELS, DispatchLog
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import OutbWriter, read_output
@@ -30,6 +31,7 @@ from rtctrl.study.run._traces import MOST_TURBINES, Traces
 from rtctrl.turbine._description import Turbine
 
 _DISK_BYTES_PER_VALUE = 6  # spooled as float32, then packed to 16 bits
+_NAMES, _UNITS = [each.name for each in CHANNELS], [each.unit for each in CHANNELS]
 
 
 @dataclass
@@ -43,6 +45,10 @@ class Recording:
     dispatch: Channels | None = None
     set_points: SetPointTally | None = None
     reserve: Reserve | None = None
+    farm: Farm | None = None
+    """As the dispatcher knew it at the end."""
+    uncontrolled: Tally | None = None
+    """Of a second run without farm control."""
     warnings: list[str] = field(default_factory=list)
     stopped_by: KeyboardInterrupt | RunError | None = None
     invalid: list[str] = field(default_factory=list)
@@ -56,9 +62,9 @@ def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress)
     dispatcher = make_dispatcher(case, scenario, progress)
     with ExitStack() as stack:
         if dispatcher:
+            recording.farm = dispatcher.farm
             log = DispatchLog(folder / FILE_NAME, len(scenario.sites), dispatcher.period)
             dispatcher.observers.append(stack.enter_context(log))
-        if dispatcher and case.output.report:
             rounds = round(case.duration / dispatcher.period)
             recording.set_points = SetPointTally(len(scenario.sites), rounds, case.statistics_start)
             dispatcher.observers.append(recording.set_points)
@@ -70,9 +76,10 @@ def record_run(case: Case, scenario: Scenario, folder: Path, progress: Progress)
             recording.stopped_by = error
     if (folder / FILE_NAME).exists():
         recording.dispatch = read_output(folder / FILE_NAME, list(FARM_CHANNELS))
-    if recording.dispatch and case.farm.reserve is not None and case.output.report:
+    needs_baseline = case.farm.reserve is not None or case.farm.strategy == "steering"
+    if recording.dispatch and needs_baseline and case.output.report:
         with _library_output(case, scenario, folder / "controller-uncontrolled.log"):
-            _find_reserve(recording, recording.dispatch, case, scenario, progress)
+            _run_uncontrolled(recording, recording.dispatch, case, scenario, progress)
     if not case.output.series:
         for path in folder.glob("*.outb"):
             path.unlink()
@@ -84,19 +91,22 @@ def _library_output(case: Case, scenario: Scenario, log: Path) -> AbstractContex
     return output_diverted(foreign.library, log) if foreign else nullcontext()
 
 
-def _find_reserve(
+def _run_uncontrolled(
     recording: Recording, dispatch: Channels, case: Case, scenario: Scenario, progress: Progress
 ) -> None:
-    """It takes a second run, which only the built-in simulator makes in passing."""
+    """Only the built-in simulator is fast enough to make this second run in passing."""
     if case.engine == "builtin" and recording.stopped_by is None:
+        tally = _new_tally(case, len(scenario.sites), _NAMES, _UNITS, case.fatigue.slopes)
         try:
-            free = uncontrolled_power(scenario, dispatch, progress)
+            free = uncontrolled_power(scenario, dispatch, tally, progress)
         except KeyboardInterrupt as interrupt:
             recording.stopped_by = interrupt
         except RunError as error:
             recording.warnings.append(f"The second run, without farm control, failed: {error}")
         else:
-            recording.reserve = held_reserve(dispatch, free, case.statistics_start)
+            recording.uncontrolled = tally
+            if case.farm.reserve is not None:
+                recording.reserve = held_reserve(dispatch, free, case.statistics_start)
 
 
 def _run_builtin(
@@ -109,15 +119,14 @@ def _run_builtin(
 ) -> None:
     from rtctrl.sim._engine import simulate
 
-    names, units = [channel.name for channel in CHANNELS], [channel.unit for channel in CHANNELS]
-    tally = _new_tally(case, len(scenario.sites), names, units, case.fatigue.slopes)
-    traces = Traces(names, scenario.row_count, scenario.output_step, case.statistics_start)
+    tally = _new_tally(case, len(scenario.sites), _NAMES, _UNITS, case.fatigue.slopes)
+    traces = Traces(_NAMES, scenario.row_count, scenario.output_step, case.statistics_start)
     recording.tallies, recording.traces = [tally], traces
     writers = [
         OutbWriter(
             folder / f"T{number}.outb",
-            names,
-            units,
+            _NAMES,
+            _UNITS,
             scenario.output_step,
             description=f"Turbine {name}, written by rtctrl.",
         )

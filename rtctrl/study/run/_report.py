@@ -11,7 +11,9 @@ from rtctrl.study.report._labels import metric_label
 from rtctrl.study.report._numbers import format_cell
 from rtctrl.study.results._summary import Summary
 from rtctrl.study.run import _farm_plots, _plots
+from rtctrl.study.run._learning_report import add_learning
 from rtctrl.study.run._recording import Recording
+from rtctrl.study.run._steering_report import add_steering
 from rtctrl.study.run._traces import MOST_TURBINES, Traces
 
 _MOST_EVENTS = 200
@@ -32,6 +34,11 @@ def run_report(case: Case, summary: Summary, recording: Recording, folder: Path)
     page.text(f"{_wording.describe_span(summary)}{over} {_wording.DEL_CONVENTION}")
     if farm or recording.dispatch:
         _add_farm(page, case, summary, recording)
+    if (sent := recording.set_points) and recording.farm and recording.dispatch:
+        if sent.has_steered or case.farm.strategy == "steering":
+            add_steering(page, summary, recording.farm, sent)
+        if "learned" in summary:
+            add_learning(page, summary, recording.dispatch)
     _add_series(page, summary, recording)
     _add_supervisor(page, summary)
     _add_statistics(page, summary)

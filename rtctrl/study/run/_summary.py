@@ -1,15 +1,20 @@
 """A run's figures, and the headline metrics that studies compare."""
 
+import math
+
 import numpy as np
 
 from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES
+from rtctrl.farm._belief import Belief
 from rtctrl.files._channels import Channels
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.case._schema import Case
-from rtctrl.study.case._warnings import case_warnings
+from rtctrl.study.case._warnings import case_warnings, may_yaw
 from rtctrl.study.report._wording import describe_wind
 from rtctrl.study.results._summary import Summary, summary_heading
 from rtctrl.study.run._recording import Recording
+
+_ESTIMATES = ("speed", "direction", "intensity", "depth", "recovery")
 
 
 def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
@@ -27,13 +32,51 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     metrics = _metrics(turbines, end - start) | _tracking(recording.dispatch, start)
     warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
     warnings += case_warnings(case, scenario) + recording.warnings
-    warnings += _supervisor_warnings(turbines)
+    warnings += _supervisor_warnings(turbines) + _yaw_warnings(scenario, recording)
     warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
     summary["wind"] = describe_wind(case, scenario)
     if recording.reserve:
         summary["reserve_held"] = recording.reserve.mean_held
+    if recording.uncontrolled:
+        summary["against_no_control"] = _changes(turbines, recording.uncontrolled.turbines())
+    if recording.farm and recording.farm.belief and _has_learned(case, scenario):
+        summary["learned"] = _learned(recording.farm.belief)
     return summary | recording.tallies[0].conventions() | {"turbines": turbines}
+
+
+def _has_learned(case: Case, scenario: Scenario) -> bool:
+    return case.farm.fixed_model is None and len(scenario.sites) > 1
+
+
+def _learned(belief: Belief) -> Summary:
+    estimates = {key: vars(getattr(belief, key)) for key in _ESTIMATES}
+    estimates["direction"] = {k: math.degrees(x) for k, x in estimates["direction"].items()}
+    biases = np.degrees(belief.vane_bias).tolist()
+    return {**estimates, "models": belief.probabilities, "vane_bias": biases}
+
+
+def _changes(ours: list[Summary], theirs: list[Summary]) -> Summary:
+    """In per cent; None where the other run has nothing to compare with."""
+
+    def change(mine: float, other: float) -> float | None:
+        return 100 * (mine / other - 1) if other > 0 else None
+
+    def figures(turbine: Summary) -> dict[str, float]:
+        loads = {f"del_{name}": value for name, value in turbine["del"].items()}
+        return {"power": turbine["channels"]["GenPwr"]["mean"], **loads}
+
+    pairs = [(figures(a), figures(b)) for a, b in zip(ours, theirs, strict=True)]
+    powers = np.sum([(a["power"], b["power"]) for a, b in pairs], axis=0).tolist()
+    each = [{key: change(a[key], b[key]) for key in a} for a, b in pairs]
+    return {"power": change(*powers) or 0.0, "turbines": each}
+
+
+def _yaw_warnings(scenario: Scenario, recording: Recording) -> list[str]:
+    sent = recording.set_points
+    if sent and sent.has_steered and not all(map(may_yaw, scenario.sites)):
+        return ["The strategy sent yaw offsets. Turbines follow them only with yaw.enabled."]
+    return []
 
 
 def _supervisor_warnings(turbines: list[Summary]) -> list[str]:
