@@ -224,6 +224,7 @@ class State(Record):
     pac_refusal: int = whole("Refusal of this step")
     pac_zone: int = whole("Zone, held against chatter; negative on the slow side")
     pac_zone_time: float = real("s", "Time for which the turbine has been in a better zone")
+    pac_spared_thrust: float = real("N", "What the rotor's thrust is lower by for the adjustment")
     pac_boundary_time: float = real("s", "Time on the hard boundary")
     pac_available: float = real("W", "Power with no request")
     pac_request: float = real("W", "Sum of the requests, as a change")

@@ -24,6 +24,8 @@ _TORQUE_DAMPING = 0.9
 _FILTER_OVER_SPEED_FREQUENCY = 10.0
 # A slowed loop keeps most of its proportional gain, because that limits the overspeed in a gust.
 _DAMPING_BY_SLOWING = -0.5
+# Just above rated, the loop's gain grows fast with the wind. It may grow this much in such a gust.
+_GAIN_IN_GUST, _GUST_AHEAD_OF_SCHEDULE = 1.2, 1.5  # m/s
 _ADDED_TOWER_DAMPING = 0.08
 _TOWER_BAND_DAMPING = 1.0
 # The blades' flapping delays the thrust, and a lag would also amplify the blade passing frequency.
@@ -57,11 +59,10 @@ def speed_controller(rotor: SteadyRotor, wind: float, pitch: float, factor: floa
     turbine = rotor.turbine
     frequency = factor * speed_loop_frequency(turbine, lag=turbine.pitch.lag)
     slopes = rotor.slopes("torque", wind, turbine.operation.rated_speed, pitch)
-    authority = (
-        -frozen_slopes(rotor, "torque", wind, pitch)[1]
-        * turbine.drivetrain.gear_ratio
-        / turbine.inertia
-    )
+    gust = wind + _GUST_AHEAD_OF_SCHEDULE
+    in_gust = frozen_slopes(rotor, "torque", gust, float(rotor.operating_point(gust).pitch))[1]
+    slope = min(frozen_slopes(rotor, "torque", wind, pitch)[1], in_gust / _GAIN_IN_GUST)
+    authority = -slope * turbine.drivetrain.gear_ratio / turbine.inertia
     # The rotor damps itself more and more in high wind; the loop adds the rest, and at least half.
     wanted = 2.0 * _SPEED_DAMPING * factor**_DAMPING_BY_SLOWING * frequency
     added = max(wanted + float(slopes.speed) / turbine.inertia, 0.5 * wanted)

@@ -23,6 +23,10 @@ BREAKS = [
     ("estimator.bandwidth", {"estimator_bandwidth": 20.0}, 0.05),
     ("supervisor.calm_wind", {"supervisor_calm_wind": 40.0}, 0.01),
     ("link.period", {"link_period": 1.005}, 0.01),
+    ("side.filter", {"side_filter": [0, 0, 1, 1, -1, 1]}, 0.01),
+    ("ipc.gain", {"ipc_enabled": 1, "ipc_gain": 0.0}, 0.01),
+    ("exclusion.high", {"exclusion_low": 90.0, "exclusion_high": 80.0}, 0.01),
+    ("yaw.offset", {"yaw_offset": 0.1}, 0.01),
 ]
 
 

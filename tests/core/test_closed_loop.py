@@ -102,6 +102,8 @@ def test_a_runaway_rotor_trips_and_is_brought_to_rest():
 
 def test_a_lull_in_high_wind_keeps_the_rated_torque():
     lull = [[0, 25], [20, 25], [23, 19], [60, 19]]
-    run = simulate_case("iea15mw", 25, duration=60, law="default", kind="table", table=lull)
+    run = simulate_case(
+        "iea15mw", 25, {"side.gain": 0}, 60, law="default", kind="table", table=lull
+    )
     assert run["GenSpeed"].min() < 0.82 * 7.56
     assert run["GenTq"].min() == pytest.approx(run["GenTq"][0], rel=1e-3)

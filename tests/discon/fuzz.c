@@ -125,13 +125,16 @@ static bool try_checkpoint(Input text, Message *message) {
 }
 
 static bool try_frames(Input text, Message *message) {
-    ServerFrame frames[4];
-    for (size_t index = 0; index < COUNT(frames); index++)
-        frames[index] = (ServerFrame){FRAME_MAGIC, FRAME_VERSION, FRAME_WELCOME + below(4),
-                                      3,           4 + below(4),  below(12),
-                                      below(2),    below(99),     1e6f};
-    Input input = damaged(frames, sizeof frames);
-    Progress progress = {.report = {.turbine = 3, .round = 6}, .answered = 4};
+    unsigned char stream[4 * sizeof(ServerFrame)];
+    uint16_t version = 1 + below(2);
+    size_t length = version == 1 ? SERVER_FRAME_1 : sizeof(ServerFrame);
+    for (size_t index = 0; index < 4; index++) {
+        ServerFrame frame = {FRAME_MAGIC, version, FRAME_WELCOME + below(4), 3, 4 + below(4),
+                             below(12), below(2), below(99), 1e6f, 0.1f};
+        memcpy(stream + index * length, &frame, length);
+    }
+    Input input = damaged(stream, 4 * length);
+    Progress progress = {.report = {.version = version, .turbine = 3, .round = 6}, .answered = 4};
     Conversation conversation = {.progress = &progress, .patience = 1};
     bool open = true;
     for (size_t at = 0, size; open && at < input.size; at += size)
@@ -139,7 +142,7 @@ static bool try_frames(Input text, Message *message) {
             conversation_hear(&conversation, input.bytes + at, size = 1 + below(input.size - at));
     assert(open || *conversation.trouble);
     assert(progress.answered >= 4 && progress.answered <= 6);
-    assert(isfinite(conversation.set_point.power) &&
+    assert(isfinite(conversation.set_point.power) && isfinite(conversation.set_point.yaw) &&
            conversation.set_point.code <= REQUEST_ABSOLUTE);
     free(input.bytes);
     return open;

@@ -90,7 +90,7 @@ def test_a_list_may_have_grown_since(restore, found, expected):
 
 @pytest.mark.parametrize(
     ("name", "kind", "size"),
-    [("state.unheard_of", 0, 8), ("state.last_pitch", 1, 8), ("state.link_sums", 2, 40)],
+    [("state.unheard_of", 0, 8), ("state.last_pitch", 1, 8), ("state.link_sums", 2, 400)],
     ids=["unknown", "another kind", "too long"],
 )
 def test_a_field_that_this_release_cannot_hold_is_named(restore, found, name, kind, size):

@@ -12,13 +12,13 @@ import pytest
 from rtctrl._errors import RunError
 from rtctrl.core._codes import FLAG_STALE
 from rtctrl.discon import _swap
-from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME, Kind, encode
+from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME, Kind, encode, in_version
 from tests.discon.farming import CALLS
 from tests.discon.hosting import SAMPLES
 
 
 def set_point(**fields):
-    values = {"turbine": 7, "round": 2, "code": 1, "power": -1e6} | fields
+    values = {"turbine": 7, "round": 2, "code": 1, "power": -1e6, "version": 1} | fields
     return encode(SERVER_FRAME, values.pop("kind", Kind.SET_POINT), **values)
 
 
@@ -45,16 +45,17 @@ def converse(join):
     with socket.create_server(("127.0.0.1", 0)) as listener, ExitStack() as stack:
         listener.settimeout(10)
 
-        def start(mode):
-            rotor = join(listener.getsockname()[1], 7, link_mode=mode, link_wait=0.5)
+        def start(mode, version=1):
+            port = listener.getsockname()[1]
+            rotor = join(port, 7, link_mode=mode, link_wait=0.5, link_version=version)
             with ThreadPoolExecutor(1) as pool:
                 started = pool.submit(rotor.advance)
                 link = stack.enter_context(listener.accept()[0])
                 link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                link.sendall(encode(SERVER_FRAME, Kind.WELCOME, turbine=7))
+                link.sendall(encode(SERVER_FRAME, Kind.WELCOME, version, turbine=7))
                 started.result()
             rotor.advance(calls=CALLS)
-            link.sendall(set_point(round=1, power=0))
+            link.sendall(set_point(round=1, power=0, version=version))
             rotor.advance(calls=CALLS)
             return rotor, link
 
@@ -108,6 +109,28 @@ def test_the_client_sends_what_the_manual_says(converse):
 
 def test_the_stored_frames_of_version_1_open():
     report, answer = map(bytes.fromhex, (SAMPLES / "frames-1.txt").read_text().splitlines())
-    frame = np.frombuffer(report, TURBINE_FRAME)[0]
+    frame = np.frombuffer(report, in_version(TURBINE_FRAME, 1))[0]
     assert frame.tolist() == (b"RTFL", 1, 2, 7, 2, 1, 2, 3, 2.0, 1.0, 4e6, 5e6, 15.0, 3e5)
     assert answer == set_point()
+
+
+def test_version_2_adds_heading_and_direction_as_the_manual_says(converse):
+    rotor, link = converse("lockstep", version=2)
+    rotor.host.close()
+    frames = list(struct.iter_unpack("<4sHHIIHHIddffffff", link.makefile("rb").read()))
+    assert [frame[1:3] for frame in frames] == [(2, 1), (2, 2), (2, 2), (2, 3)]
+    assert np.cos(frames[2][-2:]) == pytest.approx(1)
+
+
+def test_a_yaw_offset_that_is_not_finite_stops_lockstep(converse):
+    rotor, link = converse("lockstep", version=2)
+    link.sendall(set_point(version=2, yaw=math.nan))
+    with pytest.raises(RunError, match="not finite"):
+        rotor.advance()
+
+
+def test_the_stored_frames_of_version_2_open():
+    report, answer = map(bytes.fromhex, (SAMPLES / "frames-2.txt").read_text().splitlines())
+    frame = np.frombuffer(report, in_version(TURBINE_FRAME, 2))[0]
+    assert frame.tolist()[:2] + frame.tolist()[-3:] == (b"RTFL", 2, 3e5, 4.5, 4.75)
+    assert answer == set_point(version=2, yaw=0.25)

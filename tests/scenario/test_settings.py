@@ -33,7 +33,7 @@ def test_deviation_follows_the_iec_class_unless_an_intensity_is_given():
     ("wind", "message"),
     [
         ({"kind": "table"}, "go together"),
-        ({"table": [[0, 5]]}, "go together"),
+        ({"kind": "steady", "table": [[0, 5]]}, "go together"),
         ({"kind": "table", "table": [[0, 5, 1, 0]]}, "each row"),
         ({"kind": "table", "table": [[5, 5], [5, 6]]}, "must increase"),
         ({"kind": "step", "change": -20}, "leaves the range"),

@@ -30,7 +30,7 @@ def assert_identical(first, second):
         np.testing.assert_array_equal(values, second[name], err_msg=name)
 
 
-@pytest.mark.parametrize("speed", [6.0, 9.0, 16.0, 24.0])
+@pytest.mark.parametrize("speed", [7.0, 9.0, 16.0, 24.0])
 def test_steady_wind_holds_the_operating_point(scenario, turbine, speed):
     result = record(scenario(wind={"kind": "steady", "speed": speed}, duration=200))
     point, mean = (

@@ -23,6 +23,7 @@ def written(text, name="case.yaml"):
 
 def test_the_bundled_cases_have_their_turbines(tmp_path):
     counts = {"nrel5mw": 1, "iea15mw": 1, "row3": 3, "grid16": 16, "grid100": 100}
+    counts["steering3"] = 3
     assert set(bundled_cases()) == {*counts, "hornsrev"}
     for name, count in counts.items():
         case = load_case(name)
@@ -123,8 +124,8 @@ def test_a_wind_history_comes_from_a_csv_file():
         ({"duration": 1e12}, "duration"),
         ({"layout.rows": 5000, "layout.columns": 5000}, "limit"),
         ({"output.step": 0.03}, "output.step"),
-        ({"controller": "rosco", "pac.delta_power": -1}, "pac.delta_power: does not reach"),
-        ({"controller": "rosco", "farm.reserve": 0.1}, "farm.strategy=none"),
+        ({"controller": "rosco", "tower.gain": 0}, "tower.gain: does not reach"),
+        ({"farm.strategy": "steering", "yaw.enabled": 0}, "steering needs it"),
     ],
 )
 def test_a_mistake_names_its_key_and_remedy(overrides, message, tmp_path):
@@ -137,7 +138,7 @@ def test_a_mistake_names_its_key_and_remedy(overrides, message, tmp_path):
     [
         ("durration: 5\n", "case.yaml: durration: .*Did you mean 'duration'"),
         ("pac:\n  delta_power: 5\n", "case.yaml: pac: belongs to the controller"),
-        ("version: 2\nnovelty: 1\n", "Upgrade rtctrl"),
+        ("version: 3\nnovelty: 1\n", "Upgrade rtctrl"),
     ],
 )
 def test_a_mistake_in_a_file_names_the_file(text, message):
@@ -150,8 +151,20 @@ def test_a_misspelt_case_gets_a_suggestion():
         load_case("grid61")
 
 
-@pytest.mark.parametrize(("case", "engine"), [("row3", "openfast"), ("hornsrev", "builtin")])
-def test_a_wake_model_that_would_have_no_effect_is_refused(case, engine):
+@pytest.mark.parametrize(
+    ("case", "settings", "message"),
+    [
+        ("row3", {"engine": "openfast", "wakes.model": "park"}, "is for the built-in simulator"),
+        ("hornsrev", {"wakes.model": "navier-stokes"}, "needs steady wakes"),
+    ],
+)
+def test_a_wake_model_that_would_have_no_effect_is_refused(case, settings, message):
     assert load_case("row3", {"wakes.model": "park"}).wakes.model == "park"
-    with pytest.raises(InputError, match="is for the built-in simulator"):
-        load_case(case, {"engine": engine, "wakes.model": "park"})
+    with pytest.raises(InputError, match=message):
+        load_case(case, settings)
+
+
+def test_a_case_of_version_1_keeps_frandsens_wakes():
+    assert load_case({"version": 1}).wakes.model == "frandsen"
+    assert load_case({"wakes": {"expansion": 0.3}}).wakes.model == "frandsen"
+    assert load_case({}).wakes.model == "gaussian"

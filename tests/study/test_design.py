@@ -25,17 +25,18 @@ from rtctrl.tuning._rules import speed_loop_frequency
 from rtctrl.turbine._catalogue import load_turbine
 
 UNCERTAINTY = {"wind": 0, "tower": 0, "air_density": 0, "slopes": 0}
-SMALL = {"points": 2, "uncertainty": UNCERTAINTY, "speed_deviation": 2}
+SMALL = {"points": 2, "uncertainty": UNCERTAINTY, "speed_deviation": 2, "trials": 0}
 OPTIONS = [f"--set={key}={json.dumps(value)}" for key, value in SMALL.items()]
 
 
 def test_a_modest_target_is_met_by_a_file_that_the_core_accepts(tmp_path):
-    results = rtctrl.design_controller("iea15mw", tmp_path / "a", settings=SMALL | {"reduction": 8})
+    settings = SMALL | {"reduction": 8, "trials": 3, "ipc": "1p", "energy": 2, "wind_energy": 3}
+    results = rtctrl.design_controller("iea15mw", tmp_path / "a", settings=settings)
     assert results.summary["met"]
     assert results.summary["points"][-1]["promised"] == pytest.approx(8, abs=0.5)
     cuts = [point["reduction"] for point in results.summary["trade_off"]]
     assert cuts[0] > cuts[-1]
-    assert (results.folder / "report.html").read_text().count("<img") == 6
+    assert (results.folder / "report.html").read_text().count("<img") == 7
     turbine, path = load_turbine("iea15mw"), results.folder / "controller.yaml"
     parameters = controller_parameters(turbine, path)
     assert (parameters.pitch_sections, parameters.tower_sections) == (3, 3)

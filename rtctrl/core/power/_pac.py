@@ -24,7 +24,7 @@ _SETTLED_SPEED, _SETTLED_PITCH = 2e-4, 2e-4
 
 def rest_pac(s: State) -> None:
     s.pac_active = s.pac_recovering = 0
-    s.pac_change = s.pac_speed = s.pac_pitch = s.pac_boundary_time = 0.0
+    s.pac_change = s.pac_speed = s.pac_pitch = s.pac_boundary_time = s.pac_spared_thrust = 0.0
 
 
 def start_pac(p: Parameters, s: State) -> None:
@@ -72,9 +72,13 @@ def _adjust_torque(p: Parameters, s: State, target: float, speed: float) -> None
 def _adjust_pitch(p: Parameters, s: State, wind: float, returning: bool) -> float:
     """A PI on the speed change, in velocity form so that its limits cannot wind it up."""
     step, inertia = s.clock_step, p.drivetrain_inertia
-    unadjusted = run_rotor(
+    torque, _, _, thrust = run_rotor(
         p, s.pac_inflow, wind, s.sensed_speed - s.pac_speed, s.sensed_pitch - s.pac_pitch, step
-    )[0] * (1.0 + s.estimator_excess)
+    )
+    unadjusted, s.pac_spared_thrust = (
+        torque * (1.0 + s.estimator_excess),
+        thrust - s.estimator_thrust,
+    )
     surplus = s.estimator_torque - unadjusted - (s.pac_torque_demand - s.torque_demand)
     most = 0.5 * p.generator_rated_speed
     s.pac_speed = clamp(s.pac_speed + surplus * (step / inertia), -most, most)

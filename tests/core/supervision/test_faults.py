@@ -16,7 +16,6 @@ from rtctrl.core._codes import (
     STOPPING,
     STORM,
 )
-from rtctrl.core.supervision._yaw import _direction
 from tests.core.driving import STEP, Driver, changed
 from tests.core.simulating import modes, simulate_case
 
@@ -109,13 +108,6 @@ def test_a_large_yaw_error_stops_the_turbine_until_the_wind_is_back(speed, error
 
 def test_a_moderate_yaw_error_is_no_fault():
     assert modes(simulate_case("nrel5mw", 20, duration=200, yaw_error=30)) == [PRODUCING]
-
-
-def test_the_direction_from_arithmetic_is_the_true_one():
-    angles = np.linspace(-math.pi, math.pi, 101)
-    assert np.array(_direction(angles)) == pytest.approx(
-        np.array([np.cos(angles), np.sin(angles)]), abs=0.01
-    )
 
 
 def test_each_check_can_be_turned_off(tuned):

@@ -63,9 +63,9 @@ def test_closed_loop_formulas_equal_a_direct_interconnection():
     loops = TurbineLoops(turbine, 16, NOMINAL)
     pair = find_schedule(turbine, "pi")(loops.nominal.pitch)
     both = control.append(pair.speed, pair.damper)
-    to_pitch = np.outer(np.eye(5)[1], [1, 1])
+    to_pitch = np.outer(np.eye(6)[1], [1, 1])
     wired = control.ss(
-        both.A, both.B @ np.eye(2, 3), to_pitch @ both.C, to_pitch @ both.D @ np.eye(2, 3)
+        both.A, both.B @ np.eye(2, 4), to_pitch @ both.C, to_pitch @ both.D @ np.eye(2, 4)
     )
     direct = control.feedback(loops.systems[0], wired, sign=1)(1j * OMEGA)
     assert loops.wind_responses(*pair.responses)[0][:, 0] == pytest.approx(direct[:, 0], rel=1e-5)

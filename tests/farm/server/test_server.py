@@ -7,7 +7,15 @@ import pytest
 
 from rtctrl._errors import InputError, RunError
 from rtctrl.core._codes import FLAG_AVAILABLE
-from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME, Kind, Mode, Refusal, encode
+from rtctrl.discon._frames import (
+    SERVER_FRAME,
+    TURBINE_FRAME,
+    Kind,
+    Mode,
+    Refusal,
+    encode,
+    in_version,
+)
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.farm.server._server import Server
@@ -16,10 +24,11 @@ PERIOD = 0.1
 
 
 class Turbine:
-    def __init__(self, server, number, mode, source="127.0.0.1"):
+    def __init__(self, server, number, mode, source="127.0.0.1", version=1):
         self.socket = socket.create_connection(("127.0.0.1", server.port), 5, (source, 0))
         self.fields = {"turbine": number, "mode": mode, "period": PERIOD, "flags": FLAG_AVAILABLE}
         self.fields |= {"power": 3e6, "available_power": 5e6, "wind": 14.0, "thrust": 4e5}
+        self.fields["version"], self.layout = version, in_version(SERVER_FRAME, version)
 
     def frame(self, number=1, kind=Kind.REPORT, **fields):
         return encode(TURBINE_FRAME, kind, **(self.fields | {"round": number} | fields))
@@ -28,8 +37,8 @@ class Turbine:
         self.socket.sendall(self.frame(*arguments, **fields))
 
     def read(self, skip=Kind.WAITING):
-        data = self.socket.recv(SERVER_FRAME.itemsize, socket.MSG_WAITALL)
-        frame = np.frombuffer(data, SERVER_FRAME)[0]
+        data = self.socket.recv(self.layout.itemsize, socket.MSG_WAITALL)
+        frame = np.frombuffer(data, self.layout)[0]
         return self.read() if frame["kind"] == skip else frame
 
     def greet(self):
@@ -84,6 +93,22 @@ def test_lockstep_gives_what_the_dispatcher_gives_in_process(make_farm, connect,
         assert server.wait(5)
 
 
+def test_clients_of_both_versions_share_a_farm_and_only_the_newer_yaw(make_farm, connect):
+    settings = FarmSettings(strategy="steering", options={"fatigue": 0}, period=PERIOD)
+    dispatcher, bearing = Dispatcher(settings, make_farm()), np.radians(3)
+    with Server(dispatcher) as server:
+        turbines = [connect(server, number, version=2 - number % 2) for number in (1, 2, 3)]
+        for number in range(1, 300):
+            for turbine, wind in zip(turbines, (8.0, 6.0, 6.3), strict=True):
+                power = 3400 * wind**3
+                signals = {"power": power, "available_power": power, "wind": wind}
+                turbine.send(number, heading=bearing, wind_direction=bearing, **signals)
+            answers = [turbine.read() for turbine in turbines]
+    assert [answer["version"] for answer in answers] == [1, 2, 1]
+    assert abs(answers[1]["yaw"]) > 0.1
+    assert dispatcher.farm.belief.direction.value == pytest.approx(bearing, abs=0.03)
+
+
 def test_a_waiting_turbine_is_told_whom_it_waits_for(dispatcher, connect):
     with Server(dispatcher) as server:
         first, third = connect(server, 1), connect(server, 3)
@@ -105,7 +130,7 @@ def test_lockstep_ends_for_all_when_a_turbine_is_lost(dispatcher, connect, order
 @pytest.mark.parametrize(
     ("fields", "refusal"),
     [
-        ({"version": 2}, (Refusal.VERSION, 1)),
+        ({"version": 3}, (Refusal.VERSION, 2)),
         ({"magic": b"GET "}, (Refusal.BAD_FRAME, 0)),
         ({"turbine": 0}, (Refusal.UNKNOWN_TURBINE, 3)),
         ({"turbine": 4}, (Refusal.UNKNOWN_TURBINE, 3)),

@@ -9,8 +9,9 @@ from rtctrl.farm._curves import OUTPUTS, WINDS
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.farm.strategies._added_turbulence import AddedTurbulence
-from rtctrl.farm.strategies._allocation import fill, minimise
+from rtctrl.farm.strategies._allocation import fill, minimising
 from rtctrl.farm.strategies._intelligent import baseline
+from rtctrl.farm.strategies._planning import finish
 
 PAPERS = ["even", "intelligent", "turbulence-static", "turbulence-dynamic"]
 
@@ -89,7 +90,7 @@ def test_the_optimum_is_as_good_as_a_grid_search(make_farm, seed):
     free = np.array(list(itertools.product(np.linspace(1e6, 5e6, 21), repeat=3))).T
     grid = np.vstack([free, total - free.sum(axis=0)])
     best = model.caused(grid[:, (grid[3] >= 1e6) & (grid[3] <= 5e6)], wind).sum(axis=0).min()
-    found = minimise(lambda power: model.caused(power, wind), total, least, most)
+    found = finish(minimising(lambda power: model.caused(power, wind), total, least, most))
     assert found.sum() == pytest.approx(total)
     assert model.caused(found[:, None], wind).sum() <= 1.002 * best
 

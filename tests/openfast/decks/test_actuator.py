@@ -225,7 +225,10 @@ def test_a_built_library_holds_no_actuator(tmp_path):
         [path.read_bytes() for path in rtctrl.build("iea15mw", tmp_path / name, settings=settings)]
         for name, settings in (("slow", {}), ("instant", instant))
     ]
-    assert built[0] == built[1]
+    assert built[0][0] == built[1][0]
+    # Only a setting that the shipped design leaves to the tuning rules follows the actuator.
+    lines = zip(built[0][1].splitlines(), built[1][1].splitlines(), strict=True)
+    assert {slow.split()[0] for slow, instant in lines if slow != instant} == {b"ipc.2p_offset"}
 
 
 def other_value(value):

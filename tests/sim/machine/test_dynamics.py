@@ -56,8 +56,10 @@ def test_modes_lie_where_the_turbine_file_puts_them():
 def test_air_damps_the_tower():
     steady, model, rotor, _ = at_rest("nrel5mw", 16.0)
     found = poles(model, rotor)
-    tower = found[np.argmin(np.abs(found - 1j * steady.turbine.tower.frequency))]
-    assert 0.04 < -tower.real / abs(tower) < 0.15
+    nearest = found[np.argsort(np.abs(found - 1j * steady.turbine.tower.frequency))[:2]]
+    side_side, fore_aft = np.sort(-nearest.real / np.abs(nearest))
+    assert 0.002 < side_side < 0.01
+    assert 0.04 < fore_aft < 0.15
 
 
 def test_thrust_overshoots_a_pitch_step_while_the_induction_lags():
