@@ -22,6 +22,7 @@ MODELS = {
     "gaussian": "rtctrl.wakes._gaussian",
     "frandsen": "rtctrl.wakes._frandsen",
     "park": "rtctrl.wakes._park",
+    "gaussian-rss": "rtctrl.wakes._gaussian_rss",
 }
 DEFAULT_MODEL = "gaussian"
 FLOW_MODEL = "navier-stokes"  # solves the whole flow, so only the simulator has it

@@ -27,9 +27,10 @@ class Prior(NamedTuple):
     deviations: tuple[float, float, float]
 
 
-# The Gaussian wake is the one that fits measured farms, and it is given room to fit others.
+# Gaussian wakes fit measured farms, and they are given room to fit others.
 PRIORS = {
-    "gaussian": Prior(0.8, (0.2, 0.3, math.radians(1.5))),
+    "gaussian": Prior(0.4, (0.2, 0.3, math.radians(1.5))),
+    "gaussian-rss": Prior(0.4, (0.2, 0.3, math.radians(1.5))),
     "frandsen": Prior(0.1, (0.05, 0.25, math.radians(1.5))),
     "park": Prior(0.1, (0.05, 0.15, math.radians(1.5))),
 }
