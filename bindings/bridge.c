@@ -20,6 +20,7 @@ static struct {
     DeviceLink link;
     double step, origin, worst_lateness;
     long calls, overruns, missed, safe_stops, blend_left;
+    bool told_of_blades;
     float applied[BENCH_ACTUATORS], offset[BENCH_ACTUATORS];
 } bridge;
 
@@ -99,6 +100,13 @@ static void demand(float *swap) {
     swap[SWAP_PITCH_OVERRIDE] = swap[SWAP_TORQUE_OVERRIDE] = 0;
 }
 
+static void check_blades(const float *swap, Message *message) {
+    bool apart = swap[SWAP_PITCH_DEMAND_1] != swap[SWAP_PITCH_DEMAND_2];
+    if (!apart || swap[SWAP_INDIVIDUAL_PITCH] == 1 || bridge.safe || bridge.told_of_blades) return;
+    bridge.told_of_blades = true;
+    notify(message, "the device pitches each blade, which has no effect. Set Ptch_Cntrl to 1.");
+}
+
 static void step(float *swap, Message *message) {
     const BridgeSettings *settings = &bridge.settings;
     bool must_answer = settings->lockstep || bridge.calls == 0;
@@ -115,6 +123,7 @@ static void step(float *swap, Message *message) {
     bridge.missed += !answered;
     watch(message);
     demand(swap);
+    check_blades(swap, message);
     bridge.calls++;
 }
 

@@ -66,6 +66,7 @@ REQUEST_KIND = 1904 - 1  # the controller clears it once read
 REQUEST_POWER = 1905 - 1
 REQUEST_PRIORITY = 1906 - 1
 REQUEST_YAW = 1907 - 1
+SPARE = 1900 - 1  # no controller reads it
 SUPERVISOR_MODE = 1911 - 1
 AVAILABLE_POWER = 1912 - 1
 ESTIMATED_WIND = 1913 - 1

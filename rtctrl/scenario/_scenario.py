@@ -138,3 +138,9 @@ class Scenario:
     def row_count(self) -> int:
         """Output rows in the run, the first at time 0."""
         return (self.step_count - 1) // self.steps_in(self.output_step, "output_step") + 1
+
+
+def may_yaw(site: Site) -> bool:
+    """Whether our own yaw control turns this nacelle."""
+    controller = site.controller
+    return isinstance(controller, CoreController) and controller.parameters.yaw_enabled != 0

@@ -141,4 +141,6 @@ def controller_parameters(
     values |= _by_name(overrides or {}, "settings")
     parameters = Parameters(**values)
     _check_whole(values, parameters, "settings")
+    if parameters.ipc_enabled and turbine.rotor.blades != 3:
+        raise InputError(f"ipc.enabled: needs three blades, and {turbine.name} has not. Remove it.")
     return parameters

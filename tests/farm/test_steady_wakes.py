@@ -10,7 +10,9 @@ from rtctrl.farm._curves import (
 )
 from rtctrl.farm._steady_wakes import SteadyWakes
 from rtctrl.turbine._steady import SteadyRotor
+from rtctrl.wakes._catalogue import WakeParameters
 
+FRANDSEN, GAUSSIAN = WakeParameters.usual("frandsen"), WakeParameters.usual("gaussian")
 CUBIC = Curves.from_power_curve(100.0, WINDS, 1e3 * WINDS**3, np.full(WINDS.size, 0.8))
 
 
@@ -21,7 +23,7 @@ def test_disc_thrust_inverts_disc_power():
 
 def test_a_row_merges_its_wakes_as_a_sum_of_squares():
     positions = np.array([[0.0, 0.0], [700.0, 0.0], [1400.0, 0.0]])
-    flow = SteadyWakes(positions, [CUBIC] * 3, np.radians(270)).solve(10.0)
+    flow = SteadyWakes(positions, [CUBIC] * 3, np.radians(270), FRANDSEN, 0.1).solve(10.0)
     beta = (1 + 0.2**0.5) / (2 * 0.2**0.5)
     near, far = (0.5 - 0.5 * (1 - 1.6 / (beta + 0.5 * s)) ** 0.5 for s in (7, 14))
     assert flow.wind == pytest.approx(10 * (1 - np.array([0, near, np.hypot(near, far)])))
@@ -32,9 +34,10 @@ def test_turning_farm_and_wind_together_changes_nothing():
     positions = np.random.default_rng(1).uniform(0, 3000, (20, 2))
     turn = np.radians(37)
     turned = positions @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
-    before = SteadyWakes(positions, [CUBIC] * 20, 0.3).solve(9.0).power
+    before = SteadyWakes(positions, [CUBIC] * 20, 0.3, GAUSSIAN, 0.1).solve(9.0).power
     assert before.min() < 0.9 * before.max()
-    assert SteadyWakes(turned, [CUBIC] * 20, 0.3 + turn).solve(9.0).power == pytest.approx(before)
+    after = SteadyWakes(turned, [CUBIC] * 20, 0.3 + turn, GAUSSIAN, 0.1).solve(9.0).power
+    assert after == pytest.approx(before)
 
 
 def test_turbines_abreast_lose_nothing(make_farm):

@@ -44,6 +44,17 @@ def test_lockstep_gives_exactly_the_run_in_one_process(bench, tmp_path, case):
     assert (results.summary["passed"], results.summary["missed"]) == (True, 0)
 
 
+def test_a_steering_farm_takes_frames_of_version_2_which_replay(bench):
+    settings = {"duration": 120, "transient": 0, "farm.options": {"fatigue": 0, "least_gain": 0}}
+    results = bench(case="steering3", settings=settings | {"wind.speed": 8, "step": 0.05})
+    kind, last = list(read_frames(results.folder / "frames.bin"))[-2]
+    first_turbine = struct.unpack_from("<4s8I28f", last)
+    assert (kind, first_turbine[1], len(last)) == (MEASUREMENT, 2, 36 + 3 * 4 * 28)
+    assert first_turbine[-1] > 0.1
+    assert read_output(results.folder / "T1.outb")["NacYaw"][-1] > 5
+    assert replay_run(results.folder, ControllerChoice()).different == 0
+
+
 def test_a_device_needs_only_the_header_torque_and_pitch(bench):
     seen = []
 

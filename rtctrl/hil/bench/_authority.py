@@ -8,7 +8,7 @@ import numpy as np
 from rtctrl.core.supervision._stop import UNLOADING_PITCH
 from rtctrl.hil.bench._channels import DEVICE, REFERENCE, SAFE
 from rtctrl.hil.bench._scenario import BenchScenario
-from rtctrl.hil.links._frames import ACTUATORS, DEMANDED, EPOCH, PITCHES, TORQUE, Frame
+from rtctrl.hil.links._frames import ACTUATORS, EPOCH, PITCHES, TORQUE, Frame
 from rtctrl.turbine._description import Turbine
 
 
@@ -40,13 +40,15 @@ class Authority:
     is left fades over the scenario's `blend`.
     """
 
-    def __init__(self, scenario: BenchScenario, turbines: Sequence[Turbine], step: float) -> None:
+    def __init__(
+        self, scenario: BenchScenario, turbines: Sequence[Turbine], step: float, signals: int
+    ) -> None:
         self.source = self._wanted = DEVICE if scenario.control == "device" else REFERENCE
         self.epoch = 0
         self.reference_starts = True
         """Whether the reference is to start afresh on the next frame."""
         self.changes = [(0.0, self.source)]
-        self.applied = np.zeros((len(turbines), len(DEMANDED)), np.float32)
+        self.applied = np.zeros((len(turbines), signals), np.float32)
         self._step, self._rejoin = step, scenario.rejoin
         self._patience = int(scenario.watchdog / step + 1e-6)
         self._blend_steps, self._blend_left = round(scenario.blend / step), 0

@@ -26,6 +26,7 @@ class Operator:
         self._planned = dispatcher.settings if dispatcher else None
         rated = np.array([site.turbine.operation.rated_power for site in scenario.sites])
         self._shares = rated / rated.sum()
+        swap[:, [_swap.REPORT_HEADING, _swap.REPORT_DIRECTION]] = np.nan  # unless frames bring them
         self._rounds = swap[:, _swap.REPORT_ROUND]
         self._last_round, self._north = 0.0, math.radians(scenario.wind.direction)
         support = self._planned and self._planned.frequency

@@ -19,7 +19,7 @@ from rtctrl.hil.links._frames import DEMANDS, MEASURED, MEASUREMENTS, Frame
 from rtctrl.hil.links._impairment import Impairment
 from rtctrl.hil.links._link import Link
 from rtctrl.hil.links._recording import Recorder
-from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._scenario import Scenario, may_yaw
 from rtctrl.sim._plant import Plant
 
 
@@ -36,15 +36,19 @@ class Rig:
     ) -> None:
         count, self.step = len(scenario.sites), scenario.step
         self.plant, self.reference = Plant(scenario), reference
-        self.frame = Frame(MEASUREMENTS, count)
+        steers = dispatcher is not None and count > 1 and any(map(may_yaw, scenario.sites))
+        self.frame = Frame(
+            MEASUREMENTS, count, frames.YAW_VERSION if steers else frames.FRAME_VERSION
+        )
         self.operator = Operator(scenario, self.plant.swap, dispatcher)
         self.frame.header[frames.RUN] = secrets.randbits(32)
         self.frame.header[frames.PERIOD] = self.operator.period_steps
         self._timeline = Timeline(bench.events, self.step, scenario.seed, self.frame.values)
-        self.impairment = Impairment(bench.events, self.step, count, scenario.seed)
+        self.impairment = Impairment(bench.events, self.step, self.frame.form, scenario.seed)
         self.link = Link(wiring[0], self.frame, self.impairment, wiring[1])
-        self.authority = Authority(bench, [site.turbine for site in scenario.sites], self.step)
-        self._reference_demands = np.zeros((count, len(DEMANDS)), np.float32)
+        self._reference_demands = Frame(DEMANDS, *self.frame.form).values
+        turbines, signals = [site.turbine for site in scenario.sites], len(self.link.answer.records)
+        self.authority = Authority(bench, turbines, self.step, signals)
         self._gap = np.zeros_like(self._reference_demands)
         self._planned_power, self._planned_stop = NO_DEMAND, False
         self._asked_control: int | None = None
@@ -60,7 +64,7 @@ class Rig:
             self.authority.hand_to(self._asked_control)
             self._asked_control = None
         values, header = self.frame.values, self.frame.header
-        self.plant.swap.take(frames.MEASUREMENT_RECORDS, axis=1, out=values, mode="wrap")
+        self.plant.swap.take(self.frame.records, axis=1, out=values, mode="wrap")
         self.grid_frequency = self.operator.grid_frequency(self.sequence * self.step)
         values[:, MEASURED["grid_frequency"]] = self.grid_frequency
         if self.operator.stop or self._planned_stop:
@@ -81,7 +85,7 @@ class Rig:
         age = self.sequence - self.link.answered if self.link.answered >= 0 else 1 << 32
         speed = swap[:, _swap.GENERATOR_SPEED]
         self.authority.update(self.sequence, self.link.answer, age, self._reference_demands, speed)
-        swap[:, frames.DEMAND_RECORDS] = self.authority.applied
+        swap[:, self.link.answer.records] = self.authority.applied
         self.operator.dispatch((self.sequence + 1) * self.step)
         return latency
 

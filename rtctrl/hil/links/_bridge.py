@@ -73,6 +73,10 @@ def bridge_settings(turbine: Turbine, device: Address, lockstep: bool) -> str:
     )
 
 
+def _record_list(signals: tuple[frames.Signal, ...]) -> str:
+    return "{" + ", ".join(str(signal.record) for signal in signals) + "}"
+
+
 def _frame_header() -> str:
     constants = {f"BENCH_{name}": getattr(frames, name) for name in _FRAME_CONSTANTS} | {
         "BENCH_MEASUREMENTS": len(frames.MEASUREMENTS),
@@ -80,8 +84,8 @@ def _frame_header() -> str:
         "BENCH_ACTUATORS": frames.ACTUATORS.stop,
         "BENCH_YAW_RATE": frames.DEMANDED["yaw_rate"],
         "BENCH_GRID_FREQUENCY": frames.MEASURED["grid_frequency"],
-        "BENCH_MEASUREMENT_RECORDS": "{" + ", ".join(map(str, frames.MEASUREMENT_RECORDS)) + "}",
-        "BENCH_DEMAND_RECORDS": "{" + ", ".join(map(str, frames.DEMAND_RECORDS)) + "}",
+        "BENCH_MEASUREMENT_RECORDS": _record_list(frames.MEASUREMENTS),
+        "BENCH_DEMAND_RECORDS": _record_list(frames.DEMANDS),
         "RECORDING_START": f'"{recording.SIGNATURE.decode()}\\{recording.RECORDING_VERSION:03o}"',
         "RECORDED_MEASUREMENT": recording.MEASUREMENT,
         "RECORDED_ANSWER": recording.ANSWER,

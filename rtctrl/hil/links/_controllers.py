@@ -11,14 +11,12 @@ from rtctrl._errors import InputError
 from rtctrl.discon import _swap
 from rtctrl.discon._forms import exact_step
 from rtctrl.discon._host import Host, LibraryHost, Swap, new_swap
-from rtctrl.hil.links._frames import DEMAND_RECORDS, MEASURED, MEASUREMENT_RECORDS, PERIOD, Frame
+from rtctrl.hil.links._frames import DEMANDS, MEASURED, PERIOD, Frame, records
 from rtctrl.scenario._scenario import LibraryController, Scenario
 from rtctrl.sim._controllers import hosted
 
 OpenHosts = Callable[[Swap, float | None], AbstractContextManager[Sequence[Host]]]
 """Takes `swap[turbine]` and the time between reports to the farm, if there is one."""
-
-_SWAP_RECORDS = MEASUREMENT_RECORDS[:-1]
 
 
 def scenario_hosts(scenario: Scenario, folder: Path | None = None) -> OpenHosts:
@@ -60,6 +58,7 @@ class Controllers:
         self._hosts: Sequence[Host] = ()
         self._form: tuple[int, float, int] | None = None
         self._swap = new_swap(0.0, 0)
+        self._measured = self._demanded = np.zeros(0, np.int64)
 
     def prepare(self, turbines: int, step: float, period_steps: int) -> None:
         """Load and check everything, so that the start itself is quick."""
@@ -74,17 +73,20 @@ class Controllers:
         # A library may keep its state in globals, which only loading it again resets.
         if form != self._form or any(isinstance(host, LibraryHost) for host in self._hosts):
             self.prepare(*form)
+        # A signal that DISCON lacks goes to a record that our own hosts leave unused.
+        self._measured = np.where(frame.records < 0, _swap.SPARE, frame.records)
+        self._demanded = records(DEMANDS, frame.form[1])
         self._call(frame, _swap.FIRST_CALL)
-        self._swap.take(DEMAND_RECORDS, axis=1, out=demands, mode="wrap")
+        self._swap.take(self._demanded, axis=1, out=demands, mode="wrap")
 
     def step(self, frame: Frame, demands: np.ndarray, steps: int = 1) -> None:
         """Filters and integrators keep time, as lost frames are made up with the newest one."""
         for behind in range(steps - 1, -1, -1):
             self._call(frame, _swap.NEXT_CALL, behind)
-        self._swap.take(DEMAND_RECORDS, axis=1, out=demands, mode="wrap")
+        self._swap.take(self._demanded, axis=1, out=demands, mode="wrap")
 
     def _call(self, frame: Frame, status: int, behind: int = 0) -> None:
-        self._swap[:, _SWAP_RECORDS] = frame.values[:, :-1]
+        self._swap[:, self._measured] = frame.values
         if behind:
             self._swap[:, _swap.TIME] -= behind * self._swap[:, _swap.STEP]
         for host in self._hosts:

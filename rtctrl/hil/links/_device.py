@@ -31,11 +31,10 @@ class Device:
 
     def answer(self, data: memoryview) -> memoryview | None:
         """The demand frame, or None for a frame that is malformed or overtaken."""
-        turbines = frames.turbines_in(data, MEASUREMENTS)
-        if not turbines:
+        if not (form := frames.form_of(data, MEASUREMENTS)):
             return None
-        if turbines != len(self._frame.values):
-            self._frame, self._answer = Frame(MEASUREMENTS, turbines), Frame(DEMANDS, turbines)
+        if form != self._frame.form:
+            self._frame, self._answer = Frame(MEASUREMENTS, *form), Frame(DEMANDS, *form)
         self._frame.data[:] = data
         new, last = self._frame.header, self._answer.header
         steps = new[SEQUENCE] - last[SEQUENCE]

@@ -3,14 +3,17 @@
 UDP datagrams, Modbus registers, recordings and the OpenFAST bridge all derive from this file.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtctrl.discon import _swap
 
 MAGIC_WORD = int.from_bytes(b"RTHL", "little")
-FRAME_VERSION = 1
+FRAME_VERSION = 1  # unless a farm's turbines yaw, so that devices need know no other
+YAW_VERSION = 2
 DEFAULT_PORT = 5810
 MOST_TURBINES = 500  # what one datagram holds
 
@@ -55,7 +58,7 @@ MEASUREMENTS = (
     Signal("request_kind", "-", _swap.REQUEST_KIND),
     Signal("request_power", "W", _swap.REQUEST_POWER),
     Signal("request_priority", "-", _swap.REQUEST_PRIORITY),
-    Signal("grid_frequency", "Hz", -1),  # last, as DISCON has no record for it
+    Signal("grid_frequency", "Hz", -1),  # DISCON has no record for it
 )
 DEMANDS = (
     Signal("torque", "N m", _swap.TORQUE_DEMAND),
@@ -76,38 +79,55 @@ DEMANDS = (
     Signal("report_thrust", "N", _swap.REPORT_THRUST),
     Signal("report_flags", "-", _swap.REPORT_FLAGS),
 )
+ADDED_FOR_YAW = {
+    MEASUREMENTS: (Signal("request_yaw", "rad", _swap.REQUEST_YAW),),
+    DEMANDS: (
+        Signal("report_heading", "rad", _swap.REPORT_HEADING),
+        Signal("report_direction", "rad", _swap.REPORT_DIRECTION),
+    ),
+}
 MEASURED = {signal.name: column for column, signal in enumerate(MEASUREMENTS)}
 DEMANDED = {signal.name: column for column, signal in enumerate(DEMANDS)}
-MEASUREMENT_RECORDS = np.array([signal.record for signal in MEASUREMENTS])
-DEMAND_RECORDS = np.array([signal.record for signal in DEMANDS])
 
 TORQUE, PITCH, FIRST_BLADE = 0, 1, 2
 PITCHES, BLADES, ACTUATORS = slice(1, 5), slice(2, 5), slice(0, 5)
 
 
-def frame_size(signals: tuple[Signal, ...], turbines: int) -> int:
-    return HEADER_BYTES + 4 * len(signals) * turbines
+@cache
+def records(signals: tuple[Signal, ...], version: int) -> NDArray[np.int64]:
+    """The swap record of each column, in this version of a frame."""
+    added = ADDED_FOR_YAW[signals] if version == YAW_VERSION else ()
+    return np.array([signal.record for signal in (*signals, *added)])
+
+
+def frame_size(signals: tuple[Signal, ...], turbines: int, version: int = FRAME_VERSION) -> int:
+    added = 0 if version == FRAME_VERSION else len(ADDED_FOR_YAW[signals])
+    return HEADER_BYTES + 4 * (len(signals) + added) * turbines
 
 
 class Frame:
     """One frame's memory: `data` as on the wire, seen as `header` and `values[turbine, signal]`."""
 
-    def __init__(self, signals: tuple[Signal, ...], turbines: int) -> None:
-        self.data = memoryview(bytearray(frame_size(signals, turbines)))
+    def __init__(
+        self, signals: tuple[Signal, ...], turbines: int, version: int = FRAME_VERSION
+    ) -> None:
+        self.data = memoryview(bytearray(frame_size(signals, turbines, version)))
         self.header = self.data[:HEADER_BYTES].cast("I")
         self.values = np.frombuffer(self.data, "<f4", offset=HEADER_BYTES).reshape(turbines, -1)
-        self.header[MAGIC], self.header[VERSION] = MAGIC_WORD, FRAME_VERSION
+        self.header[MAGIC], self.header[VERSION] = MAGIC_WORD, version
         self.header[TURBINES] = turbines
+        self.form, self.records = (turbines, version), records(signals, version)
 
 
-def turbines_in(data: memoryview, signals: tuple[Signal, ...]) -> int:
-    """How many turbines a frame of this kind and version holds; 0 if it is no such frame."""
+def form_of(data: memoryview, signals: tuple[Signal, ...]) -> tuple[int, int] | None:
+    """How many turbines a frame of this kind holds, and its version; None if it is no such frame."""
     if len(data) < HEADER_BYTES:
-        return 0
+        return None
     header = data[:HEADER_BYTES].cast("I")
-    known = header[MAGIC] == MAGIC_WORD and header[VERSION] == FRAME_VERSION
-    whole = header[TURBINES] <= MOST_TURBINES and len(data) == frame_size(signals, header[TURBINES])
-    return header[TURBINES] if known and whole else 0
+    form = header[TURBINES], header[VERSION]
+    known = header[MAGIC] == MAGIC_WORD and form[1] in (FRAME_VERSION, YAW_VERSION)
+    whole = known and 0 < form[0] <= MOST_TURBINES and len(data) == frame_size(signals, *form)
+    return form if whole else None
 
 
 def fill_blades(demands: np.ndarray) -> None:

@@ -13,7 +13,9 @@ _OVERTAKEN_STEPS = 2  # a reordered answer comes after the next one
 class Impairment:
     """Loss and reordering strike each direction apart; delay and jitter add to the round trip."""
 
-    def __init__(self, events: Sequence[Event], step: float, turbines: int, seed: int) -> None:
+    def __init__(
+        self, events: Sequence[Event], step: float, form: tuple[int, int], seed: int
+    ) -> None:
         self._step = step
         self._outward, self._inward = random.Random(2 * seed), random.Random(2 * seed + 1)
         self._loss = self._reordering = self._delay = self._jitter = 0.0
@@ -22,7 +24,7 @@ class Impairment:
             for kind in ("delay", "jitter")
         )
         slots = int(longest / step) + _OVERTAKEN_STEPS + 2
-        self._held = [Frame(DEMANDS, turbines) for _ in range(slots)]
+        self._held = [Frame(DEMANDS, *form) for _ in range(slots)]
         self._due, self._latency = [-1] * slots, [0.0] * slots
         self.lost = 0
 

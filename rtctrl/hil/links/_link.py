@@ -27,12 +27,12 @@ class Link:
         impairment: Impairment,
         recorder: Recorder,
     ) -> None:
-        turbines = len(measurements.values)
+        form = measurements.form
         self.channel, self._measurements = channel, measurements
         self._impairment, self._recorder = impairment, recorder
-        self.answer, self._arrived = Frame(DEMANDS, turbines), Frame(DEMANDS, turbines)
+        self.answer, self._arrived = Frame(DEMANDS, *form), Frame(DEMANDS, *form)
         self._inbox = memoryview(bytearray(len(self.answer.data) + 1))
-        self._overtaken = Frame(MEASUREMENTS, turbines)
+        self._overtaken = Frame(MEASUREMENTS, *form)
         self._holding = False
         self._sent_at = [0.0] * _REMEMBERED
         self._heard = -1
@@ -98,7 +98,7 @@ class Link:
 
     def _is_sound(self, data: memoryview) -> bool:
         """A demand that is not finite counts as silence."""
-        if frames.turbines_in(data, DEMANDS) != len(self._arrived.values):
+        if frames.form_of(data, DEMANDS) != self._arrived.form:
             return False
         self._arrived.data[:] = data
         theirs, ours = self._arrived.header, self._measurements.header

@@ -35,7 +35,7 @@ def replay(path: Path, controllers: Controllers) -> Replay:
         if kind == ANSWER and sequence in waiting:
             _compare(result, *waiting.pop(sequence), frame.values)
         elif kind != ANSWER and sequence in seen:
-            demands = np.zeros((len(frame.values), len(DEMANDS)), np.float32)
+            demands = Frame(DEMANDS, *frame.form).values
             if last is None or sequence in starts:
                 controllers.start(frame, demands)
             elif 0 < sequence - last < 1_000_000:
@@ -53,9 +53,9 @@ def replay(path: Path, controllers: Controllers) -> Replay:
 def _frames(path: Path) -> Iterator[tuple[int, Frame]]:
     for kind, data in read_frames(path):
         signals = DEMANDS if kind == ANSWER else MEASUREMENTS
-        if not (turbines := frames.turbines_in(data, signals)):
+        if not (form := frames.form_of(data, signals)):
             raise InputError(f"{path}: holds a damaged frame, or one from a later rtctrl.")
-        frame = Frame(signals, turbines)
+        frame = Frame(signals, *form)
         frame.data[:] = data
         yield kind, frame
 

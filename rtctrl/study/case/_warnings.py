@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rtctrl.scenario._scenario import CoreController, Scenario, Site
+from rtctrl.scenario._scenario import Scenario, may_yaw
 from rtctrl.scenario._settings import History, WindSettings
 from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.tuning._shipped import default_warnings
@@ -81,9 +81,3 @@ def _turning_wind(case: Case, scenario: Scenario) -> Iterator[str]:
         yield f"The wind turns by up to {turn:.3g} deg. Nacelles follow it only with yaw.enabled."
     if history[History.VERTICAL] and case.engine == "builtin":
         yield "The built-in simulator leaves out the vertical speed of the wind table."
-
-
-def may_yaw(site: Site) -> bool:
-    return (
-        isinstance(site.controller, CoreController) and site.controller.parameters.yaw_enabled != 0
-    )

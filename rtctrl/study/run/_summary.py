@@ -7,9 +7,9 @@ import numpy as np
 from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES
 from rtctrl.farm._belief import Belief
 from rtctrl.files._channels import Channels
-from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._scenario import Scenario, may_yaw
 from rtctrl.study.case._schema import Case
-from rtctrl.study.case._warnings import case_warnings, may_yaw
+from rtctrl.study.case._warnings import case_warnings
 from rtctrl.study.report._wording import describe_wind
 from rtctrl.study.results._summary import Summary, summary_heading
 from rtctrl.study.run._recording import Recording

@@ -5,6 +5,7 @@ import pytest
 
 from rtctrl.core import _codes
 from rtctrl.core.power._safe_zones import AMBER, BOUNDARY, GREEN, RED, locate_zone
+from rtctrl.tuning._disc_average import averaged_torque_table
 from rtctrl.turbine._catalogue import load_turbine
 from tests.core.driving import Driver, changed
 from tests.core.simulating import modes, simulate_case
@@ -124,3 +125,16 @@ def test_zones(tuned, speed, torque_over_optimal, zone):
 def test_a_refusal_names_its_cause(tuned, power, measured, seconds, cause):
     driver = Driver(changed(tuned, pac_delta_power=power), **measured)
     assert driver.run(seconds).pac_refusal == cause
+
+
+@pytest.mark.parametrize("factor", [0.9, 1.1])
+def test_the_anemometer_corrects_a_rotor_table_that_is_wrong(nrel, factor):
+    def power(settings):
+        run = adjusted(9, settings, duration=3000)
+        return run["GenPwr"][run["Time"] > 1500].mean()
+
+    wrong = {"rotor.torque_coefficients": factor * averaged_torque_table(nrel)}
+    wrong |= {"rotor.thrust_coefficients": factor * np.array(nrel.tables.thrust)}
+    asked, free = wrong | {"pac.delta_power": -5e5}, power({})
+    assert free - power(asked) != pytest.approx(500, rel=0.05)
+    assert free - power(asked | {"estimator.anemometer_time": 600}) == pytest.approx(500, rel=0.02)

@@ -94,18 +94,20 @@ def test_lockstep_gives_what_the_dispatcher_gives_in_process(make_farm, connect,
 
 
 def test_clients_of_both_versions_share_a_farm_and_only_the_newer_yaw(make_farm, connect):
-    settings = FarmSettings(strategy="steering", options={"fatigue": 0}, period=PERIOD)
-    dispatcher, bearing = Dispatcher(settings, make_farm()), np.radians(3)
+    settings = FarmSettings(
+        strategy="steering", options={"fatigue": 0, "least_gain": 0}, period=PERIOD
+    )
+    dispatcher, bearing = Dispatcher(settings, make_farm(turbulence_intensity=0.05)), np.radians(6)
     with Server(dispatcher) as server:
-        turbines = [connect(server, number, version=2 - number % 2) for number in (1, 2, 3)]
+        turbines = [connect(server, number, version=1 + number % 2) for number in (1, 2, 3)]
         for number in range(1, 300):
             for turbine, wind in zip(turbines, (8.0, 6.0, 6.3), strict=True):
                 power = 3400 * wind**3
                 signals = {"power": power, "available_power": power, "wind": wind}
                 turbine.send(number, heading=bearing, wind_direction=bearing, **signals)
             answers = [turbine.read() for turbine in turbines]
-    assert [answer["version"] for answer in answers] == [1, 2, 1]
-    assert abs(answers[1]["yaw"]) > 0.1
+    assert [answer["version"] for answer in answers] == [2, 1, 2]
+    assert abs(answers[0]["yaw"]) > 0.1
     assert dispatcher.farm.belief.direction.value == pytest.approx(bearing, abs=0.03)
 
 
