@@ -1,4 +1,4 @@
-"""One variant of a farm case over winds, directions and seeds, as a campaign."""
+"""Runs of a farm case in the built-in simulator: campaigns, and single runs in memory."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,12 +7,23 @@ from typing import Any
 import numpy as np
 
 import rtctrl
+from rtctrl.sim._engine import record
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._setup import make_dispatcher, make_scenario
 
 TOWER, BLADE, SHAFT = "del_TwrBsMyt", "del_RootMyb1", "del_RotTorq"
 STOCK_WINDS, STOCK_DIRECTIONS = (9, 12, 15, 18), (0, 22.5, 45)
 ROW_DURATION = 3720  # s: an hour after the transient
 
 Metrics = dict[str, np.ndarray]
+
+
+def in_memory(case: str, settings: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """Each channel as [turbine, row], after the transient."""
+    loaded = load_case(case, settings)
+    scenario = make_scenario(loaded, Path())
+    run = record(scenario, make_dispatcher(loaded, scenario))
+    return {name: values[..., run["Time"] >= loaded.transient] for name, values in run.items()}
 
 
 def campaign_runs(
@@ -51,9 +62,10 @@ def sweep(
     }
 
 
-def grid16(runs: Path, seeds: int, strategy: str, **farm: Any) -> Metrics:
+def grid16(runs: Path, seeds: int, strategy: str, wakes: str = "gaussian", **farm: Any) -> Metrics:
     """The twelve conditions of Stock et al."""
     settings = {f"farm.{key}": value for key, value in {"strategy": strategy, **farm}.items()}
+    settings["wakes.model"] = wakes
     return sweep(runs, "grid16", settings, seeds, STOCK_WINDS, STOCK_DIRECTIONS)
 
 

@@ -30,6 +30,18 @@ from rtctrl.turbine._description import Turbine
 SOURCES = Path(__file__).parents[1] / "bindings"
 TRANSIENT = 60.0  # s left out of every metric
 SLOPES = {"tower": ("TwrBsMyt", 4), "blade": ("RootMyb1", 10), "shaft": ("RotTorq", 4)}
+# Without its four fastest modes the NREL 5 MW deck takes twice the step. The rotors' wind is
+# coarser than the 4.65 m of FAST.Farm's guidance.
+FAST_MODES = ("YawDOF", "TwFADOF2", "TwSSDOF2", "FlapDOF2")
+FAST_FARM = {
+    "engine": "openfast",
+    "seed": 101,
+    "output.report": False,
+    "openfast.wind_spacing": 10,
+    "openfast.wake_spacing": 25,
+    "openfast.step": 0.025,
+    "openfast.patch": {"ElastoDyn": dict.fromkeys(FAST_MODES, False)},
+}
 
 
 def rosco(deck: str, runs: Path) -> LibraryController:

@@ -1,14 +1,12 @@
-"""Table I of Stock et al. beside ours, and the error of the reserve with each estimator.
+"""Table I of Stock et al. beside ours, with their wake model and their estimator.
 
 `grid16` holds a 10 % reserve. Every figure is against the same wind with no farm control. The
 error is the power above 90 % of that run's, in percent of the change asked for.
 """
 
 import numpy as np
-from _common import argument_parser, print_table
+from _common import argument_parser, print_table, publish
 from _farm_runs import BLADE, STOCK_DIRECTIONS, STOCK_WINDS, TOWER, Metrics, change, grid16
-
-from rtctrl.wakes._frandsen import DEFAULT_EXPANSION
 
 CONDITIONS = [f"{wind} m/s, {angle}°" for wind in STOCK_WINDS for angle in STOCK_DIRECTIONS]
 PAPER = {
@@ -30,11 +28,11 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=2)
     arguments = parser.parse_args()
     runs, seeds = arguments.runs, arguments.seeds
-    free = grid16(runs, seeds, "none")
+    free = grid16(runs, seeds, "none", "frandsen")
 
     ours = {}
     for label, strategy in (("IDC", "intelligent"), ("EDC", "even")):
-        metrics = grid16(runs, seeds, strategy, estimator="turbines")
+        metrics = grid16(runs, seeds, strategy, "frandsen", estimator="turbines")
         ours[f"{label} tower"] = change(metrics, free, TOWER)
         ours[f"{label} blade"] = change(metrics, free, BLADE)
         ours[f"{label} error"] = reserve_error(metrics, free)
@@ -43,21 +41,9 @@ def main() -> None:
         for key, paper in PAPER.items()
     ]
     print("With the paper's estimator, in %: ours (the paper's)")
-    print_table(["Wind", *PAPER], zip(CONDITIONS, *columns, strict=True))
-
-    variants = {
-        "`even`": grid16(runs, seeds, "even"),
-        "`intelligent`": grid16(runs, seeds, "intelligent"),
-    }
-    for label, factor in (("low", 0.7), ("high", 1.3)):
-        wrong = grid16(runs, seeds, "even", wake_expansion=factor * DEFAULT_EXPANSION)
-        variants[f"`even`, alpha 30 % {label}"] = wrong
-    columns = [
-        [f"{error:.1f}" for error in reserve_error(metrics, free).mean(axis=-1).flat]
-        for metrics in variants.values()
-    ]
-    print("Error with our estimator, in % of the change asked for")
-    print_table(["Wind", *variants], zip(CONDITIONS, *columns, strict=True))
+    rows = list(zip(CONDITIONS, *columns, strict=True))
+    print_table(["Wind", *PAPER], rows)
+    publish(arguments, "delta control", ["Wind", *PAPER], rows[:: len(STOCK_DIRECTIONS)])
 
 
 if __name__ == "__main__":

@@ -1,77 +1,83 @@
 """Farm control in real FAST.Farm, beside the built-in simulator.
 
-`row3`: tracking 12 MW, and holding a 10 % reserve, against a run with no farm control.
+`reserve`: holding 10 %, against a run with no farm control.
+`power`: the farm's power with no farm control, for the built-in wake models.
+`wrapped`: following 12 MW with ROSCO in every turbine.
 `repeat`: whether two FAST.Farm runs give the same set points.
-`grid16`: `load-aware` against `even` at the same demand.
 """
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from _common import argument_parser, hardware_line, print_table
-from _openfast_runs import cached_case
+from _common import print_table, publish, run_parts
+from _farm_runs import in_memory
+from _openfast_runs import FAST_FARM, cached_case
 
 from rtctrl.farm._log import FILE_NAME
 from rtctrl.files._outb import read_output
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
-ENGINES = ("openfast", "builtin")
-# Without its four fastest modes the NREL 5 MW deck takes twice the step. The rotors' wind is
-# coarser than the 4.65 m of FAST.Farm's guidance.
-FAST_MODES = ("YawDOF", "TwFADOF2", "TwSSDOF2", "FlapDOF2")
-COMMON = {
-    "seed": 101,
-    "output.report": False,
-    "openfast.wind_spacing": 10,
-    "openfast.step": 0.025,
-    "openfast.patch": {"ElastoDyn": dict.fromkeys(FAST_MODES, False)},
-}
-ROW3 = COMMON | {"duration": 360, "transient": 120}
-GRID16 = COMMON | {"duration": 300, "transient": 120, "openfast.wake_spacing": 40}
+# Wind speed and spacing. The estimator was developed at 9 m/s and 4 diameters, on another seed.
+CONDITIONS = ((8, 7), (11, 5), (13, 3))
+FREE = {"farm.strategy": "none", "farm.power": None, "farm.reserve": None}
+GRID16 = {"duration": 500, "transient": 300, "openfast.wake_spacing": 40}
 
 
-def figures(folder: Path) -> dict[str, float]:
-    return read_summary(folder / SUMMARY_FILE)["metrics"]
+def row(speed, spacing):
+    return {"wind.speed": speed, "layout.spacing": spacing, "duration": 600, "transient": 240}
 
 
-def farm_power(folder: Path, start: float) -> np.ndarray:
-    """The sum of the turbines' own `GenPwr`, kW, as means over each second."""
-    outputs = [read_output(file, ["GenPwr"]) for file in sorted(folder.glob("T*.outb"))]
-    time = outputs[0].time
-    power = sum(output["GenPwr"] for output in outputs)[time > start + 1e-6]
-    return power.reshape(-1, round(1 / time[1])).mean(axis=1)
+def figures(case, settings, runs):
+    return read_summary(cached_case(case, FAST_FARM | settings, runs) / SUMMARY_FILE)["metrics"]
 
 
-def reserve_held(engine: str, wind: float, estimator: str, runs: Path) -> float:
-    """Against a run with no farm control, in %. Near rated wind the wakes decide its power."""
-    free = ROW3 | {"engine": engine, "wind.speed": wind, "farm.power": None}
-    changes = [{"farm.strategy": "none"}, {"farm.reserve": 0.1, "farm.estimator": estimator}]
-    uncontrolled, curtailed = (figures(cached_case("row3", free | c, runs)) for c in changes)
-    return 100 * (1 - curtailed["power"] / uncontrolled["power"])
+def reserve(arguments):
+    rows = []
+    for condition in CONDITIONS:
+        free, curtailed = (
+            figures("row3", row(*condition) | FREE | asked, arguments.runs)["power"]
+            for asked in ({}, {"farm.strategy": "even", "farm.reserve": 0.1})
+        )
+        rows.append([*condition, f"{100 * (1 - curtailed / free):.1f}"])
+    publish(arguments, "FAST.Farm reserve", ["Wind, m/s", "Spacing, D", "Reserve held, %"], rows)
 
 
-def row3(runs: Path) -> None:
-    rows, start = [], ROW3["transient"]
-    for strategy in ("even", "turbulence-dynamic"):
-        errors = []
-        for engine in ENGINES:
-            folder = cached_case("row3", ROW3 | {"engine": engine, "farm.strategy": strategy}, runs)
-            errors.append(100 * np.sqrt(np.mean((farm_power(folder, start) / 12e3 - 1) ** 2)))
-        rows.append([f"12 MW, `{strategy}`: error, % RMS", *errors])
-    for wind, estimator in ((15, "auto"), (12, "wakes"), (12, "park")):
-        held = [reserve_held(engine, wind, estimator, runs) for engine in ENGINES]
-        rows.append([f"10 % reserve at {wind} m/s, estimator `{estimator}`: held, %", *held])
-    print_table(["`row3`", "FAST.Farm", "Built-in"], rows)
+def power(arguments):
+    cases = {f"`row3`, {v} m/s, {gap} D": ("row3", row(v, gap)) for v, gap in CONDITIONS}
+    cases["`grid16`"] = "grid16", GRID16
+    models, rows = ("gaussian", "gaussian-rss", "frandsen"), []
+    for label, (case, settings) in cases.items():
+        folder = cached_case(case, FAST_FARM | settings | FREE, arguments.runs)
+        summary = read_summary(folder / SUMMARY_FILE)
+        # A few minutes of wind stray from their mean, so ours gets what the first row has felt.
+        winds = [turbine["channels"]["WindEst"]["mean"] for turbine in summary["turbines"]]
+        first_row = np.sort(winds)[-1 if case == "row3" else -4 :].mean()
+        ours = settings | FREE | {"wind.speed": first_row, "duration": 3600, "seed": 101}
+        theirs = summary["metrics"]["power"]
+        powers = (in_memory(case, ours | {"wakes.model": m})["GenPwr"].mean(axis=1) for m in models)
+        rows.append(
+            [label, theirs / 1e3, *(f"{100 * (p.sum() / theirs - 1):+.1f}" for p in powers)]
+        )
+    header = ["Case", "FAST.Farm, MW", *(f"`{model}`, %" for model in models)]
+    publish(arguments, "FAST.Farm power", header, rows)
 
 
-def repeat(runs: Path) -> None:
-    settings = COMMON | {"engine": "openfast", "duration": 30, "transient": 0}
+def wrapped(arguments):
+    rows, settings = [], {"controller": "rosco", "duration": 360, "transient": 120}
+    for label, engine in (("FAST.Farm", "openfast"), ("Built-in", "builtin")):
+        found = figures("row3", settings | {"engine": engine}, arguments.runs)
+        rows.append([label, found["power"] / 1e3, f"{found['tracking_error']:.1f}"])
+    publish(arguments, "wrapped ROSCO", ["Engine", "Mean power, MW", "Error, % RMS"], rows)
+
+
+def repeat(arguments):
+    settings = FAST_FARM | {"duration": 30, "transient": 0}
     settings |= {"farm.strategy": "turbulence-dynamic"}
     with TemporaryDirectory() as elsewhere:
         logs = [
             read_output(cached_case("row3", settings, place) / FILE_NAME)
-            for place in (runs, Path(elsewhere))
+            for place in (arguments.runs, Path(elsewhere))
         ]
     difference = np.abs(logs[0].values - logs[1].values).max()
     print_table(
@@ -79,27 +85,5 @@ def repeat(runs: Path) -> None:
     )
 
 
-def grid16(runs: Path) -> None:
-    keys = ("power", "tracking_error", "del_TwrBsMyt", "del_RootMyb1", "del_RotTorq")
-    rows = []
-    for engine in ENGINES:
-        for strategy in ("even", "load-aware"):
-            settings = GRID16 | {"engine": engine, "farm.strategy": strategy}
-            result = figures(cached_case("grid16", settings, runs))
-            rows.append([engine, f"`{strategy}`", *(result[key] for key in keys)])
-    header = ["Power, kW", "Tracking, % RMS", "Tower DEL", "Blade DEL", "Shaft DEL"]
-    print_table(["Engine", "Strategy", *header], rows)
-
-
-def main() -> None:
-    parts = {part.__name__: part for part in (row3, repeat, grid16)}
-    parser = argument_parser(__doc__)
-    parser.add_argument("--only", choices=parts, help="run one part")
-    arguments = parser.parse_args()
-    for name in [arguments.only] if arguments.only else parts:
-        parts[name](arguments.runs)
-    print(hardware_line())
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, reserve, power, wrapped, repeat)

@@ -1,16 +1,15 @@
-"""Draw the README's picture from two of the OpenFAST runs of `fatigue_design.py`."""
+"""Draw the README's picture from two of the OpenFAST runs of `whole_life.py`."""
 
 from pathlib import Path
 
 from _common import argument_parser
 from _openfast_runs import TRANSIENT, cached_run, metrics, rosco, turbulent
-from fatigue_design import FIRST_SEED, TURBINE
+from whole_life import NAME, SEED, WITH_IPC, ours
 
 from rtctrl.fatigue import welch_spectrum
 from rtctrl.files._outb import read_output
-from rtctrl.scenario._scenario import CoreController
 from rtctrl.study.report._html import COLOURS, new_figure
-from rtctrl.tuning._parameters import controller_parameters
+from rtctrl.turbine._catalogue import load_turbine
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "tower-fatigue.png"
 WIND = 19.0
@@ -20,13 +19,13 @@ SHOWN = 300.0  # s of the history
 def main() -> None:
     runs = argument_parser(__doc__).parse_args().runs
     controllers = {
-        "ROSCO": (rosco(TURBINE.deck, runs), COLOURS[1]),
-        "rtctrl": (CoreController(controller_parameters(TURBINE)), COLOURS[0]),
+        "ROSCO": (rosco(NAME, runs), COLOURS[1]),
+        "rtctrl": (ours(load_turbine(NAME), WITH_IPC), COLOURS[0]),
     }
     figure, (history, spectrum) = new_figure(1, 2, height=3.4)
     history.get_gridspec().set_width_ratios([2, 1])
     for name, (controller, colour) in controllers.items():
-        result = cached_run(turbulent(TURBINE, controller, WIND, FIRST_SEED), runs)
+        result = cached_run(turbulent(NAME, controller, WIND, SEED), runs)
         output = read_output(result)
         kept = output.time >= TRANSIENT
         time, moment = output.time[kept], output["TwrBsMyt"][kept] / 1e3

@@ -1,11 +1,12 @@
 """Tables 1 to 3 of Jensen et al. (2016) beside ours.
 
-`row3` at 12 MW, dispatched every 5 s with no farm PI, as in the paper. Reductions are against equal
-set points in the same wind, so a negative one is a rise. DELs have slope 3.
+`row3` at 12 MW, dispatched every 5 s with no farm PI, in Frandsen's wakes, as in the paper.
+Reductions are against equal set points in the same wind, so a negative one is a rise.
+DELs have slope 3.
 """
 
 import numpy as np
-from _common import argument_parser, print_table
+from _common import argument_parser, publish
 from _farm_runs import ROW_DURATION, SHAFT, TOWER, Metrics, campaign_runs, change
 
 SPACINGS = (3, 5, 10)
@@ -37,6 +38,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=4)
     arguments = parser.parse_args()
     settings = {"farm.period": 5, "farm.closed_loop": False, "duration": ROW_DURATION}
+    settings["wakes.model"] = "frandsen"
     axes = {"strategies": list(TRACKING), "vary": {"layout.spacing": SPACINGS}}
     runs = campaign_runs(arguments.runs, "row3", settings, arguments.seeds, **axes)
     results = {
@@ -52,7 +54,12 @@ def main() -> None:
     for strategy, paper in TRACKING.items():
         ours = [metrics["tracking_error"].mean() for metrics in results[strategy]]
         rows.append(["Tracking error, RMS", f"`{strategy}`", *beside(ours, paper)])
-    print_table(["%: ours (the paper's)", "Strategy", *(f"{s} D" for s in SPACINGS)], rows)
+    publish(
+        arguments,
+        "turbulence dispatch",
+        ["%: ours (the paper's)", "Strategy", *(f"{s} D" for s in SPACINGS)],
+        rows,
+    )
 
 
 if __name__ == "__main__":

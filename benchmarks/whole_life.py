@@ -27,7 +27,8 @@ NAME, SEED, SLOPE = "iea15mw", 204, 4.0
 WINDS = np.array([6.0, 8.0, 10.0, 12.0, 15.0, 19.0, 23.0])
 ABOVE_RATED = WINDS >= 15
 TRAVEL_BUDGET = 0.9  # deg/s
-OURS = {"`default`": {}, "with individual pitch": {"ipc.enabled": 1}}
+WITH_IPC = {"ipc.enabled": 1}
+OURS = {"`default`": {}, "with individual pitch": WITH_IPC}
 CHANGES = ["Fore-aft DEL, %", "Side-side DEL, %", "Blade DEL, %", "Energy, %"]
 TRAVEL = "Pitch travel (ROSCO's), deg/s"
 
@@ -61,13 +62,11 @@ def openfast(arguments):
     baseline = in_openfast(rosco(NAME, arguments.runs), arguments.runs, everywhere)
     spans = {f"{wind:g}": wind == WINDS for wind in WINDS}
     spans |= {"15 to 23": ABOVE_RATED, "life": everywhere}
-    rows = []
-    for label, settings in OURS.items():
-        outcome = in_openfast(ours(load_turbine(NAME), settings), arguments.runs, everywhere)
-        if outcome.by_wind["upset"].any():
-            raise SystemExit(f"The controller {label} stopped, or its guard fired.")
-        rows += [[label, name, *changes(outcome, baseline, shares(k))] for name, k in spans.items()]
-    publish(arguments, "whole life", ["Controller", "Wind, m/s", *CHANGES, TRAVEL], rows)
+    outcome = in_openfast(ours(load_turbine(NAME), WITH_IPC), arguments.runs, everywhere)
+    if outcome.by_wind["upset"].any():
+        raise SystemExit("The turbine stopped, or its guard fired.")
+    rows = [[name, *changes(outcome, baseline, shares(kept))] for name, kept in spans.items()]
+    publish(arguments, "whole life", ["Wind, m/s", *CHANGES, TRAVEL], rows)
 
 
 def rosco_with(runs, settings):
@@ -113,7 +112,7 @@ def tuned(arguments):
     print("ROSCO's settings:", settings)
     controllers = {
         "ROSCO, tuned": rosco_with(runs, settings),
-        "rtctrl with individual pitch": ours(load_turbine(NAME), {"ipc.enabled": 1}),
+        "rtctrl with individual pitch": ours(load_turbine(NAME), WITH_IPC),
     }
     baseline = in_openfast(shipped, runs, ABOVE_RATED)
     rows = [

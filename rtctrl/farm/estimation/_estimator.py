@@ -14,7 +14,7 @@ from rtctrl.farm._belief import Belief, Estimate
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import Snapshot
 from rtctrl.farm.estimation import _shadow
-from rtctrl.farm.estimation._free_wind import FreeWind
+from rtctrl.farm.estimation._free_wind import CLEAR, FreeWind
 from rtctrl.farm.estimation._learning import DEPTH, NUDGES, PRIORS, RECOVERY, TURN, Learner, weigh
 from rtctrl.farm.estimation._shadow import ACTUAL, SHADOW, SLOWEST_WIND, Clock, Shadow
 from rtctrl.farm.estimation._vanes import Vanes, wrapped
@@ -101,9 +101,8 @@ class FarmEstimator:
     def _run_models(self, slot: int, heading: Array, steered: Mask) -> None:
         seconds = self._farm.period if self._first is None else (slot - self._latest) * self._slot
         if self._learns:
-            self._vanes.update(
-                np.where(self._vane_sum != 0, np.angle(self._vane_sum), np.nan), seconds
-            )
+            bearings = np.where(self._vane_sum != 0, np.angle(self._vane_sum), np.nan)
+            self._vanes.update(bearings, seconds, self._in_steered_wakes(steered))
         turbines = self._turbines(heading, steered)
         self._sums[:], self._vane_sum[:] = 0.0, 0.0
         if self._first is None:
@@ -122,6 +121,11 @@ class FarmEstimator:
         if self._learns and (slot - self._taught) * self._slot >= _LESSON:
             self._learn(min((slot - self._taught) * self._slot, max(_LESSON, self._slot)))
             self._lesson[:], self._taught = 0.0, slot
+
+    def _in_steered_wakes(self, steered: Mask) -> Mask:
+        """The curl in such a wake turns a vane by 5 deg or so."""
+        shares = self._weights @ [shadow.shares[SHADOW] for shadow in self._shadows]
+        return (shares < CLEAR) & steered.any()
 
     def _turbines(self, heading: Array, steered: Mask) -> _shadow.Turbines:
         reports, wind, power, available, active = self._sums

@@ -10,7 +10,7 @@ from rtctrl.farm._belief import Estimate
 _SPEED_TIME, _MEAN_TIME, _VARIANCE_TIME = 120.0, 300.0, 1200.0  # s
 _FIRST_GUESS_TIME = 300.0  # s of one turbine's reports that the given intensity counts as
 _GUST_LENGTH = 400.0  # m; the wind over a rotor is new after about this much has passed
-_CLEAR = 0.97  # share of the free wind from which a turbine counts as outside all wakes
+CLEAR = 0.97  # share of the free wind from which a turbine counts as outside all wakes
 _USUAL_INTENSITY, _LEAST_INTENSITY = 0.1, 0.02
 
 
@@ -58,7 +58,7 @@ class FreeWind:
         self._times = np.where(known, np.minimum(self._times + seconds, _MEAN_TIME), 0.0)
         straying = np.where(known, winds - self._means, 0.0)
         self._means += straying * np.minimum(seconds / np.maximum(self._times, seconds), 1.0)
-        clear = (self._times >= min(3 * self.gust_time, _MEAN_TIME)) & (shares > _CLEAR)
+        clear = (self._times >= min(3 * self.gust_time, _MEAN_TIME)) & (shares > CLEAR)
         if count := int(clear.sum()):
             felt = self._means[clear] * _felt_share(self._diameter[clear], seconds)
             self._weight = min(self._weight + count * seconds, count * _VARIANCE_TIME)

@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rtctrl._arrays import Array
+from rtctrl._arrays import Array, Mask
 from rtctrl.farm._belief import Estimate
 
 _DIRECTION_TIME, _WANDER_TIME, _BIAS_TIME = 60.0, 600.0, 1800.0  # s
@@ -30,18 +31,18 @@ class Vanes:
     def direction(self) -> Estimate:
         return Estimate(self._direction % math.tau, math.sqrt(self._variance))
 
-    def update(self, bearings: Array, seconds: float) -> None:
-        """`bearings` are means over `seconds`, and NaN where there is none."""
-        seen = np.flatnonzero(~np.isnan(bearings))
+    def update(self, bearings: Array, seconds: float, disturbed: Mask) -> None:
+        """`bearings` are means over `seconds`, and NaN where there is none.
+
+        The vanes that are `disturbed` stand in a cross flow, and say nothing of the free wind.
+        """
+        seen = np.flatnonzero(~np.isnan(bearings) & ~disturbed)
         if not seen.size:
             return
         centre = float(np.angle(np.exp(1j * bearings[seen]).sum()))
         apart = wrapped(bearings[seen] - centre)
-        self._bias_time[seen] = np.minimum(self._bias_time[seen] + seconds, _BIAS_TIME)
-        gain = seconds / (self._bias_time[seen] + _VANE_TIME + seconds)
-        self.bias[seen] += gain * (apart - apart.mean() + self.bias[seen].mean() - self.bias[seen])
-        # Most vanes are taken to be right, so that one that is far off moves nothing.
-        self.bias[seen] -= _middle(self.bias[seen])
+        if seen.size > 2 or not disturbed.any():
+            self._learn_biases(seen, apart, seconds)
         measured = centre + _middle(apart - self.bias[seen])
         self._age += seconds
         self._direction += self._weight(seconds, _DIRECTION_TIME) * float(
@@ -52,6 +53,13 @@ class Vanes:
         # The first deviation counts as much as one minute of reports.
         weight = min(seconds / min(self._age + _DIRECTION_TIME, _WANDER_TIME), 1.0)
         self._variance += weight * (straying**2 * (self._age > seconds) - self._variance)
+
+    def _learn_biases(self, seen: NDArray[np.intp], apart: Array, seconds: float) -> None:
+        self._bias_time[seen] = np.minimum(self._bias_time[seen] + seconds, _BIAS_TIME)
+        gain = seconds / (self._bias_time[seen] + _VANE_TIME + seconds)
+        self.bias[seen] += gain * (apart - apart.mean() + self.bias[seen].mean() - self.bias[seen])
+        # Most vanes are taken to be right, so that one that is far off moves nothing.
+        self.bias[seen] -= _middle(self.bias[seen])
 
     def _weight(self, seconds: float, time_constant: float) -> float:
         """At first a filter is the mean of all its samples."""

@@ -120,7 +120,7 @@ class Frame:
 
 
 def form_of(data: memoryview, signals: tuple[Signal, ...]) -> tuple[int, int] | None:
-    """How many turbines a frame of this kind holds, and its version; None if it is no such frame."""
+    """The number of turbines and the version of a frame of this kind; None if it is not one."""
     if len(data) < HEADER_BYTES:
         return None
     header = data[:HEADER_BYTES].cast("I")

@@ -103,3 +103,14 @@ def test_a_lost_turbine_still_casts_its_wake_and_a_stopped_one_does_not(make_far
     assert estimate == pytest.approx(flow.power[1:].sum(), rel=1e-3)
     assert farm.belief.speed.value == pytest.approx(9.0, rel=0.03)
     assert farm.belief.depth.value == pytest.approx(1.0, abs=0.1)
+
+
+def test_vanes_in_a_steered_wake_do_not_turn_the_estimate(make_farm, report):
+    farm = make_farm(3, direction=3, period=4.0)
+    estimator, flow = FarmEstimator(farm, None), farm.wakes.solve(8.0, yaw=[0.3, 0, 0])
+    for time in range(4, 900, 4):
+        seen = report(time, flow.power, flow.available_power, flow.wind)
+        vanes = np.radians([3, 3, 3] if time < 100 else [3, 9, 9])
+        estimator.update(seen.with_bearings(vanes - flow.yaw, vanes), flow.yaw > 0)
+    assert np.degrees(farm.belief.direction.value) == pytest.approx(3, abs=1)
+    assert not farm.belief.vane_bias.any()
