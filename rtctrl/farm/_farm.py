@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -37,11 +37,12 @@ class Farm:
     """Time between dispatches, s; the dispatcher sets it from its settings."""
     wake_expansion: float = DEFAULT_EXPANSION
     """Frandsen's alpha; the dispatcher sets it from its settings."""
+    _: KW_ONLY
     yaw_table: Callable[[int], LoadTable] | None = None
     """Private: as `load_table`, over yaw in place of output."""
     wake_model: str = DEFAULT_MODEL
     """Private: the wake model until another is learned."""
-    belief: Belief | None = None
+    belief: Belief | None = field(default=None, init=False)
     """Private: what has been learned, once a run has begun."""
 
     def __post_init__(self) -> None:

@@ -36,6 +36,13 @@ def test_the_stored_case_of_version_1_opens():
     case = load_case(SAMPLES / "case-v1.yaml")
     assert (case.wind.speed, case.farm.power, case.layout.rows) == (15, 12e6, 3)
     assert case.controller.settings == {"pac.rate": 0.5}
+    assert case.wakes.model == "frandsen"
+
+
+def test_the_stored_case_of_version_2_opens():
+    case = load_case(SAMPLES / "case-v2.yaml")
+    chosen = case.wakes.model, case.openfast.wake_model, case.farm.strategy
+    assert chosen == ("gaussian", "curled", "steering")
 
 
 @pytest.mark.parametrize(

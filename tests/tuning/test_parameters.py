@@ -95,6 +95,13 @@ def test_the_stored_version_2_file_opens_with_its_design_settings():
     assert controller_parameters(load_turbine("nrel5mw"), controller).schedule_points == 7
 
 
+def test_the_stored_version_3_file_opens_with_its_laws_for_loads():
+    controller = load_controller(SAMPLE.with_name("controller-v3.yaml"))
+    assert (controller.design.site.mean_wind, controller.design.ipc_travel) == (10, 1.5)
+    p = controller_parameters(load_turbine("nrel5mw"), controller)
+    assert (p.ipc_offset, p.thrust_gain, p.side_filter[1]) == (0.7359, 0.1721, 14780.8)
+
+
 @pytest.mark.parametrize(
     ("key", "value", "covered"),
     [

@@ -21,6 +21,13 @@ def test_version_2_opens_with_its_actuator():
     assert pitch.lag == 0.05
 
 
+def test_version_3_opens_with_its_side_side_mode():
+    tower = load_turbine(SAMPLE.with_name("turbine-v3.yaml")).tower
+    assert tower.side_mode == pytest.approx((0.95 * tower.frequency, 0.004))
+    older = load_turbine(SAMPLE.with_name("turbine-v2.yaml")).tower
+    assert older.side_mode == (older.frequency, older.damping)
+
+
 def test_a_saved_turbine_reads_back_equal(tmp_path):
     turbine = load_turbine("IEA15MW")
     save_turbine(turbine, tmp_path / "tür bine.yaml")
@@ -54,6 +61,6 @@ def test_an_impossible_turbine_is_refused(key, value, message):
 
 
 def test_a_later_version_is_named_as_such(tmp_path):
-    (tmp_path / "t.yaml").write_text(SAMPLE.read_text().replace("version: 1", "version: 3\nnew: 1"))
+    (tmp_path / "t.yaml").write_text(SAMPLE.read_text().replace("version: 1", "version: 4\nnew: 1"))
     with pytest.raises(InputError, match="Upgrade rtctrl"):
         load_turbine(tmp_path / "t.yaml")

@@ -6,6 +6,9 @@ import pytest
 
 from rtctrl._errors import InputError
 from rtctrl.design import linearise, uncertain_plants, wind_spectrum
+from rtctrl.design.plants._linear_plant import Variation
+from rtctrl.design.plants._linearise import BuiltInPlants
+from rtctrl.design.plants._openfast_plants import OpenFastPlants
 from rtctrl.design.plants._wind import _grid_excess
 from rtctrl.design.synthesis._schedule import find_schedule
 from rtctrl.design.synthesis._turbine_loops import MOMENT, OMEGA, TurbineLoops
@@ -90,3 +93,12 @@ def test_predictions_agree_with_the_nonlinear_simulator():
 def test_a_wind_outside_the_envelope_is_refused():
     with pytest.raises(InputError, match="wind speed: give 3 to"):
         linearise("nrel5mw", 1.0)
+
+
+@pytest.mark.openfast
+def test_openfasts_own_linearisation_agrees_with_the_built_in_model():
+    turbine, omega = load_turbine("nrel5mw"), np.array([0.1, 0.5, 1.0])
+    sources = OpenFastPlants(turbine, [18.0], waves=False), BuiltInPlants(turbine)
+    theirs, ours = (source(18.0, Variation()).system for source in sources)
+    for signals in (("generator_speed", "pitch"), ("generator_speed", "wind")):
+        assert theirs[signals](1j * omega) == pytest.approx(ours[signals](1j * omega), rel=0.25)
