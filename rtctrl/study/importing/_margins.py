@@ -32,7 +32,7 @@ def with_margins(turbine: Turbine, adjust: bool) -> tuple[Turbine, SelfCheck]:
     exact = dict.fromkeys(("wind", "tower", "air_density", "slopes"), 0)
     nominal = exact | {"faster_actuators": False, "delays": (0.04,)}
     settings, rotor = DesignSettings.model_validate({"uncertainty": nominal}), SteadyRotor(turbine)
-    plant = _three_bladed(turbine)
+    plant = _three_bladed(turbine).model_copy(update={"platform": None})  # on a fixed base
     factors, found, unstable = [], [], []
     for point in tune_pi(turbine).schedule:
         assert point.wind is not None

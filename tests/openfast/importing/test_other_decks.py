@@ -79,3 +79,10 @@ def test_a_free_decay_gives_the_pitch_period_and_not_that_of_surge(modes, period
     motion = sum(swings[each] * np.array(shape) for each, shape in modes.items())
     noise = np.random.default_rng(1).normal(0, 1e-4, motion.shape)
     assert math.tau / identify_modes(motion + noise, 0.2).pitch == pytest.approx(period, rel=0.01)
+
+
+def test_a_floater_gets_its_margins_on_a_fixed_base():
+    floater = load_turbine("iea15mw", {"platform.pitch_frequency": 0.21})
+    checked, _ = with_margins(floater, adjust=True)
+    assert checked.platform == floater.platform
+    assert len(checked.operation.speed_loop_factors) == len(tune_pi(floater).schedule)
