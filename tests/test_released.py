@@ -35,8 +35,9 @@ def python_names():
             item, path = getattr(module, name), f"{package}.{name}"
             made_by_us = name in ("InputError", "RunError", "FarmServer")
             yield path, ["class"] if made_by_us else arguments(item)
-            members = vars(item) if inspect.isclass(item) else {}
-            for key in members:
+            kinds = inspect.getmro(item) if inspect.isclass(item) else ()
+            ours = (kind for kind in kinds if kind.__module__.startswith("rtctrl"))
+            for key in {key for kind in ours for key in vars(kind)}:
                 member = getattr(item, key, None)
                 if key[0] == "_" or (member.__doc__ or "").startswith("Private:"):
                     continue

@@ -17,7 +17,7 @@ def scenario(tmp_path, monkeypatch):
 
 def test_loads_grow_with_turbulence_and_a_set_point_calms_the_shaft(scenario):
     held, shed = (
-        _load_tables.load_tables(scenario, absolute)(0).loads for absolute in (True, False)
+        _load_tables.load_tables(scenario, axis)(0).loads for axis in ("set point", "change")
     )
     assert (np.diff(shed[..., 0], axis=1) > 0).all()
     assert held[0, 1, 0, 2] < 0.7 * shed[0, 1, 0, 2]
@@ -27,7 +27,7 @@ def test_tables_are_computed_once_and_a_damaged_one_again(scenario, tmp_path):
     runs = []
 
     def loads():
-        return _load_tables.load_tables(scenario, True, lambda *_: runs.append(1))(2).loads
+        return _load_tables.load_tables(scenario, "set point", lambda *_: runs.append(1))(2).loads
 
     first = loads()
     assert (loads() == first).all()

@@ -67,14 +67,9 @@ def test_earlier_logs_are_never_overwritten(server):
         pass
 
 
+@pytest.mark.parametrize("engine", ["builtin", "openfast"])
 @pytest.mark.parametrize(
-    ("engine", "asked", "used"),
-    [
-        ("openfast", "auto", "park"),
-        ("openfast", "wakes", "frandsen"),
-        ("builtin", "auto", "frandsen"),
-    ],
+    ("asked", "fixed"), [("auto", None), ("wakes", "frandsen"), ("park", "park")]
 )
-def test_fast_farm_gets_the_park_estimator_unless_another_is_named(engine, asked, used):
-    case = load_case("row3", {"engine": engine, "farm.estimator": asked})
-    assert case.farm.estimator_for(case.engine) == used
+def test_the_estimator_learns_in_every_engine_unless_a_model_is_named(engine, asked, fixed):
+    assert load_case("row3", {"engine": engine, "farm.estimator": asked}).farm.fixed_model == fixed

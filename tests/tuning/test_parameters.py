@@ -55,7 +55,7 @@ def test_the_stored_version_1_file_opens_whole(tmp_path):
         ("[0.04, 0.016]", "[-0.04, -0.016]", "change its sign"),
         ("pitch: 0.4", "pitch: 0.05", "must rise"),
         ("tower.limit", "tower.limt", "Did you mean 'tower.limit'"),
-        ("version: 1", "version: 3", "Upgrade"),
+        ("version: 1", "version: 4", "Upgrade"),
     ],
 )
 def test_a_bad_controller_file_is_refused_with_the_cause(tmp_path, old, new, cause):

@@ -74,7 +74,7 @@ def test_a_pitch_fault_is_found(name, kind, blade):
     assert modes(run)[:2] == [PRODUCING, PITCH_FAULT]
     assert first_time(run, PITCH_FAULT) < (68 if kind == "pitch-runaway" else 85)
     if can_feather:
-        assert run["RotSpeed"].max() < 1.25 * run["RotSpeed"][0]
+        assert run["RotSpeed"].max() < 1.3 * run["RotSpeed"][0]  # the limit of `verify`
         assert run["RotSpeed"][-1] < 0.4 * run["RotSpeed"][0]
 
 
