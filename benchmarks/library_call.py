@@ -2,6 +2,7 @@
 
 Each controller first runs the NREL 5 MW in the built-in simulator. A C loop then replays its own
 inputs to a fresh instance, which therefore does just what it did in closed loop. Logs are off.
+Both have individual pitch, yaw control and a tower damper on.
 """
 
 import tempfile
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import cffi
 import numpy as np
-from _common import argument_parser, hardware_line, print_table
+from _common import argument_parser, hardware_line, publish
 
 from rtctrl.core._codes import FLAG_ACTIVE, PRODUCING, REQUEST_CHANGE
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS, MAX_SECTIONS, Parameters
@@ -22,6 +23,7 @@ from rtctrl.discon._printing import output_diverted
 from rtctrl.discon.building._build import build_library
 from rtctrl.discon.building._toolchain import link
 from rtctrl.openfast._reference import rosco_library
+from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import write_rosco_parameters
 from rtctrl.scenario._scenario import CoreController, Scenario, Site
 from rtctrl.scenario._settings import WindSettings
@@ -30,7 +32,7 @@ from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 STEP, DURATION, WIND, REPEATS = 0.0125, 300.0, 14.0, 9
-INPUTS = [0, 1, 3, 13, 14, 19, 20, 22, 26, 29, 30, 31, 32, 33, 36, 52, 53, 59, 82]
+INPUTS = [0, 1, 3, 13, 14, 19, 20, 22, 23, 26, 29, 30, 31, 32, 33, 36, 52, 53, 59, 82]
 INPUTS += [_swap.REQUEST_KIND, _swap.REQUEST_POWER]
 DEMANDS = [_swap.PITCH_DEMAND_1, _swap.PITCH_DEMAND_2, _swap.PITCH_DEMAND_3]
 DEMANDS += [_swap.PITCH_DEMAND, _swap.TORQUE_DEMAND]
@@ -45,10 +47,10 @@ ffi.cdef(f"""
 
 
 def with_everything(p: Parameters) -> Parameters:
-    """Adds platform feedback, a time table and farm reports to the default's dampers."""
+    """Adds individual pitch, yaw, platform feedback, a time table and farm reports."""
     extras = {"floating_sections": 1, "floating_filter": [0, 0, 0.01, 1, 1, 1], "link_period": 1.0}
     extras |= {"pac_table_points": 2, "pac_table_time": [0, DURATION]}
-    extras |= {"pac_table_power": [-1e5, -3e5]}
+    extras |= {"pac_table_power": [-1e5, -3e5], "ipc_enabled": 1, "yaw_enabled": 1}
     assert all([p.tower_sections, p.shaving_points, p.drivetrain_damper_gain, p.pac_enabled])
     return Parameters(**vars(p) | extras)
 
@@ -122,6 +124,10 @@ def contenders(folder: Path) -> dict[str, Callable[[], Host]]:
 
     full = with_everything(controller_parameters(TURBINE))
     rosco = write_rosco_parameters("nrel5mw", folder / "ROSCO.IN")
+    settings = InputFile(rosco)
+    settings.set(IPC_ControlMode=1, IPC_KI=[1e-9, 0.0], Y_ControlMode=1, TD_Mode=1, FA_KI=0.001)
+    settings.set(FA_HPFCornerFreq=0.5, FA_IntSat=0.0873)
+    settings.save()
     return {
         "ROSCO": partial(library, rosco_library(), rosco),
         "native, every feature on": ours("full", full),
@@ -149,13 +155,14 @@ def measure(timer, hosts: dict[str, Callable[[], Host]]) -> list[list[object]]:
 
 
 def main() -> None:
-    argument_parser(__doc__).parse_args()
+    arguments = argument_parser(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         timer = Path(scratch, "timer.so")
         link([Path(__file__).with_name("time_calls.c")], timer)
         with output_diverted(rosco_library(), Path(scratch, "ROSCO.log")):
             rows = measure(ffi.dlopen(str(timer)), contenders(Path(scratch)))
-    print_table(["Controller", "Mean, µs", "99.9th percentile, µs", "Speed over ROSCO's"], rows)
+    header = ["Controller", "Mean, µs", "99.9th percentile, µs", "Speed over ROSCO's"]
+    publish(arguments, "library call", header, rows)
     print(hardware_line())
 
 

@@ -1,4 +1,4 @@
-"""`rtctrl design` on turbines that it was not made for, with each deck's ROSCO as the baseline.
+"""`rtctrl design` on turbines that it was not made for, beside each deck's ROSCO.
 
 `fixed`: the IEA 3.4 and 22 MW, by the design's own confirmation in the built-in simulator.
 `floating`: the IEA 15 MW on its semi-submersible, designed on OpenFAST's plants and run there.
@@ -22,6 +22,8 @@ from rtctrl.turbine._catalogue import load_turbine
 FIXED = {"IEA 3.4 MW": "iea3.4", "IEA 22 MW": "iea22"}
 FLOATING = "iea15mw-semi"
 SEA = {"height": 1.5, "period": 8, "depth": 20, "diameter": 24}
+# A design can take only ROSCO's speed loop as its baseline, and not its platform feedback.
+FLOATING_DESIGN = {"plants": "openfast", "waves": SEA, "baseline": "pi"}
 SEED = 204
 
 
@@ -50,7 +52,7 @@ def fixed(arguments):
 
 def floating(arguments):
     runs, (deck, (wind,), settings, duration, transient) = arguments.runs, TRIALS[FLOATING]
-    imported, design = designed(FLOATING, {"plants": "openfast", "waves": SEA}, runs)
+    imported, design = designed(FLOATING, FLOATING_DESIGN, runs)
     turbine, rows = load_turbine(imported), []
     ours = CoreController(controller_parameters(turbine, design / "controller.yaml"))
     for name, controller in {"ROSCO": rosco(deck, runs), "Designed": ours}.items():

@@ -14,31 +14,57 @@ from dataclasses import replace
 from pathlib import Path
 
 import numba
-from _common import argument_parser, cpu_seconds, hardware_line, print_table
+from _common import argument_parser, cpu_seconds, hardware_line, print_table, publish
 
 import rtctrl
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.scenario._scenario import CoreController, Scenario, Site
-from rtctrl.scenario._settings import WindSettings
+from rtctrl.scenario._settings import WakeSettings, WindSettings
 from rtctrl.sim._engine import simulate
+from rtctrl.study.case._file import load_case
+from rtctrl.study.case._setup import make_dispatcher
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 DURATION = 600.0  # s
 WEEK = 7 * 86_400.0
+FARMS = (
+    (1, "gaussian", None),
+    (16, "navier-stokes", None),
+    (100, "gaussian", None),
+    (100, "gaussian", "even"),
+    (1000, "gaussian", None),
+    (1000, "gaussian", "load-aware"),
+)
 
 
-def grid(count: int, duration: float = DURATION) -> Scenario:
+def grid(count: int, duration: float = DURATION, wakes: str = "gaussian") -> Scenario:
     turbine = load_turbine("nrel5mw")
     controller = CoreController(controller_parameters(turbine))
     side, gap = math.ceil(math.sqrt(count)), 7 * turbine.diameter
     places = (divmod(index, side) for index in range(count))
     sites = tuple(Site(turbine, controller, gap * row, gap * column) for row, column in places)
-    return Scenario(sites, WindSettings(speed=12.0), duration=duration, seed=101)
+    wind = WindSettings(speed=12.0)
+    return Scenario(sites, wind, WakeSettings(model=wakes), duration=duration, seed=101)
 
 
-def run(scenario: Scenario) -> None:
-    simulate(scenario, lambda time, values: None)
+def run(scenario: Scenario, strategy: str | None = None) -> float:
+    """Returns the CPU time of the longest dispatch round, s. A `strategy` holds a reserve."""
+    rounds, dispatcher = [0.0], None
+    if strategy:
+        case = load_case({"farm": {"strategy": strategy, "reserve": 0.1}})
+        dispatcher = make_dispatcher(case, scenario)
+        update = dispatcher.update
+
+        def timed(snapshot):
+            start = time.thread_time()
+            answer = update(snapshot)
+            rounds.append(time.thread_time() - start)
+            return answer
+
+        dispatcher.update = timed
+    simulate(scenario, lambda time, values: None, dispatcher)
+    return max(rounds)
 
 
 def openfast_cost() -> float:
@@ -69,30 +95,31 @@ def in_new_process(duration: float) -> float:
         return pool.submit(peak_megabytes, duration).result()
 
 
-def speed_row(count: int, openfast: float) -> list[float]:
-    scenario, repeats = grid(count), 3 if count <= 100 else 1
-    start = time.perf_counter()
-    cpu = cpu_seconds(lambda: run(scenario), repeats) / count
-    wall = (time.perf_counter() - start) / repeats
-    real_time = DURATION / (cpu * count), DURATION / wall
-    return [count, 1e6 * cpu / scenario.step_count, openfast * DURATION / cpu, *real_time]
+def speed_row(count: int, wakes: str, strategy: str | None, openfast: float) -> list[object]:
+    scenario, rounds = grid(count, DURATION if count <= 100 else 200.0, wakes), []
+    repeats = 3 if count <= 100 and wakes == "gaussian" else 1
+    cpu = cpu_seconds(lambda: rounds.append(run(scenario, strategy)), repeats) / scenario.duration
+    figures = 1e6 * cpu * scenario.step / count, openfast * count / cpu, 1 / cpu, 1e3 * min(rounds)
+    names = f"`{wakes}`", strategy and f"`{strategy}`"
+    return [count, *names, *(float(f"{x:.2g}") if x else None for x in figures)]
 
 
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--turbines", nargs="+", type=int, default=[1, 16, 100, 1000])
     parser.add_argument("--memory", action="store_true", help="measure memory instead (Linux)")
     arguments = parser.parse_args()
-    run(grid(2, 1.0))  # compiles
+    run(grid(2, 30.0), "load-aware")  # compiles, and makes the tables of loads
     if arguments.memory:
         rows = [[duration, in_new_process(duration)] for duration in (3600.0, WEEK)]
         print_table(["Duration of row3, s", "Peak memory, MB"], rows)
     else:
         openfast = openfast_cost()
         print(f"OpenFAST: {openfast:.3f} CPU s per simulated s.")
-        header = ["Turbines", "CPU us per turbine step", "Times OpenFAST"]
-        header += ["Times real time, by CPU time", "by the wall clock"]
-        print_table(header, [speed_row(count, openfast) for count in arguments.turbines])
+        header = ["Turbines", "Wakes", "Farm control", "CPU µs per turbine and step"]
+        header += ["Times OpenFAST", "Times real time", "Longest round, ms"]
+        publish(
+            arguments, "simulator speed", header, [speed_row(*each, openfast) for each in FARMS]
+        )
     print(f"Threads: {numba.config.NUMBA_NUM_THREADS}. {hardware_line()}")
 
 

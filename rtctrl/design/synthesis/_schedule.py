@@ -70,6 +70,7 @@ def _is_rosco(name: str) -> bool:
 def find_schedule(turbine: Turbine, name: str) -> Schedule:
     """Return the pair by pitch of a named controller, a controller file or a ROSCO file."""
     if source := rosco_source(turbine, name):
+        rosco_speed_controller(source, 0.0)  # refuses a file now, and not after minutes of work
         return lambda pitch: Pair(rosco_speed_controller(source, pitch), NOTHING)
     name = _spelt(name)
     controller = find_controller(turbine, name)

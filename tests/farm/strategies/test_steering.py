@@ -69,7 +69,7 @@ def test_the_budget_limits_travel_in_a_wind_that_swings_across_the_row(steer):
 
 
 def test_a_table_of_floris_is_followed_across_north(tmp_path, steer):
-    (path := tmp_path / "offsets.csv").write_text(TABLE)
+    (path := tmp_path / "offsets.csv").write_text("Made on Monday\n\n" + TABLE)
     table = OffsetTable(path, 3)
     assert np.degrees(table.offsets(np.radians(2), 8.0)) == pytest.approx([10, 5, 0])
     assert np.degrees(table.offsets(np.radians(358), 10.0)) == pytest.approx([-7.5, -2.5, 0])

@@ -54,6 +54,7 @@ def _between(directions: Array, offsets: Array, bearing: float) -> Array:
 def _read_rows(path: Path, turbines: int) -> Array:
     """[row, (direction, speed, each offset)]."""
     text = read_text(path)
+    text = text[text.rfind("\n", 0, max(text.casefold().find(_OFFSETS), 0)) + 1 :]  # skips a title
     first = text.partition("\n")[0]
     try:
         header, *records = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=first.count))
