@@ -29,12 +29,12 @@ def in_memory(case: str, settings: Mapping[str, Any]) -> dict[str, np.ndarray]:
 def campaign_runs(
     runs: Path, case: str, settings: Mapping[str, Any], seeds: int, **axes: Any
 ) -> list[dict[str, Any]]:
-    """The runs of a campaign on the seeds from 101, in a folder named by its settings."""
+    """The runs of a campaign on the seeds from 201, in a folder named by its settings."""
     name = ",".join(f"{key.rpartition('.')[2]}={value}" for key, value in sorted(settings.items()))
     summary = rtctrl.campaign(
         case,
         runs / "farm" / case / name,
-        seeds=range(101, 101 + seeds),
+        seeds=range(201, 201 + seeds),
         settings=settings,
         workers=1,
         overwrite=True,

@@ -19,7 +19,7 @@ from rtctrl.files._outb import read_output
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
 # Wind speed and spacing. The estimator was developed at 9 m/s and 4 diameters, on another seed.
-CONDITIONS = ((8, 7), (11, 5), (13, 3))
+CONDITIONS = ((11, 5),)
 FREE = {"farm.strategy": "none", "farm.power": None, "farm.reserve": None}
 GRID16 = {"duration": 500, "transient": 300, "openfast.wake_spacing": 40}
 

@@ -18,6 +18,7 @@ class Belief:
 
     speed: Estimate  # of the free wind, m/s
     direction: Estimate  # bearing that it comes from, rad
+    lasting_direction: float  # the same without the turns that are likely to pass
     intensity: Estimate
     parameters: WakeParameters
     depth: Estimate

@@ -200,6 +200,7 @@ class FarmEstimator:
         return Belief(
             speed=self._wind.speed,
             direction=Estimate(self._direction(learner) % math.tau, straying),
+            lasting_direction=(self._vanes.lasting + float(learner.values[TURN])) % math.tau,
             intensity=self._intensity,
             parameters=learner.parameters()[0],
             depth=Estimate(float(factors[DEPTH]), float(factors[DEPTH] * deviations[DEPTH])),

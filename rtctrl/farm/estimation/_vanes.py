@@ -10,6 +10,7 @@ from rtctrl.farm._belief import Estimate
 
 _DIRECTION_TIME, _WANDER_TIME, _BIAS_TIME = 60.0, 600.0, 1800.0  # s
 _TREND_TIME = 240.0  # s; the direction's changes within this count as its uncertainty
+_LONE_VANE_TIME = 240.0  # s
 _FIRST_DEVIATION = math.radians(3.0)
 _VANE_TIME = 20.0  # s for which the error of one vane in turbulence lasts
 
@@ -24,7 +25,7 @@ class Vanes:
     def __init__(self, turbines: int, first_guess: float) -> None:
         self.bias = np.zeros(turbines)
         self._bias_time = np.zeros(turbines)
-        self._direction = self._trend = first_guess
+        self._direction = self._trend = self.lasting = first_guess
         self._age, self._variance = 0.0, _FIRST_DEVIATION**2
 
     @property
@@ -47,6 +48,11 @@ class Vanes:
         self._age += seconds
         self._direction += self._weight(seconds, _DIRECTION_TIME) * float(
             wrapped(measured - self._direction)
+        )
+        # Turbulence moves one vane as a turn of the wind would. More vanes tell the two apart sooner.
+        lasting_time = max(_LONE_VANE_TIME / math.sqrt(seen.size), _DIRECTION_TIME)
+        self.lasting += self._weight(seconds, lasting_time) * float(
+            wrapped(measured - self.lasting)
         )
         straying = float(wrapped(self._direction - self._trend))
         self._trend += self._weight(seconds, _TREND_TIME) * straying

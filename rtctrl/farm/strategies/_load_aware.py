@@ -27,7 +27,7 @@ _WIND_SPAN, _POWER_SPAN = 600.0, 200.0  # s of the means
 _INTERVALS = (15.0, 120.0)  # s between plans, which doubles as the means settle
 # Defaults by whether the demand is a set point. That keeps the shaft calm, so any move shows in
 # its DEL; under a reserve it follows the wind anyway, and delay only spoils the steadying.
-_SHAFT_WEIGHT, _CHANGE_PENALTY = {True: 2.0, False: 0.3}, {True: 4.0, False: 0.0}
+_SHAFT_WEIGHT, _CHANGE_PENALTY = {True: 2.0, False: 0.35}, {True: 4.0, False: 0.0}
 _NEW_DEMAND = 0.05  # change of a set point, over rated power, that calls for a new plan
 
 

@@ -44,7 +44,8 @@ class OffsetPlan:
         """`allowance` is how far each offset may change, apart from going back to zero."""
         before, offsets = self.offsets, self.offsets * movable
         turns = belief.direction.deviation * _DIRECTIONS
-        inflow = belief.direction.value, wakes.intensity
+        # A wake needs minutes to arrive, so following a passing turn of the wind only loses power.
+        inflow = belief.lasting_direction, wakes.intensity
         winds = [wakes.under(wakes.parameters, inflow[0] + turn, inflow[1]) for turn in turns]
         everyone = np.arange(len(offsets))
         free = wakes.solve(belief.speed.value)

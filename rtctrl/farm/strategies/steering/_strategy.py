@@ -20,7 +20,13 @@ from rtctrl.farm.strategies.steering._table import OffsetTable
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
-_USUAL = {"largest": 25.0, "least_gain": 0.02, "hysteresis": 0.01, "travel": 120.0, "fatigue": 0.05}
+_USUAL = {
+    "largest": 25.0,
+    "least_gain": 0.02,
+    "hysteresis": 0.005,
+    "travel": 120.0,
+    "fatigue": 0.05,
+}
 _INTERVAL = 20.0  # s between plans, and before the first
 _SAVED_HOURS = 0.5  # of the budget for travel that may be spent at once
 # Shares of the uncontrolled power. A set point is out of reach from the first down to the second.
@@ -76,7 +82,7 @@ class Steering(Strategy):
         if snapshot.time >= self._due and not self._planning.is_busy:
             self._due = snapshot.time + _INTERVAL
             if self._table:
-                wanted = self._table.offsets(belief.direction.value, belief.speed.value)
+                wanted = self._table.offsets(belief.lasting_direction, belief.speed.value)
                 self._plan.offsets = np.clip(wanted, -self._largest, self._largest)
             else:
                 self._planning.begin(
