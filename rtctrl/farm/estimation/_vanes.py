@@ -49,7 +49,7 @@ class Vanes:
         self._direction += self._weight(seconds, _DIRECTION_TIME) * float(
             wrapped(measured - self._direction)
         )
-        # Turbulence moves one vane as a turn of the wind would. More vanes tell the two apart sooner.
+        # Turbulence moves one vane as a turn of the wind does. More vanes tell them apart sooner.
         lasting_time = max(_LONE_VANE_TIME / math.sqrt(seen.size), _DIRECTION_TIME)
         self.lasting += self._weight(seconds, lasting_time) * float(
             wrapped(measured - self.lasting)

@@ -69,7 +69,7 @@ def _flow_figure(farm: Farm, yaw: Array) -> Figure:
     for place, size, heading in zip(places, farm.diameter, direction - yaw, strict=True):
         half = 0.5 * size * np.array([math.cos(heading), -math.sin(heading)])
         axis.plot(*np.transpose([place - half, place + half])[order] / 1000, color="black", lw=2)
-    across, up = ("East, km", "North, km")[order]
+    across, up = ["East, km", "North, km"][order]
     axis.set(xlabel=across, ylabel=up, aspect="equal")
     axis.grid(False)
     if is_tall:  # turned, and not mirrored
