@@ -96,12 +96,13 @@ def in_new_process(duration: float) -> float:
 
 
 def speed_row(count: int, wakes: str, strategy: str | None, openfast: float) -> list[object]:
-    scenario, rounds = grid(count, DURATION if count <= 100 else 200.0, wakes), []
+    scenario, rounds, start = grid(count, wakes=wakes), [], time.perf_counter()
     repeats = 3 if count <= 100 and wakes == "gaussian" else 1
-    cpu = cpu_seconds(lambda: rounds.append(run(scenario, strategy)), repeats) / scenario.duration
-    figures = 1e6 * cpu * scenario.step / count, openfast * count / cpu, 1 / cpu, 1e3 * min(rounds)
+    cpu = cpu_seconds(lambda: rounds.append(run(scenario, strategy)), repeats) / DURATION
+    pace = DURATION * repeats / (time.perf_counter() - start)
+    figures = 1e6 * cpu * scenario.step / count, openfast * count / cpu, pace, 1e3 * min(rounds)
     names = f"`{wakes}`", strategy and f"`{strategy}`"
-    return [count, *names, *(float(f"{x:.2g}") if x else None for x in figures)]
+    return [count, *names, *(f"{float(f'{x:.2g}'):g}" if x else None for x in figures)]
 
 
 def main() -> None:

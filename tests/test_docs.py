@@ -50,6 +50,7 @@ SHORTENED = {
         *FEW_PLANTS,
     ),
     command("rtctrl design .*--check"): settings("points=2", "lowest_wind=20"),
+    command("rtctrl .*steering3"): settings("farm.options.fatigue=0"),
     command("rtctrl run hornsrev"): settings(
         "lifetime.conventional_years=1", "lifetime.balanced_years=1", "lifetime.step=86400"
     ),
