@@ -15,7 +15,7 @@ from rtctrl.study.case._file import load_case
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
 # FAST.Farm's wake, the spacing in diameters, and the wind's angle to the row in deg.
-ROWS = (("curled", 6, 3), ("polar", 6, 3), ("polar", 5, -4), ("polar", 6, 15))
+ROWS = (("curled", 6, 3), ("polar", 6, 3), ("polar", 6, 15))
 YAWING = {  # the deck's own yaw spring would need a shorter step
     "ElastoDyn": {mode: mode == "YawDOF" for mode in FAST_MODES},
     "ServoDyn": {"YawSpr": 1e9, "YawDamp": 1e8},
