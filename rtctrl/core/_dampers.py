@@ -36,9 +36,13 @@ def run_pitch_dampers(p: Parameters, s: State, index: int, fraction: float) -> N
         added += clamp(platform, -p.floating_limit, p.floating_limit)
     # In partial load the rotor damps these modes by itself, and pitching would only cost energy.
     s.damper_load = lag(s.damper_load, s.torque_demand, p.schedule_filter_time, s.clock_step)
-    begin = p.tower_fade_torque * s.rated_torque
-    fade = clamp((s.damper_load - begin) / (0.75 * (s.rated_torque - begin)), 0.0, 1.0)
-    s.damper_pitch = fade * added
+    s.damper_pitch = torque_fade(s, p.tower_fade_torque) * added
+
+
+def torque_fade(s: State, first_share: float) -> float:
+    """From 0 at this share of rated torque, to 1 at three quarters of the way to rated."""
+    begin = first_share * s.rated_torque
+    return clamp((s.damper_load - begin) / (0.75 * (s.rated_torque - begin)), 0.0, 1.0)
 
 
 def start_drivetrain_damper(p: Parameters, s: State) -> None:

@@ -15,6 +15,7 @@ from rtctrl.core._rotor import (
     steady_loads,
     torque_scale,
 )
+from rtctrl.core._yaw_control import facing_wind
 from rtctrl.core.supervision._grid import acting_torque
 
 _DAMPING = 0.8
@@ -68,8 +69,7 @@ def follow_anemometer(p: Parameters, s: State, measured: float) -> None:
 
     Only the optimal law is used, where torque is close to the cube of the wind over speed.
     """
-    wind = s.estimator_wind / (1.0 - s.vane_loss)
-    mismatch = 1.0 - measured / wind
+    mismatch = 1.0 - measured / facing_wind(s)
     is_optimal = s.supervisor_mode == PRODUCING and s.torque_demand < 0.9 * s.rated_torque
     if is_optimal and abs(mismatch) < _LARGEST_MISMATCH:
         excess = s.estimator_excess + 3.0 * mismatch * s.clock_step / p.estimator_anemometer_time

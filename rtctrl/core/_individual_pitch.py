@@ -12,6 +12,7 @@ The offset makes up for the lag of actuator and blade (Mulders et al. 2019).
 import math
 
 from rtctrl.core._codes import BAD_AZIMUTH, PRODUCING
+from rtctrl.core._dampers import torque_fade
 from rtctrl.core._numerics import approach, clamp, direction, doubled
 from rtctrl.core._records import Measurements, Parameters, State
 
@@ -32,8 +33,7 @@ def _wanted_share(p: Parameters, s: State, m: Measurements) -> float:
     sound = s.loads_are_sound and not s.sensed_bad & BAD_AZIMUTH
     if not sound or m.collective_only or s.supervisor_mode != PRODUCING or s.blades_held:
         return 0.0
-    begin = p.ipc_fade_torque * s.rated_torque
-    return clamp((s.damper_load - begin) / (0.75 * (s.rated_torque - begin)), 0.0, 1.0)
+    return torque_fade(s, p.ipc_fade_torque)
 
 
 def _integrate(

@@ -8,6 +8,7 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl.farm._curves import disc_thrust_coefficient
 from rtctrl.farm._farm import Farm
+from rtctrl.wakes._disc import added_turbulence
 from rtctrl.wakes._geometry import pair_covers
 
 _TYPICAL_CT = 0.6  # sets the width of the wakes when deciding who stands in whose
@@ -33,8 +34,7 @@ class AddedTurbulence:
         self._direction, geometry = farm.wind_direction, farm.wakes.geometry
         shed = _TYPICAL_CT, 0.0, 0.0, float(farm.turbulence_intensity)
         shares, spacings = pair_covers(geometry, shed)
-        root = math.sqrt(_TYPICAL_CT)
-        added = shares * root / (1.5 * root + 0.8 * spacings)
+        added = shares * [added_turbulence(_TYPICAL_CT, spacing) for spacing in spacings]
         for first, end in pairwise(geometry.first):
             if added[first:end].any():
                 pair = first + added[first:end].argmax()

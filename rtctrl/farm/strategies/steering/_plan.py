@@ -45,8 +45,8 @@ class OffsetPlan:
         before, offsets = self.offsets, self.offsets * movable
         turns = belief.direction.deviation * _DIRECTIONS
         # A wake needs minutes to arrive, so following a passing turn of the wind only loses power.
-        inflow = belief.lasting_direction, wakes.intensity
-        winds = [wakes.under(wakes.parameters, inflow[0] + turn, inflow[1]) for turn in turns]
+        bearings = belief.lasting_direction + turns
+        winds = [wakes.under(wakes.parameters, bearing, wakes.intensity) for bearing in bearings]
         everyone = np.arange(len(offsets))
         free = wakes.solve(belief.speed.value)
         power = max(float(free.power.mean()), 1.0)
