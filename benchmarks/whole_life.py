@@ -1,6 +1,7 @@
 """The IEA 15 MW over its whole life against ROSCO, with and without individual pitch.
 
 `openfast`: one seed at seven winds, and the life that they add up to.
+`torque`: what the side-side damper does to torque and shaft in those runs.
 `tuned`: ROSCO with its own individual pitch and tower damper, as a second baseline.
 `seeds`: the life in the built-in simulator on many seeds, for the confidence intervals.
 """
@@ -9,7 +10,7 @@ from itertools import product
 
 import numpy as np
 from _common import publish, run_parts
-from _openfast_runs import cached_run, rosco, turbulent
+from _openfast_runs import TRANSIENT, cached_run, metrics, rosco, turbulent
 
 from rtctrl.design.lifetime._site import time_shares
 from rtctrl.design.lifetime._trials import FIGURES, Trials, gather, run_figures
@@ -67,6 +68,23 @@ def openfast(arguments):
         raise SystemExit("The turbine stopped, or its guard fired.")
     rows = [[name, *changes(outcome, baseline, shares(kept))] for name, kept in spans.items()]
     publish(arguments, "whole life", ["Wind, m/s", *CHANGES, TRAVEL], rows)
+
+
+def torque(arguments):
+    runs, rows = arguments.runs, []
+    controllers = ours(load_turbine(NAME), WITH_IPC), rosco(NAME, runs)
+    for wind in WINDS:
+        mine, theirs = (cached_run(turbulent(NAME, each, wind, SEED), runs) for each in controllers)
+        output = read_output(mine)
+        torques = output["GenTq"][output.time >= TRANSIENT]
+        ripple = np.abs(torques / np.median(torques) - 1)
+        limited = np.mean(ripple > 0.98 * controllers[0].parameters.side_limit)
+        shafts = (f"{metrics(each)['shaft_del'] / 1e3:.1f}" for each in (mine, theirs))
+        rows.append(
+            [f"{wind:g}", "{} ({})".format(*shafts), round(100 * limited) if wind >= 15 else None]
+        )
+    header = ["Wind, m/s", "Shaft DEL (ROSCO's), MN m", "Time at the limit on ripple, %"]
+    publish(arguments, "torque", header, rows)
 
 
 def rosco_with(runs, settings):
@@ -156,4 +174,4 @@ def seeds(arguments):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, openfast, tuned, seeds)
+    run_parts(__doc__, openfast, torque, tuned, seeds)

@@ -112,3 +112,14 @@ def test_the_rotor_does_not_stay_where_blade_passing_meets_the_tower(nrel):
         return np.mean(np.abs(3 * speed / nrel.tower.frequency - 1) < 0.04)
 
     assert time_at_resonance({}) < 0.5 * time_at_resonance({"exclusion.high": 0})
+
+
+def test_the_2p_loop_lowers_the_blades_load_at_twice_the_rotor_speed():
+    def at_2p(gain):
+        settings = {"ipc.enabled": 1, "ipc.2p_gain": gain, "ipc.limit": 0.1}
+        run = simulate_case("nrel5mw", 18, settings, law="default")
+        spectrum = np.abs(np.fft.rfft(run["RootMyb1"]))
+        orders = np.fft.rfftfreq(run["Time"].size, run["Time"][1]) * 60 / run["RotSpeed"].mean()
+        return np.linalg.norm(spectrum[np.abs(orders - 2) < 0.15])
+
+    assert at_2p(0.05) < 0.8 * at_2p(0.0)
