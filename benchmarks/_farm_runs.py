@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from _openfast_runs import code_key
 
 import rtctrl
 from rtctrl.sim._engine import record
@@ -29,11 +30,11 @@ def in_memory(case: str, settings: Mapping[str, Any]) -> dict[str, np.ndarray]:
 def campaign_runs(
     runs: Path, case: str, settings: Mapping[str, Any], seeds: int, **axes: Any
 ) -> list[dict[str, Any]]:
-    """The runs of a campaign on the seeds from 201, in a folder named by its settings."""
+    """The runs of a campaign on the seeds from 201, in a folder named by code and settings."""
     name = ",".join(f"{key.rpartition('.')[2]}={value}" for key, value in sorted(settings.items()))
     summary = rtctrl.campaign(
         case,
-        runs / "farm" / case / name,
+        runs / "farm" / code_key() / case / name,
         seeds=range(201, 201 + seeds),
         settings=settings,
         workers=1,

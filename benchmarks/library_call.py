@@ -2,7 +2,7 @@
 
 Each controller first runs the NREL 5 MW in the built-in simulator. A C loop then replays its own
 inputs to a fresh instance, which therefore does just what it did in closed loop. Logs are off.
-Both have individual pitch, yaw control and a tower damper on.
+Both have individual pitch, yaw control, a tower damper and platform feedback on.
 """
 
 import tempfile
@@ -36,6 +36,7 @@ INPUTS = [0, 1, 3, 13, 14, 19, 20, 22, 23, 26, 29, 30, 31, 32, 33, 36, 52, 53, 5
 INPUTS += [_swap.REQUEST_KIND, _swap.REQUEST_POWER]
 DEMANDS = [_swap.PITCH_DEMAND_1, _swap.PITCH_DEMAND_2, _swap.PITCH_DEMAND_3]
 DEMANDS += [_swap.PITCH_DEMAND, _swap.TORQUE_DEMAND]
+EVERYTHING = "native, and the PAC at work for a farm"
 TURBINE = load_turbine("nrel5mw")
 
 ffi = cffi.FFI()
@@ -46,13 +47,17 @@ ffi.cdef(f"""
 """)
 
 
-def with_everything(p: Parameters) -> Parameters:
-    """Adds individual pitch, yaw, platform feedback, a time table and farm reports."""
-    extras = {"floating_sections": 1, "floating_filter": [0, 0, 0.01, 1, 1, 1], "link_period": 1.0}
-    extras |= {"pac_table_points": 2, "pac_table_time": [0, DURATION]}
-    extras |= {"pac_table_power": [-1e5, -3e5], "ipc_enabled": 1, "yaw_enabled": 1}
+def like_rosco(p: Parameters) -> Parameters:
+    """Adds individual pitch, yaw and platform feedback."""
+    extras = {"floating_sections": 1, "floating_filter": [0, 0, 0.01, 1, 1, 1]}
     assert all([p.tower_sections, p.shaving_points, p.drivetrain_damper_gain, p.pac_enabled])
-    return Parameters(**vars(p) | extras)
+    return Parameters(**vars(p) | extras | {"ipc_enabled": 1, "yaw_enabled": 1})
+
+
+def with_everything(p: Parameters) -> Parameters:
+    """Also adds a time table of power requests, and farm reports."""
+    extras = {"pac_table_points": 2, "pac_table_time": [0, DURATION], "link_period": 1.0}
+    return Parameters(**vars(like_rosco(p)) | extras | {"pac_table_power": [-1e5, -3e5]})
 
 
 def at_capacity(p: Parameters) -> Parameters:
@@ -72,7 +77,7 @@ def at_capacity(p: Parameters) -> Parameters:
     return Parameters(**vars(p) | padded)
 
 
-def record(host: Host, ours: bool) -> np.ndarray:
+def record(host: Host, curtails: bool) -> np.ndarray:
     """The host's inputs in closed loop, with the nacelle yawed and the farm asking for less."""
     site = Site(TURBINE, CoreController(controller_parameters(TURBINE)))
     plant = Plant(
@@ -91,7 +96,7 @@ def record(host: Host, ours: bool) -> np.ndarray:
             plant.advance()
             producing = host.swap[_swap.SUPERVISOR_MODE] == PRODUCING
             busy += producing and int(host.swap[_swap.PAC_FLAGS]) & FLAG_ACTIVE
-    assert not ours or busy > 0.99 * len(rows), "the PAC must be at work"
+    assert not curtails or busy > 0.99 * len(rows), "the PAC must be at work"
     return rows
 
 
@@ -127,10 +132,12 @@ def contenders(folder: Path) -> dict[str, Callable[[], Host]]:
     settings = InputFile(rosco)
     settings.set(IPC_ControlMode=1, IPC_KI=[1e-9, 0.0], Y_ControlMode=1, TD_Mode=1, FA_KI=0.001)
     settings.set(FA_HPFCornerFreq=0.5, FA_IntSat=0.0873)
+    settings.set(Fl_Mode=1, Fl_n=1, Fl_Kp=[-0.01], F_FlCornerFreq=[1.0, 0.5])
     settings.save()
     return {
         "ROSCO": partial(library, rosco_library(), rosco),
-        "native, every feature on": ours("full", full),
+        "native, the same features": ours("same", like_rosco(controller_parameters(TURBINE))),
+        EVERYTHING: ours("full", full),
         "native, and all filter banks full": ours("capacity", at_capacity(full)),
         "--python library": ours("python", full, python=True),
         "interpreted in Python": lambda: InterpretedHost(new_swap(STEP), full),
@@ -139,10 +146,10 @@ def contenders(folder: Path) -> dict[str, Callable[[], Host]]:
 
 def measure(timer, hosts: dict[str, Callable[[], Host]]) -> list[list[object]]:
     """Repeats take turns, so that a change of load on the computer touches all alike."""
-    traces = {name: record(hosts[name](), name != "ROSCO") for name in list(hosts)[:3]}
-    full = traces["native, every feature on"]
+    traces = {name: record(hosts[name](), index > 1) for index, name in enumerate(list(hosts)[:4])}
+    full = traces[EVERYTHING]
     runs = {name: partial(replay, timer, hosts[name], traces.get(name, full)) for name in hosts}
-    runs["empty call (included above)"] = partial(runs["native, every feature on"], idle=True)
+    runs["empty call (included above)"] = partial(runs[EVERYTHING], idle=True)
     means, singles = {name: [] for name in runs}, {name: [] for name in runs}
     for repeat in range(REPEATS):
         for name, run in runs.items():

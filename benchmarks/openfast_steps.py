@@ -1,6 +1,6 @@
 """Loads of the reference decks at our default step, against finer and coarser ones, under ROSCO."""
 
-from _common import argument_parser, hardware_line, print_table
+from _common import argument_parser, publish
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 
 from rtctrl.openfast._settings import OpenFastSettings
@@ -15,8 +15,8 @@ FIGURES = ("tower_del", "blade_del", "shaft_del", "speed_sd", "power")
 
 
 def main() -> None:
-    runs = argument_parser(__doc__).parse_args().runs
-    rows = []
+    arguments = argument_parser(__doc__).parse_args()
+    runs, rows = arguments.runs, []
     for deck, steps in STEPS.items():
         scenario = turbulent(deck, rosco(deck, runs), WIND, duration=DURATION)
         results = [
@@ -27,8 +27,7 @@ def main() -> None:
             changes = [f"{100 * (result[key] / results[0][key] - 1):+.1f} %" for key in FIGURES]
             rows.append([deck, f"{step:g} s, {mode}", f"{steps[0][0]:g} s", *changes])
     header = ["Deck", "Step", "Against", "Tower DEL", "Blade DEL", "Shaft DEL", "Speed SD", "Power"]
-    print_table(header, rows)
-    print(hardware_line())
+    publish(arguments, "OpenFAST steps", header, rows)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-from _common import argument_parser, print_table
+from _common import argument_parser, publish
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 
 from rtctrl.files._outb import read_output
@@ -19,7 +19,7 @@ from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 UNSTABLE = Path(__file__).resolve().parents[1] / "tests/design/samples/controller-v1-iea15mw.yaml"
-SEED = 104
+SEED = 204
 # A steep sea, whose peak period is close to that of the tower.
 STEEP_SEA = {"SeaState": {"WaveHs": 4.5, "WaveTp": 6.0}}
 
@@ -72,11 +72,11 @@ def quiet_in_the_simulator():
 
 
 def main():
-    runs = argument_parser(__doc__).parse_args().runs
+    arguments = argument_parser(__doc__).parse_args()
     ratios = "Tower DEL / ROSCO's", "Speed SD / ROSCO's", "Energy / ROSCO's"
-    print_table(("Counted", "Fired at", *ratios), instability(runs))
-    rows = [*quiet_in_openfast(runs), *quiet_in_the_simulator()]
-    print_table(("Engine", "Case", "Hours", "Fired"), rows)
+    publish(arguments, "guard fires", ("Counted", "Fired at", *ratios), instability(arguments.runs))
+    rows = [*quiet_in_openfast(arguments.runs), *quiet_in_the_simulator()]
+    publish(arguments, "guard is quiet", ("Engine", "Case", "Hours", "Fired"), rows)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ extreme requests with their release, and rotor tables that are 10 % wrong.
 """
 
 import numpy as np
-from _common import argument_parser, print_table
+from _common import argument_parser, publish
 from _openfast_runs import TRANSIENT, cached_run
 
 from rtctrl.core._codes import FLAG_ACTIVE, PRODUCING
@@ -44,7 +44,7 @@ def constant_request(arguments, speed, share, settings=None):
     return [
         speed,
         request,
-        mean(output) - without,
+        round(mean(output) - without),
         f"{100 * ((mean(output) - without) / request - 1):+.1f}",
         f"{100 * (mean(output, 'AvailPwr') / without - 1):+.1f}",
         f"{100 * output['GenSpeed'].max() / RATED_RPM:.0f}",
@@ -59,7 +59,7 @@ def step(arguments):
     output = run(arguments, 16, table((20, 0), (20, -1.5e6)), 25.0, "steady")
     time, power = output["Time"], output["GenPwr"]
     delivered = (time > 20) & (power <= power[time < 20][-1] - 0.9 * 1500)
-    print(f"A step of -1.5 MW at 16 m/s is 90 % delivered after {time[delivered][0] - 20:.2f} s.")
+    return [16, -1500, f"{time[delivered][0] - 20:.2f}"]
 
 
 def extremes(arguments, speed):
@@ -93,17 +93,20 @@ def main():
     arguments = parser.parse_args()
     header = ["Wind, m/s", "Request, kW", "Delivered, kW", "Error, %"]
     header += ["Available power error, %", "Peak speed, % of rated"]
-    cases = [(speed, share) for speed in (9, 12, 16) for share in (-0.1, -0.3)]
-    print_table(header, (constant_request(arguments, *case) for case in cases))
-    step(arguments)
-    print_table(
-        ["Wind, m/s", "Speed, % of rated", "Without PAC", "Kept producing", "Back to normal, s"],
-        (extremes(arguments, speed) for speed in (9, 16)),
-    )
-    print_table(
-        ["Tables x", *header],
-        ([f, *constant_request(arguments, 9, -0.3, wrong_tables(f))] for f in (0.9, 1.1)),
-    )
+    rows = [
+        [1, *constant_request(arguments, *case)] for case in ((9, -0.3), (12, -0.1), (16, -0.3))
+    ]
+    rows += [[f, *constant_request(arguments, 9, -0.3, wrong_tables(f))] for f in (0.9, 1.1)]
+    publish(arguments, "power requests", ["Factor on the rotor tables", *header], rows)
+    publish(arguments, "power step", [*header[:2], "90 % delivered after, s"], [step(arguments)])
+    header = [
+        "Wind, m/s",
+        "Speed, % of rated",
+        "Without PAC",
+        "Kept producing",
+        "Back to normal, s",
+    ]
+    publish(arguments, "extreme requests", header, [extremes(arguments, each) for each in (9, 16)])
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ bool controller_start(Controller *controller, float *swap, Message *message) {
     if (!check_rules(controller, saved->measurements.host_step, message) ||
         !form_advance(controller, true, swap, message))
         return false;
-    announce_changes(&(Demands){0}, &saved->demands, saved->state.clock_start, message);
+    announce_changes(&(Announced){0}, &saved->demands, saved->state.clock_start, message);
     return true;
 }
 
@@ -143,7 +143,7 @@ bool controller_step(Controller *controller, float *swap, Message *message) {
     double time = time_of_call(&saved->state, calls);
     apply_planned_stops(saved, time);
     if (link->mode && !link_receive(link, &saved->measurements, message)) return false;
-    Demands before = saved->demands;
+    Announced before = announced(&saved->demands);
     if (!form_advance(controller, false, swap, message)) return false;
     announce_changes(&before, &saved->demands, time, message);
     if (link->mode && saved->demands.report_due) link_report(link, &saved->demands, time, message);

@@ -5,7 +5,7 @@
 
 static const double DRIFT_SHARE = 0.02, DRIFT_STEPS = 5;
 
-static void announce_lost_laws(const Demands *before, const Demands *now, double time,
+static void announce_lost_laws(const Announced *before, const Demands *now, double time,
                                Message *message) {
     int64_t ignored = now->ignored_demands & ~before->ignored_demands;
     int64_t bad = now->supervisor_bad_sensors & ~before->supervisor_bad_sensors;
@@ -25,7 +25,7 @@ static void announce_lost_laws(const Demands *before, const Demands *now, double
                time);
 }
 
-void announce_changes(const Demands *before, const Demands *now, double time, Message *message) {
+void announce_changes(const Announced *before, const Demands *now, double time, Message *message) {
     int64_t mode = now->supervisor_mode;
     if (mode != before->supervisor_mode && mode >= 0 && mode < SUPERVISOR_MODES && STOP_NOTICES[mode])
         notify(message, "at %g s the supervisor stops the turbine, because %s.", time,
@@ -50,8 +50,9 @@ bool follow_clock(HostClock *clock, const State *state, double time, Message *me
     clock->runs = clock->runs || time > state->clock_start;
     clock->last = time;
     double counted = (double)(state->clock_calls + 1) * step, passed = time - state->clock_start;
-    double allowed = blur + fmax(DRIFT_SHARE * counted, DRIFT_STEPS * step);
-    if (clock->runs && !clock->has_drifted && fabs(passed - counted) > allowed) {
+    double drift = fabs(passed - counted) - blur;
+    if (drift > DRIFT_STEPS * step && drift > DRIFT_SHARE * counted && clock->runs &&
+        !clock->has_drifted) {
         clock->has_drifted = true;
         notify(message,
                "at %g s the host has made the calls for %g s at its stated step of %g s. Filters "

@@ -11,7 +11,17 @@ typedef struct {
     bool runs, has_drifted;
 } HostClock;
 
-void announce_changes(const Demands *before, const Demands *now, double time, Message *message);
+/* The few demands whose changes are announced. Copying them all would take 2 % of a call. */
+typedef struct {
+    int64_t supervisor_mode, supervisor_bad_sensors, guard_active, pitch_held, ignored_demands;
+} Announced;
+
+static inline Announced announced(const Demands *now) {
+    return (Announced){now->supervisor_mode, now->supervisor_bad_sensors, now->guard_active,
+                       now->pitch_held, now->ignored_demands};
+}
+
+void announce_changes(const Announced *before, const Demands *now, double time, Message *message);
 /* False for a call that repeats the last one's time, as the hosts do that iterate on a step. */
 bool follow_clock(HostClock *clock, const State *state, double time, Message *message);
 

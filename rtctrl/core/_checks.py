@@ -91,7 +91,9 @@ def find_problem(p: Parameters, step: float) -> int:
         or p.generator_min_speed <= p.exclusion_low < p.exclusion_high < p.generator_rated_speed,
         abs(p.yaw_offset) <= p.yaw_max_offset * p.yaw_enabled,
     )
-    for rule in range(len(kept)):
+    rule = 0
+    while rule < len(kept):  # with `for`, the compiler cannot see that the index stays in range
         if not kept[rule]:
             return rule + 2
+        rule += 1
     return 0

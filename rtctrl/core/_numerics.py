@@ -9,11 +9,7 @@ import math
 
 def clamp(value: float, low: float, high: float) -> float:
     """Limit a value; NaN becomes `low`."""
-    if value > high:
-        return high
-    if value >= low:
-        return value
-    return low
+    return min(high, max(low, value))
 
 
 def approach(value: float, target: float, largest_move: float) -> float:
@@ -65,14 +61,33 @@ def wrap(angle: float) -> float:
     return angle - math.tau * int(turns + 0.5 if turns > 0.0 else turns - 0.5)
 
 
+# Of x^3, x^5 and so on, and of x^2, x^4 and so on: least squares at Chebyshev's points up to pi.
+_SINE = (-0.1666660938, 0.008332665749, -0.0001981395697, 2.704617297e-06, -2.053034122e-08)
+_COSINE = (
+    -0.499999922,
+    0.04166651435,
+    -0.001388789086,
+    2.477135638e-05,
+    -2.70909628e-07,
+    1.728227096e-09,
+)
+_SMALL_ANGLE = 0.4  # rad; up to it, a short Taylor series is as good
+
+
 def direction(angle: float) -> tuple[float, float]:
-    """Cosine and sine within 2e-6: Taylor's series of a quarter of the angle, doubled twice."""
-    x = 0.25 * wrap(angle)
-    xx = x * x
-    sine = x * (1.0 - xx * (1.0 / 6.0 - xx * (1.0 / 120.0 - xx * (1.0 / 5040.0))))
-    cosine = 1.0 - xx * (0.5 - xx * (1.0 / 24.0 - xx * (1.0 / 720.0 - xx * (1.0 / 40320.0))))
-    cosine, sine = doubled(cosine, sine)
-    return doubled(cosine, sine)
+    """Cosine and sine within 1e-6. The terms are grouped so that few wait for each other."""
+    if abs(angle) < _SMALL_ANGLE:
+        x2 = angle * angle
+        x4 = x2 * x2
+        cosine = (1.0 - 0.5 * x2) + x4 * (1.0 / 24.0 - x2 * (1.0 / 720.0))
+        return cosine, angle + angle * x2 * (x2 * (1.0 / 120.0) - 1.0 / 6.0)
+    x, s, c = wrap(angle), _SINE, _COSINE
+    x2 = x * x
+    x4 = x2 * x2
+    x8 = x4 * x4
+    odd = (s[0] + s[1] * x2) + x4 * (s[2] + s[3] * x2) + x8 * s[4]
+    even = (c[0] + c[1] * x2) + x4 * (c[2] + c[3] * x2) + x8 * (c[4] + c[5] * x2)
+    return 1.0 + x2 * even, x + x * x2 * odd
 
 
 def doubled(cosine: float, sine: float) -> tuple[float, float]:

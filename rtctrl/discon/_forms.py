@@ -9,15 +9,10 @@ from rtctrl.core._records import Demands, Measurements, Parameters, State
 from rtctrl.discon import _swap
 from rtctrl.discon._host import SIGNATURE, Host, Swap, ffi
 from rtctrl.discon._law import apply_law, load_law
-from rtctrl.discon._layout import pack, record_dtype
+from rtctrl.discon._layout import MEMORY, pack
 from rtctrl.discon._settings import LawState, check_step
 from rtctrl.discon._swap import serve_call
-from rtctrl.discon.building._native import CORE_SOURCES
-
-_MEMORY = np.dtype(
-    [("s", record_dtype(State)), ("m", record_dtype(Measurements)), ("d", record_dtype(Demands))],
-    align=True,
-)
+from rtctrl.discon.building._native import HOSTED_ENTRY, loaded_core
 
 
 def exact_step(step: float) -> float:
@@ -29,20 +24,7 @@ def _check(parameters: Parameters, swap: Swap) -> None:
     check_step(parameters, exact_step(swap[_swap.STEP]))
 
 
-def _entry(swap: Any, fail: Any, p: Any, memory: Any, message: Any) -> None:
-    serve_call(p, memory.s, memory.m, memory.d, swap)
-
-
-@functools.cache
-def _compiled_entry() -> Any:
-    from numba import from_dtype, types
-
-    from rtctrl.jit._compile import cached_cfunc, make_jitable
-
-    make_jitable(*CORE_SOURCES)
-    records = from_dtype(record_dtype(Parameters)), from_dtype(_MEMORY)
-    signature = types.void(types.CPointer(types.float32), types.voidptr, *records, types.voidptr)
-    return cached_cfunc(_entry, signature, *CORE_SOURCES, "rtctrl.discon._layout")
+_engine = functools.cache(loaded_core)  # its code lives as long as it does
 
 
 class CompiledHost(Host):
@@ -57,8 +39,9 @@ class CompiledHost(Host):
         if like is None:
             _check(parameters, swap)
         self._packed: Any = pack(parameters) if like is None else like._packed
-        self._memory = np.zeros(1, _MEMORY)
-        function = ffi.cast(SIGNATURE.replace("(", "(*)(", 1), _compiled_entry().address)
+        self._memory = np.zeros(1, MEMORY)
+        address = _engine().get_function_address(HOSTED_ENTRY)
+        function = ffi.cast(SIGNATURE.replace("(", "(*)(", 1), address)
         infile, outname = ffi.from_buffer(self._packed), ffi.from_buffer(self._memory)
         super().__init__(swap, function, infile, outname, "the compiled core")
 

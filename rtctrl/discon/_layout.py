@@ -26,6 +26,13 @@ def _numpy_type(field: Field) -> Any:
     return {"real": "f8", "whole": "i8", "array": ("f8", (field.capacity,))}[field.kind]
 
 
+# What one controller in this process keeps from call to call.
+MEMORY = np.dtype(
+    [("s", record_dtype(State)), ("m", record_dtype(Measurements)), ("d", record_dtype(Demands))],
+    align=True,
+)
+
+
 def pack(record: Record) -> NDArray[np.void]:
     """An array of one element that holds the record in its compiled layout."""
     packed = np.zeros(1, record_dtype(type(record)))

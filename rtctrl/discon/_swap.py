@@ -212,6 +212,11 @@ def serve_call(p: Parameters, s: State, m: Measurements, d: Demands, swap: Any) 
     write_demands(d, swap)
 
 
+def serve_in_memory(swap: Any, fail: Any, p: Parameters, memory: Any, message: Any) -> None:
+    """`serve_call` with DISCON's five arguments."""
+    serve_call(p, memory.s, memory.m, memory.d, swap)
+
+
 def prepare_swap(swap: Any, time_step: float) -> None:
     """The host's constant records, in one numpy array or in one row per turbine."""
     swap[..., STEP] = time_step

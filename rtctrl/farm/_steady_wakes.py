@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from rtctrl._arrays import Array
 from rtctrl.farm._curves import OUTPUTS, WINDS, Curves
 from rtctrl.jit._compile import cached_njit
+from rtctrl.jit._inlining import inlined
 from rtctrl.turbine._description import YAW_LOSS
 from rtctrl.wakes._catalogue import WakeParameters
 from rtctrl.wakes._effects import NO_WAKES, merge, merged_deficit
@@ -137,7 +137,7 @@ class SteadyWakes:
         _update(self.geometry, self.tables, inflow, flow.state, self.followers[turbine])
 
 
-@register_jitable
+@inlined
 def locate(value: float, step: float, count: int) -> tuple[int, float]:
     """The cell of an even grid from zero that holds `value`, and the share of it passed."""
     position = min(max(value / step, 0.0), count - 1.0)
@@ -145,13 +145,13 @@ def locate(value: float, step: float, count: int) -> tuple[int, float]:
     return cell, position - cell
 
 
-@register_jitable(_nrt=False)
+@inlined
 def available_power(tables: Tables, turbine: int, wind: float) -> float:
     kind, (row, share) = tables.kind[turbine], locate(wind, _WIND_STEP, WINDS.size)
     return (1 - share) * tables.power[kind, row] + share * tables.power[kind, row + 1]
 
 
-@register_jitable(_nrt=False)
+@inlined
 def thrust_coefficient(tables: Tables, turbine: int, wind: float, output: float) -> float:
     table = tables.thrust_coefficient[tables.kind[turbine]]
     row, down = locate(wind, _WIND_STEP, WINDS.size)
@@ -161,7 +161,7 @@ def thrust_coefficient(tables: Tables, turbine: int, wind: float, output: float)
     return near + down * (far - near)
 
 
-@register_jitable
+@inlined
 def facing(yaw: float) -> float:
     """The share of the wind that acts on a yawed rotor."""
     return 1.0 if yaw == 0.0 else max(1.0 - YAW_LOSS * (1.0 - math.cos(yaw)), 0.0)

@@ -1,35 +1,16 @@
-"""Lets numba call plain Python functions, and caches what it compiles.
+"""Caches what numba compiles.
 
 numba's own cache watches only the file of the function it was asked for, so it goes on serving old
 machine code after a callee has changed. The cache here is keyed on every source that is named.
 """
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numba
 from numba.core import caching
-from numba.extending import register_jitable
 
-from rtctrl.jit._digest import modules_in, source_digest, version_folder
-
-_registered: set[object] = set()
-
-
-def make_jitable(*names: str) -> None:
-    """Let compiled code call every plain function of the named modules or packages.
-
-    The functions stay what they are for Python callers. Compiled, they may not allocate, and a
-    division by zero gives an infinity instead of raising.
-    """
-    register = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-    for module in modules_in(names):
-        for function in vars(module).values():
-            plain = inspect.isfunction(function) and function.__module__ == module.__name__
-            if plain and function not in _registered:
-                _registered.add(function)
-                register(function)
+from rtctrl.jit._digest import source_digest, version_folder
 
 
 def cached_njit(*sources: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -45,18 +26,6 @@ def cached_njit(*sources: str, **options: Any) -> Callable[[Callable[..., Any]],
         return dispatcher
 
     return decorate
-
-
-def cached_cfunc(function: Callable[..., Any], signature: Any, *sources: str) -> Any:
-    """`function` compiled as a C function, cached like `cached_njit`; see its `.address`."""
-    from numba.core.ccallback import CFunc
-
-    compiled: Any = CFunc(
-        function, (signature.args, signature.return_type), {}, {"error_model": "numpy"}
-    )
-    compiled._cache = _cache(function, sources)
-    compiled.compile()
-    return compiled
 
 
 def _cache(function: Callable[..., Any], sources: tuple[str, ...]) -> Any:

@@ -37,7 +37,7 @@ def digest_of(*parts: str | bytes) -> str:
 def source_digest(*names: str) -> str:
     """A hash of the source of the named modules or packages, and of how numba compiles them."""
     files = {Path(inspect.getfile(module)) for module in modules_in(names)}
-    files.add(Path(__file__).with_name("_compile.py"))
+    files.update(Path(__file__).parent.glob("*.py"))
     return digest_of(metadata.version("numba"), *map(_content, sorted(files)))
 
 

@@ -8,7 +8,8 @@ from numba import types
 from numba.extending import intrinsic
 
 from rtctrl.discon import _swap as records
-from rtctrl.jit._compile import cached_njit, make_jitable
+from rtctrl.jit._compile import cached_njit
+from rtctrl.jit._inlining import inline_modules
 from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measurements, write_row
 from rtctrl.sim.machine._actuators import drive_yaw
 from rtctrl.sim.machine._faults import actuate
@@ -105,7 +106,8 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
     return RUNNING
 
 
-make_jitable(*_CALLED, __name__)
+inline_modules("rtctrl.core._numerics")
+inline_modules(*_CALLED, __name__, exact=False)
 
 
 @cached_njit(*_SOURCES, nogil=True, _nrt=False)

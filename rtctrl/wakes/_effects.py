@@ -7,9 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from numba.extending import register_jitable
-
-from rtctrl.jit._compile import make_jitable
+from rtctrl.jit._inlining import inline_modules, inlined
 from rtctrl.wakes._catalogue import MODELS, wake_model
 
 # The sum of the deficits that add up, that of the others' squares, and the largest turbulence.
@@ -31,7 +29,7 @@ def merged_deficit(merged: Merged) -> float:
     return min(merged[0] + math.sqrt(merged[1]), _DEEPEST)
 
 
-make_jitable("rtctrl.wakes._disc", *MODELS.values(), __name__)
+inline_modules("rtctrl.wakes._disc", *MODELS.values(), __name__)
 
 
 def _by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
@@ -45,7 +43,7 @@ def _by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
     def branch(model: int, arguments: tuple[Any, ...]) -> Any:
         return first(*arguments) if model == 0 else others(model - 1, arguments)  # type: ignore[misc]
 
-    return register_jitable(_nrt=False)(branch if others else last)
+    return inlined(branch if others else last)
 
 
 # Each takes a model's number and the tuple of that model's arguments.

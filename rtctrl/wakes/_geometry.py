@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from rtctrl._arrays import Array
 from rtctrl.jit._compile import cached_njit
+from rtctrl.jit._inlining import inlined
 from rtctrl.wakes._catalogue import WakeParameters, model_number
 from rtctrl.wakes._disc import NO_EFFECT, Effect
 from rtctrl.wakes._effects import reach, wake
@@ -80,7 +80,7 @@ def no_pairs(diameter: Array) -> Geometry:
     return Geometry(np.arange(len(diameter)), first, *pairs, diameter, 0, 1.0, 1.0)
 
 
-@register_jitable(_nrt=False, error_model="numpy")
+@inlined
 def wake_at(
     geometry: Geometry, pair: int, target: int, shed: Shed, place: tuple[float, float, float]
 ) -> Effect:
@@ -95,14 +95,14 @@ def wake_at(
     return geometry.depth * deficit, turbulence, covered, geometry.depth * skew
 
 
-@register_jitable(_nrt=False, error_model="numpy")
+@inlined
 def pair_wake(geometry: Geometry, pair: int, target: int, shed: Shed) -> Effect:
     """What one steady wake does to a rotor."""
     offset = geometry.offset[pair] * geometry.turn.conjugate()
     return wake_at(geometry, pair, target, shed, (-offset.real, offset.imag, 0.0))
 
 
-@register_jitable
+@inlined
 def pair_spacing(geometry: Geometry, pair: int) -> float:
     """The distance downwind, in diameters of the rotor that casts the wake."""
     distance = -(geometry.offset[pair] * geometry.turn.conjugate()).real

@@ -38,9 +38,10 @@ def is_misaligned(p: Parameters, s: State, share: float) -> bool:
     """Whether the error is beyond this share of its limit."""
     if p.supervisor_yaw_error == 0.0:
         return False
-    cosine, sine = direction(share * p.supervisor_yaw_error)
     for at, least in ((_QUICK, _QUICK_CROSS_WIND), (_SLOW, _SLOW_CROSS_WIND)):
         along, across = s.yaw_wind[at], abs(s.yaw_wind[at + 1])
-        if across * cosine > along * sine and max(across, -along) > share * least:
-            return True
+        if max(across, -along) > share * least:
+            cosine, sine = direction(share * p.supervisor_yaw_error)
+            if across * cosine > along * sine:
+                return True
     return False

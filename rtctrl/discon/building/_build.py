@@ -12,7 +12,7 @@ from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
 from rtctrl.discon._settings import ShellSettings
 from rtctrl.discon.building._embedding import embedding_flags, embedding_sources
 from rtctrl.discon.building._header import generated_sources, swap_header
-from rtctrl.discon.building._native import core_digest, core_object
+from rtctrl.discon.building._native import core_digest, core_objects
 from rtctrl.discon.building._toolchain import (
     Target,
     bindings_folder,
@@ -88,7 +88,7 @@ def _cached_link(
     output = version_folder("linked", digest) / name
     with exclusive(output.parent):
         if not output.exists():
-            objects = [core_object(chosen)] if core else []
+            objects = core_objects(chosen) if core else []
             _link_into(output, sources + objects, generated, chosen.name, shared, flags)
     return output
 

@@ -1,6 +1,5 @@
 """Turns the core into an object file that needs neither Python nor numba."""
 
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,73 +7,57 @@ from rtctrl._errors import RunError
 from rtctrl.core._checks import find_problem
 from rtctrl.core._controller import start, step
 from rtctrl.core._records import Demands, Measurements, Parameters, State
-from rtctrl.discon._layout import record_dtype
-from rtctrl.discon._swap import read_measurements, write_demands
+from rtctrl.discon._layout import MEMORY, record_dtype
+from rtctrl.discon._swap import read_measurements, serve_in_memory, write_demands
 from rtctrl.discon.building._toolchain import Target
 from rtctrl.files._atomic import write_bytes
-from rtctrl.jit._digest import exclusive, source_digest, version_folder
+from rtctrl.jit._digest import digest_of, exclusive, source_digest, version_folder
 
 CORE_SOURCES = ("rtctrl.core", "rtctrl.discon._swap")
+HOSTED_ENTRY = "core_serve"
+# What `bindings/form.h` and `form_native.c` declare.
+_LIBRARY_ENTRIES = ("core_problem", "core_read", "core_write", "core_start", "core_step")
+_AVX_ENTRY = "core_step_avx"
 # All that the object may ask of the C library.
 _ALLOWED = {"sqrt", "floor", "ceil", "memcpy", "memmove", "memset"}
 
 
-def _entry_points() -> Iterator[tuple[str, Callable[..., Any], Any]]:
-    """What `bindings/form.h` declares."""
+def _translate_core() -> bytes:
     from numba import from_dtype, types
 
+    from rtctrl.jit._entry_points import c_functions
+    from rtctrl.jit._inlining import inline_modules
+
+    inline_modules(*CORE_SOURCES)
     p, s, m, d = (from_dtype(record_dtype(r)) for r in (Parameters, State, Measurements, Demands))
-    swap = types.CPointer(types.float32)
-    yield "core_problem", find_problem, types.int64(p, types.float64)
-    yield "core_read", read_measurements, types.void(swap, m)
-    yield "core_write", write_demands, types.void(d, swap)
-    yield "core_start", start, types.void(p, s, m, d)
-    yield "core_step", step, types.void(p, s, m, d)
-
-
-def _compile_core() -> bytes:
-    """LLVM bitcode in which only the entry points are visible."""
-    import llvmlite.binding as llvm
-    import numba
-
-    from rtctrl.jit._compile import make_jitable
-
-    make_jitable(*CORE_SOURCES)
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-    module, names = None, set()
-    for name, function, signature in _entry_points():
-        compiled = numba.cfunc(signature, **options)(function)
-        part = llvm.parse_assembly(compiled.inspect_llvm())
-        entry = part.get_function(compiled.native_name)
-        entry.name, entry.visibility = name, "hidden"
-        names.add(name)
-        if module is None:
-            module = part
-        else:
-            module.link_in(part)
-    assert module is not None
-    for value in (*module.functions, *module.global_variables):
-        if not value.is_declaration and value.name not in names:
-            value.linkage = "internal"
-            value.visibility = "default"
-    return module.as_bitcode()
-
-
-def _emit(bitcode: bytes, target: Target) -> bytes:
-    """Optimise again: with every callee in view, numba's paths for exceptions fall away."""
-    import llvmlite.binding as llvm
-
-    llvm.initialize_all_targets()
-    llvm.initialize_all_asmprinters()
-    machine = llvm.Target.from_triple(target.llvm_triple).create_target_machine(
-        cpu=target.llvm_cpu, opt=3, reloc="pic", codemodel="small"
+    swap, unused = types.CPointer(types.float32), types.voidptr
+    return c_functions(
+        {
+            "core_problem": (find_problem, (p, types.float64)),
+            "core_read": (read_measurements, (swap, m)),
+            "core_write": (write_demands, (d, swap)),
+            "core_start": (start, (p, s, m, d)),
+            "core_step": (step, (p, s, m, d)),
+            _AVX_ENTRY: (step, (p, s, m, d)),
+            HOSTED_ENTRY: (serve_in_memory, (swap, unused, p, from_dtype(MEMORY), unused)),
+        }
     )
+
+
+def _emit(bitcode: bytes, machine: Any, entries: tuple[str, ...]) -> bytes:
+    """With every callee inlined, numba's paths for exceptions fall away."""
+    import llvmlite.binding as llvm
+
     module = llvm.parse_bitcode(bitcode)
-    module.triple, module.data_layout = target.llvm_triple, str(machine.target_data)
-    for function in module.functions:
-        if function.linkage == llvm.Linkage.internal:
-            function.add_function_attribute("alwaysinline")
-    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    for value in (*module.functions, *module.global_variables):
+        if value.name in entries:
+            value.visibility = "hidden"
+        elif not value.is_declaration:
+            value.linkage, value.visibility = "internal", "default"
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.slp_vectorization = True
+    builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     needed = {
         value.name
@@ -86,20 +69,54 @@ def _emit(bitcode: bytes, target: Target) -> bytes:
             f"The compiled core still needs {', '.join(foreign)}, so it cannot run without Python. "
             "Something in rtctrl/core allocates, raises or calls beyond plain arithmetic."
         )
-    return machine.emit_object(module)
+    return bytes(machine.emit_object(module))
 
 
-def core_object(target: Target) -> Path:
-    """The object file for a target, from the cache if the sources are unchanged."""
+def _cached_object(name: str, machine: Any, entries: tuple[str, ...]) -> Path:
     folder = version_folder("core", core_digest())
-    path = folder / f"{target.name}-{target.llvm_cpu}.o"
+    path, bitcode = folder / f"{name}.o", folder / "core.bc"
     with exclusive(folder):
         if not path.exists():
-            bitcode = folder / "core.bc"
             if not bitcode.exists():
-                write_bytes(bitcode, _compile_core())
-            write_bytes(path, _emit(bitcode.read_bytes(), target))
+                write_bytes(bitcode, _translate_core())
+            write_bytes(path, _emit(bitcode.read_bytes(), machine, entries))
     return path
+
+
+def core_objects(target: Target) -> list[Path]:
+    """The object files for a target's library, from the cache if the sources are unchanged."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+
+    def made(features: str, *entries: str) -> Path:
+        machine = llvm.Target.from_triple(target.llvm_triple).create_target_machine(
+            target.llvm_cpu, features, opt=3, reloc="pic", codemodel="small"
+        )
+        return _cached_object(f"{target.name}-{target.llvm_cpu}{features}", machine, entries)
+
+    objects = [made("", *_LIBRARY_ENTRIES)]
+    if target.llvm_triple.startswith("x86_64"):
+        objects.append(made("+avx", _AVX_ENTRY))
+    return objects
+
+
+def loaded_core() -> Any:
+    """An LLVM engine that holds `HOSTED_ENTRY` in this process, compiled for this processor."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        cpu, features, opt=3, reloc="pic", jit=True
+    )
+    path = _cached_object(f"hosted-{digest_of(cpu, features)}", machine, (HOSTED_ENTRY,))
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(path.read_bytes()))
+    engine.finalize_object()
+    return engine
 
 
 def core_digest() -> str:

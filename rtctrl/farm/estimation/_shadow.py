@@ -10,12 +10,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from rtctrl._arrays import Array
 from rtctrl.farm._steady_wakes import SOURCES, Tables, available_power, facing, thrust_coefficient
 from rtctrl.jit._compile import cached_njit
+from rtctrl.jit._inlining import inlined
 from rtctrl.wakes._effects import NO_WAKES, merge, merged_deficit
 from rtctrl.wakes._geometry import REACH, Geometry, pair_wake
 
@@ -61,7 +61,7 @@ class Shadow:
         return _predict(geometry, self._history, clock)
 
 
-@register_jitable(_nrt=False)
+@inlined
 def _at_rotor(
     geometry: Geometry, history: NDArray[np.float32], clock: Clock, turbine: int, farm: int
 ) -> tuple[float, float, bool]:

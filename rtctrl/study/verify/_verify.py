@@ -114,7 +114,7 @@ def _scope(case: Case) -> str:
     if case.verify.quick:
         sentences.append("The quick set has few and short runs, so its extremes are too low.")
     if case.engine == "builtin":
-        sentences.append("The built-in simulator only screens; it has no side or edgewise loads.")
+        sentences.append("The built-in simulator only screens; it has no edgewise loads.")
     return " ".join(sentences)
 
 

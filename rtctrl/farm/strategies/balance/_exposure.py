@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 
 from rtctrl._arrays import Array
 from rtctrl.farm._steady_wakes import SOURCES, Tables, available_power, thrust_coefficient
 from rtctrl.jit._compile import cached_njit
+from rtctrl.jit._inlining import inlined
 from rtctrl.wakes._disc import valid_thrust_coefficient
 from rtctrl.wakes._effects import NO_WAKES, merge, merged_deficit
 from rtctrl.wakes._geometry import Geometry, Shed, pair_spacing, pair_wake
@@ -21,7 +21,7 @@ LOAD_SLOPE = 4  # Woehler exponent of a steel tower
 _AIR_DENSITY = 1.225
 
 
-@register_jitable(_nrt=False)
+@inlined
 def pair_effects(
     geometry: Geometry, pair: int, target: int, shed: Shed
 ) -> tuple[float, float, float]:

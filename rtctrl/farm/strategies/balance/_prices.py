@@ -8,7 +8,6 @@ and that of all in its wake. The level of prices follows the unspent budget.
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 
 from rtctrl._arrays import Array
 from rtctrl.farm._steady_wakes import (
@@ -29,6 +28,7 @@ from rtctrl.farm.strategies.balance._exposure import (
     pair_effects,
 )
 from rtctrl.jit._compile import cached_njit
+from rtctrl.jit._inlining import inlined
 from rtctrl.wakes._effects import NO_WAKES, Merged, merge, merged_deficit
 from rtctrl.wakes._geometry import Geometry, Indices
 
@@ -87,7 +87,7 @@ def best_outputs(
     return outputs
 
 
-@register_jitable(_nrt=False)
+@inlined
 def _renew(
     geometry: Geometry, inflow: tuple[float, float], wakes: Array, pair: int, target: int, ct: float
 ) -> None:
@@ -95,7 +95,7 @@ def _renew(
     wakes[pair, _DEFICIT], wakes[pair, _TURBULENCE] = effects[:2]
 
 
-@register_jitable
+@cached_njit(*SOURCES)
 def _by_source(geometry: Geometry) -> tuple[Indices, Indices]:
     """The pairs sorted by the turbine that casts the wake, and where each turbine's start."""
     starts = np.zeros(geometry.order.size + 1, np.int64)
@@ -109,7 +109,7 @@ def _by_source(geometry: Geometry) -> tuple[Indices, Indices]:
     return pairs, starts
 
 
-@register_jitable(_nrt=False)
+@inlined
 def _other_wakes(geometry: Geometry, wakes: Array, target: int, but: int) -> Merged:
     """All wakes at the target `but` one."""
     merged = NO_WAKES
@@ -125,7 +125,7 @@ def _other_wakes(geometry: Geometry, wakes: Array, target: int, but: int) -> Mer
     return merged
 
 
-@register_jitable(_nrt=False)
+@inlined
 def _add_cost(
     totals: Array,
     geometry: Geometry,
@@ -152,7 +152,7 @@ def _add_cost(
         )
 
 
-@register_jitable
+@inlined
 def _cheapest(
     tables: Tables, turbine: int, wind: float, energy_cost: float, downwind: Array, deepest: float
 ) -> float:
