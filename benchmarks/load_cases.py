@@ -39,7 +39,7 @@ def main():
     for turbine, name in TURBINES.items():
         for controller, label in (("rosco", "ROSCO"), ("default", "rtctrl")):
             columns[f"{name}, {label}"] = column(verified(turbine, controller, arguments.runs))
-    labels = [*(load.label for load in LOADS.values()), *FIGURES.values(), "Criteria that fail"]
+    labels = [*(load.title for load in LOADS.values()), *FIGURES.values(), "Criteria that fail"]
     publish(
         arguments, "load cases", ["Figure", *columns], zip(labels, *columns.values(), strict=True)
     )

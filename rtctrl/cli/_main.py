@@ -1,6 +1,7 @@
 """The `rtctrl` command: gathers the subcommands and turns errors into exit statuses."""
 
 import _thread
+import atexit
 import gc
 import signal
 import sys
@@ -94,6 +95,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Imports make many objects and little garbage; the default looks for some every 700.
     thresholds = gc.get_threshold()
     gc.set_threshold(20_000)
+    atexit.register(gc.freeze)  # spares the search through all of them as Python ends
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *place, **more: warn(str(message))

@@ -18,6 +18,7 @@ from rtctrl.scenario._channels import CHANNELS
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._controllers import hosted
 from rtctrl.sim._dispatch import dispatch
+from rtctrl.sim._head_start import compiling_core
 from rtctrl.sim._plant import Farm
 from rtctrl.sim.wind._course import Stretch, stretches
 
@@ -48,9 +49,10 @@ def simulate(
     period = scenario.steps_in(dispatcher.period, "farm.period") if dispatcher else total
     fitting = int(_BLOCK_BYTES / (4 * len(CHANNELS) * len(scenario.sites)))
     rows = min(_BLOCK_ROWS, fitting, scenario.row_count)
-    farm = Farm(scenario, rows, iter(wind or stretches(scenario)))
-    output = _Output(scenario, farm, sink)
     threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    with compiling_core(scenario, threads):
+        farm = Farm(scenario, rows, iter(wind or stretches(scenario)))
+    output = _Output(scenario, farm, sink)
     with (
         hosted(scenario, farm.swap, dispatcher.period if dispatcher else None, folder) as hosts,
         ThreadPoolExecutor(max(threads - 1, 1)) as pool,

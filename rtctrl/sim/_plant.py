@@ -32,6 +32,7 @@ class Farm:
         self._stretches = wind
         self._stretch = next(self._stretches)
         self._hosts: Sequence[Host] = ()
+        self._advance((0, 0), (0, 0))  # compiles the kernel
 
     def connect(self, hosts: Sequence[Host]) -> None:
         """From now on each step calls the turbine's controller."""

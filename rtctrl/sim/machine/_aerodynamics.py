@@ -25,7 +25,7 @@ AERODYNAMICS = np.dtype(
         ("first_pitch", "f8"),
         ("columns_per_radian", "f8"),
         # Torque, thrust and root moment by the flow, and the induced velocity by the wind.
-        ("table", "f4", (_FLOWS, _PITCHES, 4)),
+        ("table", "f8", (_FLOWS, _PITCHES, 4)),
     ],
     align=True,
 )

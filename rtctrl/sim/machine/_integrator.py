@@ -1,9 +1,9 @@
 """Velocity Verlet: second order, one evaluation a step, and no numerical damping of the tower."""
 
-import cmath
 import math
 from typing import Any
 
+from rtctrl.core._numerics import direction
 from rtctrl.sim.machine._dynamics import AZIMUTH, STATES, VELOCITY, derivative
 
 
@@ -16,7 +16,8 @@ def predict(rotor: Any, step: float) -> None:
         state[index] += step * rate[index]
     if not 0.0 <= state[AZIMUTH] < 2 * math.pi:
         state[AZIMUTH] %= 2 * math.pi
-    rotor.turn = cmath.rect(1.0, state[AZIMUTH])
+    cosine, sine = direction(state[AZIMUTH])
+    rotor.turn = complex(cosine, sine)
 
 
 def correct(model: Any, rotor: Any, step: float) -> None:

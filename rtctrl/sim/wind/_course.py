@@ -96,11 +96,12 @@ def first_course(scenario: Scenario) -> np.void:
 def stretches(scenario: Scenario) -> Iterator[Stretch]:
     """One stretch for each block of turbulence."""
     steps_per_block = BLOCK_SAMPLES * SAMPLE_STEP / scenario.step
+    is_constant = scenario.wind.kind in ("steady", "turbulent", "field") and not scenario.wind.table
     for index, block in enumerate(_turbulence_blocks(scenario)):
         first, end = (math.ceil(edge * steps_per_block - 1e-6) for edge in (index, index + 1))
         time = np.arange(first, end, dtype=float) * scenario.step
         course = np.zeros(len(time), COURSE)
-        _set_mean_wind(course, scenario, time)
+        _set_mean_wind(course, scenario, time[:1] if is_constant else time)
         course["position"] = np.maximum(time / SAMPLE_STEP - index * BLOCK_SAMPLES, 0.0)
         for begin, until in scenario.stops:
             course["stop"][(time >= begin) & (time < until)] = 1.0

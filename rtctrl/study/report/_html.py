@@ -43,6 +43,26 @@ def new_figure(
     return figure, axes
 
 
+def fix_margins(figure: Figure, left: float, top: float, gap: float) -> None:
+    """In inches. Fitting the margins to the labels takes as long as drawing the figure."""
+    (width, height), (rows, columns) = figure.get_size_inches(), _shape(figure)
+    figure.set_layout_engine(None)
+    room = width - left - 0.15, height - top - 0.55
+    figure.subplots_adjust(
+        left=left / width,
+        right=(left + room[0]) / width,
+        bottom=0.55 / height,
+        top=1 - top / height,
+        wspace=gap * columns / (room[0] - gap * (columns - 1)),
+        hspace=gap * rows / (room[1] - gap * (rows - 1)),
+    )
+
+
+def _shape(figure: Figure) -> tuple[int, int]:
+    grid: Any = figure.axes[0].get_gridspec()
+    return grid.nrows, grid.ncols
+
+
 def legend_above(figure: Figure, axis: Any) -> None:
     """The labels of one axis as a legend for the whole figure."""
     handles, labels = axis.get_legend_handles_labels()

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rtctrl.core._codes import MODE_NAMES
 from rtctrl.fatigue._spectral import welch_spectrum
-from rtctrl.study.report._html import legend_above, new_figure, plain, shade_transient
+from rtctrl.study.report._html import fix_margins, legend_above, new_figure, plain, shade_transient
 from rtctrl.study.run._traces import Traces
 from rtctrl.turbine._description import Turbine
 
@@ -61,9 +61,13 @@ def series_figure(
         shade_transient(axis, start)
         axis.margins(x=0)
     axes[-1].set_xlabel("Time, s")
-    figure.align_ylabels()
     if len(lines) > 1:
+        figure.align_ylabels()
         legend_above(figure, axes[0])
+    else:
+        fix_margins(figure, left=1.15, top=0.25, gap=0.25)
+        for axis in axes:
+            axis.yaxis.set_label_coords(-0.09, 0.5)
     return figure
 
 
@@ -95,7 +99,7 @@ def spectra_figure(runs: Mapping[str, Traces], kind: Turbine) -> Figure:
     marks[f"{kind.rotor.blades}P"] = kind.rotor.blades * one_p
     figure, axes = new_figure(1, len(_SPECTRA), height=3.3)
     for axis, (name, title) in zip(axes, _SPECTRA.items(), strict=True):
-        axis.set_title(title, fontsize=10)
+        axis.set_title(title, fontsize=10, y=1.0)
         axis.set_xlabel("Frequency, Hz")
         for label, run in runs.items():
             frequency, density = welch_spectrum(run.at_full_rate(name), run.step, segment=100.0)
@@ -115,4 +119,6 @@ def spectra_figure(runs: Mapping[str, Traces], kind: Turbine) -> Figure:
         axis.yaxis.set_major_formatter(lambda value, _: f"1e{math.log10(value):.0f}")
     if len(runs) > 1:
         legend_above(figure, axes[0])
+    else:
+        fix_margins(figure, left=0.55, top=0.3, gap=0.6)
     return figure
