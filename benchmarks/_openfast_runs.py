@@ -105,11 +105,10 @@ def cached_case(case: str, settings: dict, runs: Path) -> Path:
     from rtctrl.study.run._run import run
 
     loaded = load_case(case, settings)
-    folder = (
-        runs
-        / loaded.engine
-        / f"{Path(case).stem}-{loaded.farm.strategy}-{_key([loaded, code_key()])}"
-    )
+    packages = ["core", "discon", "openfast", "tuning", "turbine"]
+    packages += ["farm", "wakes"] * loaded.has_farm_control + ["sim"] * (loaded.engine == "builtin")
+    key = _key([loaded, code_key(*packages)])
+    folder = runs / loaded.engine / f"{Path(case).stem}-{loaded.farm.strategy}-{key}"
     with _lock(folder):
         if not folder.exists():
             run(case, folder, settings=settings)

@@ -19,7 +19,8 @@ from rtctrl.files._outb import read_output
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
 # Wind speed and spacing. The estimator was developed at 9 m/s and 4 diameters, on another seed.
-CONDITIONS = ((11, 5),)
+CONDITIONS = ((8, 7), (11, 5), (13, 3))
+STRATEGIES = ("even", "rear-first")
 FREE = {"farm.strategy": "none", "farm.power": None, "farm.reserve": None}
 GRID16 = {"duration": 500, "transient": 300, "openfast.wake_spacing": 40}
 
@@ -35,12 +36,14 @@ def figures(case, settings, runs):
 def reserve(arguments):
     rows = []
     for condition in CONDITIONS:
-        free, curtailed = (
-            figures("row3", row(*condition) | FREE | asked, arguments.runs)["power"]
-            for asked in ({}, {"farm.strategy": "even", "farm.reserve": 0.1})
+        free = figures("row3", row(*condition) | FREE, arguments.runs)["power"]
+        held = (
+            figures("row3", row(*condition) | FREE | asked, arguments.runs)["power"] / free
+            for asked in ({"farm.strategy": name, "farm.reserve": 0.1} for name in STRATEGIES)
         )
-        rows.append([*condition, f"{100 * (1 - curtailed / free):.1f}"])
-    publish(arguments, "FAST.Farm reserve", ["Wind, m/s", "Spacing, D", "Reserve held, %"], rows)
+        rows.append([*condition, *(f"{100 * (1 - share):.1f}" for share in held)])
+    header = ["Wind, m/s", "Spacing, D", *(f"`{name}`, %" for name in STRATEGIES)]
+    publish(arguments, "FAST.Farm reserve", header, rows)
 
 
 def power(arguments):

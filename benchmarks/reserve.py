@@ -4,6 +4,8 @@
 `signal`: tracking a grid signal that moves about 90 % of the mean available power.
 """
 
+from functools import cache
+
 import numpy as np
 from _common import publish, run_parts
 from _farm_runs import in_memory
@@ -13,32 +15,37 @@ from rtctrl.wakes._catalogue import FLOW_MODEL, MODELS
 # Wind speed and spacing. The estimator was developed on others, and on other seeds.
 CONDITIONS = ((8, 5), (10, 3), (11, 7), (14, 4))
 COMMON = {"wind.intensity": 0.09, "step": 0.05, "output.step": 2, "farm.period": 2}
-COMMON |= {"farm.strategy": "even", "layout.rows": 3}
-# Columns of turbines, and the time for which the farm runs free before the reserve is asked for, s.
-FARMS = {"3 turbines, at once": (1, 0), "9 turbines, after an hour": (3, 3600)}
+# The strategy, the columns of three turbines, and the time before the reserve is asked for, s.
+FARMS = {
+    "`rear-first`, 3 turbines": ("rear-first", 1, 0),
+    "`even`, 3 turbines": ("even", 1, 0),
+    "`even`, 9 turbines, after an hour": ("even", 3, 3600),
+}
 SETTLING, COUNTED = 300, 1200  # s
 
 
-def held(model, columns, free_time, estimator):
-    for seed, (speed, spacing) in enumerate(CONDITIONS, start=101):
-        settings = COMMON | {"wakes.model": model, "layout.columns": columns, "seed": seed}
-        settings |= {"wind.speed": speed, "layout.spacing": spacing}
-        settings |= {"transient": free_time + SETTLING, "duration": free_time + SETTLING + COUNTED}
-        asked = {"farm.reserve": [[free_time, 0], [free_time, 0.1]], "farm.estimator": estimator}
-        curtailed, free = (
-            in_memory("grid16", settings | each)["GenPwr"].sum()
-            for each in (asked, {"farm.strategy": "none"})
-        )
-        yield f"{100 * (1 - curtailed / free):.1f}"
+@cache
+def energy(model, columns, free_time, condition, strategy="none", estimator="auto"):
+    speed, spacing = CONDITIONS[condition]
+    settings = COMMON | {"wakes.model": model, "layout.rows": 3, "layout.columns": columns}
+    settings |= {"wind.speed": speed, "layout.spacing": spacing, "seed": 101 + condition}
+    settings |= {"transient": free_time + SETTLING, "duration": free_time + SETTLING + COUNTED}
+    settings |= {"farm.reserve": [[free_time, 0], [free_time, 0.1]], "farm.estimator": estimator}
+    return in_memory("grid16", settings | {"farm.strategy": strategy})["GenPwr"].sum()
+
+
+def held(model, strategy, columns, free_time, estimator="auto"):
+    runs = [(model, columns, free_time, condition) for condition in range(len(CONDITIONS))]
+    shares = (energy(*run, strategy, estimator) / energy(*run) for run in runs)
+    return ", ".join(f"{100 * (1 - share):.1f}" for share in shares)
 
 
 def reserve(arguments):
     rows = []
     for model in (*MODELS, FLOW_MODEL):
-        cells = [", ".join(held(model, *farm, "auto")) for farm in FARMS.values()]
-        known = ", ".join(held(model, 1, 0, model)) if model in MODELS else None
-        rows.append([f"`{model}`", *cells, known])
-    publish(arguments, "reserve", ["Plant", *FARMS, "3 turbines, model given"], rows)
+        known = held(model, "even", 1, 0, model) if model in MODELS else None
+        rows.append([f"`{model}`", *(held(model, *farm) for farm in FARMS.values()), known])
+    publish(arguments, "reserve", ["Plant", *FARMS, "`even`, 3 turbines, model given"], rows)
 
 
 def signal(arguments):

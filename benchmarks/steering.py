@@ -15,7 +15,8 @@ from rtctrl.study.case._file import load_case
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
 # FAST.Farm's wake, the spacing in diameters, and the wind's angle to the row in deg.
-ROWS = (("curled", 6, 3), ("polar", 6, 3), ("polar", 6, 15))
+ROWS = (("curled", 6, 3), ("polar", 5, 3), ("polar", 6, 3), ("polar", 7, 3), ("polar", 6, 15))
+SEED, TRANSIENT = 102, 320  # the strategy was developed on other seeds
 YAWING = {  # the deck's own yaw spring would need a shorter step
     "ElastoDyn": {mode: mode == "YawDOF" for mode in FAST_MODES},
     "ServoDyn": {"YawSpr": 1e9, "YawDamp": 1e8},
@@ -28,7 +29,16 @@ LARGE |= {"step": 0.05, "output.step": 1, "farm.period": 4}
 
 def row_settings(wake, spacing, direction):
     settings = {"openfast.wake_model": wake, "layout.spacing": spacing, "wind.direction": direction}
-    return FAST_FARM | settings | {"openfast.patch": YAWING, "duration": 800, "transient": 400}
+    return (
+        FAST_FARM
+        | settings
+        | {
+            "seed": SEED,
+            "openfast.patch": YAWING,
+            "duration": TRANSIENT + 400,
+            "transient": TRANSIENT,
+        }
+    )
 
 
 def fast_farm(arguments):
@@ -42,7 +52,7 @@ def fast_farm(arguments):
             free = cached_case("steering3", row_settings(*row) | FREE, arguments.runs)
         ours, theirs = (read_summary(each / SUMMARY_FILE)["metrics"] for each in (steered, free))
         keys = ("power", "del_TwrBsMyt", "del_RootMyb1")
-        offsets = ", ".join(f"{x:.0f}" for x in sent[:, log.time > 400].mean(axis=1))
+        offsets = ", ".join(f"{x:.0f}" for x in sent[:, log.time > TRANSIENT].mean(axis=1))
         rows.append([*row, offsets, *(f"{100 * (ours[k] / theirs[k] - 1):+.1f}" for k in keys)])
     header = ["Wake", "Spacing, D", "Wind off the row, deg", "Mean offsets, deg", "Power, %"]
     publish(arguments, "steering in FAST.Farm", [*header, "Tower DEL, %", "Blade DEL, %"], rows)

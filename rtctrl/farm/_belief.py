@@ -14,7 +14,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Belief:
-    """`depth` and `recovery` belong to the likeliest model, as factors on its published values."""
+    """`depth`, `recovery` and `deflection` are factors on the likeliest model's own values."""
 
     speed: Estimate  # of the free wind, m/s
     direction: Estimate  # bearing that it comes from, rad
@@ -23,6 +23,8 @@ class Belief:
     parameters: WakeParameters
     depth: Estimate
     recovery: Estimate
+    deflection: Estimate
     probabilities: dict[str, float]  # of each model
+    models: list[tuple[WakeParameters, float]]  # each as learned, with its own lasting direction
     vane_bias: Array  # of each turbine against the others, rad clockwise
     uncontrolled: float  # the farm's power without control, as a mean over a minute, W

@@ -47,7 +47,12 @@ def _wind_at(
             offset, one = hubs[turbine] - points[point], state[:, turbine]
             if offset.real < 0.0:
                 shed = one[THRUST_COEFFICIENT], one[YAW], math.hypot(ambient, one[ADDED]), ambient
-                source = (geometry.diameter[turbine], *shed, geometry.expansion)
+                source = (
+                    geometry.diameter[turbine],
+                    *shed,
+                    geometry.expansion,
+                    geometry.deflection,
+                )
                 place = -offset.real, offset.imag, 0.0, _PROBE, 0.0
                 deficit = geometry.depth * wake(geometry.model, (source, place))[0]
                 merged = merge(geometry.model, merged, deficit, 0.0, one[WIND] / max(free, 1e-9))

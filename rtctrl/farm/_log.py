@@ -27,6 +27,8 @@ FARM_CHANNELS = {
     "EstDepthSD": "-",
     "EstRecov": "-",
     "EstRecovSD": "-",
+    "EstDefl": "-",
+    "EstDeflSD": "-",
 }
 TURBINE_CHANNELS = {
     "Present": "-",
@@ -78,8 +80,11 @@ class DispatchLog:
         counts = snapshot.present.sum(), latest.taking_part
         sent_columns = sent.power, sent.absolute, sent.priority, sent.yaw
         belief = latest.belief
-        estimates = belief.speed, belief.direction, belief.intensity, belief.depth, belief.recovery
-        learned = [number for each in estimates for number in (each.value, each.deviation)]
+        estimates = belief.speed, belief.direction, belief.intensity
+        factors = belief.depth, belief.recovery, belief.deflection
+        learned = [
+            number for each in estimates + factors for number in (each.value, each.deviation)
+        ]
         self._append(np.concatenate([powers, counts, learned, *snapshot[1:], *sent_columns]))
         self._last = latest
 

@@ -26,7 +26,7 @@ from rtctrl.sim.wind._solved import SolvedWakes
 from rtctrl.sim.wind._spectra import LATERAL_DEVIATION
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
-from rtctrl.wakes._catalogue import FLOW_MODEL, WakeParameters
+from rtctrl.wakes._catalogue import FLOW_MODEL, WakeParameters, wake_model
 from rtctrl.wakes._geometry import Geometry, no_pairs, wake_geometry
 
 Records = NDArray[np.void]
@@ -171,7 +171,7 @@ def _flow(scenario: Scenario, geometry: Geometry) -> Records:
         settings.meandering,
         _drift(scenario),
         settings.added_turbulence,
-        settings.model != "gaussian",
+        settings.model == FLOW_MODEL or wake_model(settings.model).STIRS_WHOLE_ROTOR,
     )
     return np.array([record], dtype=FLOW)
 

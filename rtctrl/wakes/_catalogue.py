@@ -1,9 +1,10 @@
 """The wake models by name. To add one, write its module and add its line to `MODELS`.
 
-A model is a module of two plain functions, which numba must be able to compile, and two constants.
+A model is a module of two plain functions that numba can compile, and three constants.
 Lengths are in m. `source` belongs to the turbine that casts the wake: its diameter, its thrust
 coefficient on the wind along its axis, its yaw from the wind (rad, anticlockwise), the turbulence
-intensity that it meets, the intensity of the free wind, and the model's `expansion`.
+intensity that it meets, the intensity of the free wind, the model's `expansion`, and a factor on
+the deflection by yaw.
 
 - `reach(source, distance)` is how far from its axis the wake can matter, `distance` downwind.
 - `wake(source, place)` is for `place`: the distance downwind, where the wake's axis passes to the
@@ -12,6 +13,8 @@ intensity that it meets, the intensity of the free wind, and the model's `expans
 - `EXPANSION` is the usual value of that setting.
 - `ADDS_UP` is true if deficits are shares of the source's own wind, and add up. Otherwise they are
   shares of the free wind, and merge as the root of the sum of their squares.
+- `STIRS_WHOLE_ROTOR` is true if the added turbulence is as large in scale as the ambient. Otherwise
+  it loads the blades, and leaves a rotor's mean wind alone.
 """
 
 from importlib import import_module
@@ -38,11 +41,12 @@ def model_number(name: str) -> int:
 
 
 class WakeParameters(NamedTuple):
-    """A model as it is set or has been learned. `depth` is a factor on its deficits."""
+    """A model as it is set or has been learned. The last two are factors on its own values."""
 
     model: str
     expansion: float
     depth: float = 1.0
+    deflection: float = 1.0
 
     @classmethod
     def usual(cls, model: str, alpha: float | None = None) -> Self:

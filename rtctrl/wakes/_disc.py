@@ -2,7 +2,7 @@
 
 import math
 
-Source = tuple[float, float, float, float, float, float]
+Source = tuple[float, float, float, float, float, float, float]
 Place = tuple[float, float, float, float, float]
 # The mean share of the wind that is missing, the added turbulence intensity, the share of the rotor
 # that is covered, and the deficit's sin(azimuth) term.
@@ -29,7 +29,8 @@ def top_hat(source: Source, place: Place, width: float, depth: float) -> Effect:
     diameter, ct, yaw = source[:3]
     distance, left, above, rotor, _ = place
     if yaw != 0.0:
-        left -= 0.5 * ct * math.cos(yaw) ** 2 * math.sin(yaw) * distance * diameter / width
+        angle = 0.5 * ct * math.cos(yaw) ** 2 * math.sin(yaw)
+        left -= source[6] * angle * distance * diameter / width
     covered = overlap(rotor, width, math.sqrt(left**2 + above**2))
     if covered == 0.0:
         return NO_EFFECT

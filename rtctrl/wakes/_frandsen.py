@@ -6,6 +6,7 @@ from rtctrl.wakes._disc import Effect, Place, Source, top_hat, valid_thrust_coef
 
 EXPANSION = 0.5  # Frandsen's alpha in StrathFarm and SimWindFarm
 ADDS_UP = False
+STIRS_WHOLE_ROTOR = True
 
 
 def _width(source: Source, ct: float, distance: float) -> float:

@@ -10,6 +10,7 @@ from rtctrl.wakes._disc import NO_EFFECT, Effect, Place, Source, valid_thrust_co
 
 EXPANSION = 1.0  # a factor on the pace of recovery
 ADDS_UP = True
+STIRS_WHOLE_ROTOR = False
 
 _FIRST_WIDTH = 1 / math.sqrt(8)  # standard deviation in the near wake, in diameters
 _WIDTHS_OF_REACH = 3.0
@@ -53,7 +54,7 @@ def wake(source: Source, place: Place) -> Effect:
     wide, high = grown + _FIRST_WIDTH * cosine, grown + _FIRST_WIDTH
     area = wide * high / (_FIRST_WIDTH**2 * cosine)
     if yaw != 0.0 and cosine > 0.1:
-        left -= _deflection(source, ct, near, spacing, math.sqrt(area))
+        left -= source[6] * _deflection(source, ct, near, spacing, math.sqrt(area))
     radius = 0.5 * place[3] * scale
     if abs(left) > _WIDTHS_OF_REACH * wide + radius:
         return NO_EFFECT

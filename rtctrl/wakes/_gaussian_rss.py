@@ -8,10 +8,11 @@ from rtctrl.wakes._disc import Effect, Place, Source
 
 EXPANSION = _gaussian.EXPANSION
 ADDS_UP = False
+STIRS_WHOLE_ROTOR = False
 
 
 def _unstirred(source: Source) -> Source:
-    return source[0], source[1], source[2], source[4], source[4], source[5]
+    return source[0], source[1], source[2], source[4], source[4], source[5], source[6]
 
 
 def reach(source: Source, distance: float) -> float:

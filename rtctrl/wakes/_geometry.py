@@ -40,6 +40,7 @@ class Geometry(NamedTuple):
     model: int
     expansion: float
     depth: float
+    deflection: float = 1.0
     turn: complex = 1 + 0j  # the direction in which the wind blows now
 
     def under(self, parameters: WakeParameters, turned: float = 0.0) -> "Geometry":
@@ -48,6 +49,7 @@ class Geometry(NamedTuple):
             model=model_number(parameters.model),
             expansion=float(parameters.expansion),
             depth=float(parameters.depth),
+            deflection=float(parameters.deflection),
             turn=complex(math.cos(turned), -math.sin(turned)),
         )
 
@@ -89,7 +91,8 @@ def wake_at(
     if place[0] < _NEAREST * diameter:
         return NO_EFFECT
     ct, yaw, added, ambient = shed
-    source = diameter, ct, yaw, math.sqrt(ambient**2 + added**2), ambient, geometry.expansion
+    intensity = math.sqrt(ambient**2 + added**2)
+    source = diameter, ct, yaw, intensity, ambient, geometry.expansion, geometry.deflection
     where = place[0], place[1], geometry.above[pair], geometry.diameter[target], place[2]
     deficit, turbulence, covered, skew = wake(geometry.model, (source, where))
     return geometry.depth * deficit, turbulence, covered, geometry.depth * skew
@@ -143,7 +146,7 @@ def _pairs(
             if way.real >= length * edge.real:
                 nearest = complex(length, 0.0)
             if nearest.real >= _NEAREST * size:
-                shed = size, 1.0, 0.0, intensity, ambient, expansion
+                shed = size, 1.0, 0.0, intensity, ambient, expansion, 1.0
                 wide = reach(number, (shed, nearest.real)) + 0.5 * diameter[target]
                 if abs(nearest.imag) < wide:
                     weakness[source] = 2 * math.log(length / size) + 4 * (nearest.imag / wide) ** 2

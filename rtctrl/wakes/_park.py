@@ -6,6 +6,7 @@ from rtctrl.wakes._disc import Effect, Place, Source, top_hat, valid_thrust_coef
 
 EXPANSION = 0.4  # the decay constant over the turbulence intensity, by the usual rule
 ADDS_UP = False
+STIRS_WHOLE_ROTOR = True
 _LEAST_INTENSITY = 0.05
 
 

@@ -12,7 +12,7 @@ from rtctrl.wakes._navier_stokes import FlowField
 
 
 def source(name, expansion=None, yaw=0.0, ct=0.8, intensity=0.1):
-    return 100.0, ct, yaw, intensity, intensity, expansion or wake_model(name).EXPANSION
+    return 100.0, ct, yaw, intensity, intensity, expansion or wake_model(name).EXPANSION, 1.0
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_the_gaussian_wake_is_that_of_floris(yaw, intensity):
     x, y = (diameter * grid.ravel() for grid in np.meshgrid([6.0, 10.0], np.linspace(-1, 1, 9)))
     theirs = 1 - floris.sample_flow_at_points(x, y, np.full(x.size, 90.0))[0] / 8
     # FLORIS's coefficient already holds the cosine that ours is multiplied by.
-    shed = diameter, ct / np.cos(np.radians(yaw)), np.radians(yaw), intensity, intensity, 1.0
+    shed = diameter, ct / np.cos(np.radians(yaw)), np.radians(yaw), intensity, intensity, 1.0, 1.0
     model = wake_model("gaussian")
     ours = [model.wake(shed, (a, -b, 0.0, 0.1, 0.0))[0] for a, b in zip(x, y, strict=True)]
     assert theirs.max() > 0.15

@@ -15,11 +15,21 @@ from rtctrl.farm._farm import Farm
 from rtctrl.farm._snapshot import Snapshot
 from rtctrl.farm.estimation import _shadow
 from rtctrl.farm.estimation._free_wind import CLEAR, FreeWind
-from rtctrl.farm.estimation._learning import DEPTH, NUDGES, PRIORS, RECOVERY, TURN, Learner, weigh
+from rtctrl.farm.estimation._learning import (
+    DEFLECTION,
+    NUDGES,
+    PRIORS,
+    RECOVERY,
+    TURN,
+    Learner,
+    weigh,
+)
+from rtctrl.farm.estimation._same_air import SameAir
 from rtctrl.farm.estimation._shadow import ACTUAL, SHADOW, SLOWEST_WIND, Clock, Shadow
 from rtctrl.farm.estimation._vanes import Vanes, wrapped
 from rtctrl.turbine._description import YAW_LOSS
 from rtctrl.wakes._catalogue import WakeParameters
+from rtctrl.wakes._frame import wind_frame
 from rtctrl.wakes._geometry import Geometry
 
 _SLOT, _LESSON = 4.0, 20.0  # s between runs of the models, and between updates of their parameters
@@ -53,12 +63,15 @@ class FarmEstimator:
     def _restart(self) -> None:
         farm, count = self._farm, len(self._farm)
         usual = [WakeParameters.usual(name, farm.wake_expansion) for name in self._names]
+        if self._learns:
+            usual = [each._replace(deflection=PRIORS[each.model].deflection) for each in usual]
         self._learners = [Learner(each, PRIORS[each.model]) for each in usual]
         self._shadows = [Shadow(farm.positions, farm.diameter, self._slot) for _ in usual]
         self._weights = weigh(self._learners)
         self._vanes = Vanes(count, farm.wind_direction)
         self._wind = FreeWind(farm.diameter, farm.turbulence_intensity)
         self._first: int | None = None
+        self._same_air, self._has_steered = SameAir(), False
         self._latest = self._taught = 0
         self._uncontrolled = self._studied = 0.0
         # Sums over this slot: reports, wind, power, available power, and the PAC's activity.
@@ -100,6 +113,7 @@ class FarmEstimator:
 
     def _run_models(self, slot: int, heading: Array, steered: Mask) -> None:
         seconds = self._farm.period if self._first is None else (slot - self._latest) * self._slot
+        self._has_steered |= bool(steered.any())
         if self._learns:
             bearings = np.where(self._vane_sum != 0, np.angle(self._vane_sum), np.nan)
             self._vanes.update(bearings, seconds, self._in_steered_wakes(steered))
@@ -132,7 +146,9 @@ class FarmEstimator:
         wind = np.where(reports > 0, wind * (available > 0) / np.maximum(reports, 1), np.nan)
         output = np.where(available > 0, power / np.maximum(available, 1.0), 1.0)
         output = np.where((active > 0) | (output < 1 - _RIPPLE), output, 1.0)
-        yaw = np.nan_to_num(wrapped(self._direction(self._likeliest) - heading))
+        # A rotor in a steered wake answers to the wind that its own vane shows.
+        met = self._direction(self._likeliest) + self._vanes.cross_flow
+        yaw = np.nan_to_num(wrapped(met - heading))
         return np.array([wind, output, yaw, yaw * ~steered])
 
     def _clock(self, first_wind: float = 0.0) -> Clock:
@@ -164,50 +180,65 @@ class FarmEstimator:
         )
 
     def _learn(self, seconds: float) -> None:
-        clock, slots = self._clock(), self._lesson[0]
-        models = [
-            self._linearise(*each, clock)
-            for each in zip(self._learners, self._shadows, strict=True)
-        ]
+        downwind = wind_frame(self._farm.positions, self._vanes.direction.value)[0]
+        way = max(self._wind.speed.value, SLOWEST_WIND) * seconds
+        lesson = self._same_air.line_up(self._lesson_by_model(), (downwind.max() - downwind) / way)
         # All models are judged on the same turbines.
-        used = (slots == slots.max()) & (slots > 0) & np.isfinite(models).all(axis=(0, 2))
-        if used.sum() < 2:
+        lesson = lesson[np.isfinite(lesson).all(axis=(1, 2))]
+        if len(lesson) < 2:
             return
         self._studied = min(self._studied + seconds, _LONGEST_EVIDENCE)
         # Gusts and lasting errors outlive a lesson, so each lesson counts as less than a new one.
         gusts = self._wind.rotor_intensity**2 * max(2 * self._wind.gust_time / seconds, 1.0)
         noise = math.sqrt(gusts + _LASTING_ERROR**2 * self._studied / seconds)
-        for learner, slopes, shares in zip(self._learners, models, self._lesson[2:], strict=True):
-            learner.update(
-                np.log(self._lesson[1, used] / shares[used]), slopes[used], noise, seconds
-            )
+        for index, learner in enumerate(self._learners):
+            learner.update(lesson[:, index, 0], lesson[:, index, 1:], noise, seconds)
         self._weights = weigh(self._learners)
+
+    def _lesson_by_model(self) -> Array:
+        """[turbine, model, :]: the model's error if its parameters were zero, then its slopes."""
+        clock, (slots, winds), parts = self._clock(), self._lesson[:2], []
+        whole = (slots == slots.max()) & (slots > 0)
+        for learner, shadow, shares in zip(
+            self._learners, self._shadows, self._lesson[2:], strict=True
+        ):
+            slopes = self._linearise(learner, shadow, clock)
+            errors = np.log(np.where(whole, winds, np.nan) / np.where(whole, shares, 1.0))
+            parts.append(np.column_stack([errors + slopes @ learner.values, slopes]))
+        return np.stack(parts, axis=1)
 
     def _linearise(self, learner: Learner, shadow: Shadow, clock: Clock) -> Array:
         """[turbine, parameter]: slopes of the logarithm of each turbine's share of the wind."""
-        now, (_, faster, turned) = shadow.shares[ACTUAL], np.diag(NUDGES)
-        recovered, right, left = (
-            shadow.predict(self._geometry(learner, nudge), clock)
-            for nudge in (faster, turned, -turned)
-        )
-        slopes = now - 1, (recovered - now) / NUDGES[RECOVERY], (right - left) / (2 * NUDGES[TURN])
+        now, nudges = shadow.shares[ACTUAL], np.diag(NUDGES)
+
+        def slope(parameter: int, sign: int = 1) -> Array:
+            nudged = shadow.predict(self._geometry(learner, sign * nudges[parameter]), clock)
+            return np.asarray(sign * (nudged - now) / NUDGES[parameter])
+
+        deflection = slope(DEFLECTION) if self._has_steered else 0.0 * now
+        slopes = now - 1, slope(RECOVERY), deflection, (slope(TURN) + slope(TURN, -1)) / 2
         return np.transpose(slopes / now)
 
     def _belief(self) -> Belief:
         learner, vanes = self._likeliest, self._vanes.direction
-        deviations, factors = learner.deviations * self._learns, np.exp(learner.values)
+        deviations, factors = learner.deviations * self._learns, np.exp(learner.values[:TURN])
+        models = [each.parameters() for each in self._learners]
         straying = math.hypot(vanes.deviation, deviations[TURN])
+        factors[DEFLECTION] = learner.parameters()[0].deflection
+        depth, recovery, deflection = map(
+            Estimate, factors.tolist(), (factors * deviations[:TURN]).tolist()
+        )
         return Belief(
             speed=self._wind.speed,
             direction=Estimate(self._direction(learner) % math.tau, straying),
             lasting_direction=(self._vanes.lasting + float(learner.values[TURN])) % math.tau,
             intensity=self._intensity,
             parameters=learner.parameters()[0],
-            depth=Estimate(float(factors[DEPTH]), float(factors[DEPTH] * deviations[DEPTH])),
-            recovery=Estimate(
-                float(factors[RECOVERY]), float(factors[RECOVERY] * deviations[RECOVERY])
-            ),
+            depth=depth,
+            recovery=recovery,
+            deflection=deflection,
             probabilities=dict(zip(self._names, self._weights.tolist(), strict=True)),
+            models=[(model, self._vanes.lasting + turn) for model, turn in models],
             vane_bias=self._vanes.bias.copy(),
             uncontrolled=self._uncontrolled,
         )

@@ -11,6 +11,7 @@ from rtctrl.farm._belief import Estimate
 _DIRECTION_TIME, _WANDER_TIME, _BIAS_TIME = 60.0, 600.0, 1800.0  # s
 _TREND_TIME = 240.0  # s; the direction's changes within this count as its uncertainty
 _LONE_VANE_TIME = 240.0  # s
+_CROSS_FLOW_TIME = 30.0  # s
 _FIRST_DEVIATION = math.radians(3.0)
 _VANE_TIME = 20.0  # s for which the error of one vane in turbulence lasts
 
@@ -24,6 +25,7 @@ class Vanes:
 
     def __init__(self, turbines: int, first_guess: float) -> None:
         self.bias = np.zeros(turbines)
+        self.cross_flow = np.zeros(turbines)  # how far a disturbed vane's own wind is turned
         self._bias_time = np.zeros(turbines)
         self._direction = self._trend = self.lasting = first_guess
         self._age, self._variance = 0.0, _FIRST_DEVIATION**2
@@ -37,6 +39,8 @@ class Vanes:
 
         The vanes that are `disturbed` stand in a cross flow, and say nothing of the free wind.
         """
+        turned = np.nan_to_num(wrapped(bearings - self.bias - self._direction)) * disturbed
+        self.cross_flow += min(seconds / _CROSS_FLOW_TIME, 1.0) * (turned - self.cross_flow)
         seen = np.flatnonzero(~np.isnan(bearings) & ~disturbed)
         if not seen.size:
             return

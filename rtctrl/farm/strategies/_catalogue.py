@@ -18,6 +18,7 @@ STRATEGIES = {
     "none": "rtctrl.farm.strategies._even:Uncontrolled",
     "even": "rtctrl.farm.strategies._even:Even",
     "intelligent": "rtctrl.farm.strategies._intelligent:Intelligent",
+    "rear-first": "rtctrl.farm.strategies._rear_first:RearFirst",
     "turbulence-static": "rtctrl.farm.strategies._turbulence_static:TurbulenceStatic",
     "turbulence-dynamic": "rtctrl.farm.strategies._turbulence_dynamic:TurbulenceDynamic",
     "balance": "rtctrl.farm.strategies.balance._strategy:Balance",

@@ -118,6 +118,8 @@ def _for_farm(case: Case) -> dict[str, float]:
     if not case.has_farm_control:
         return {}
     settings = {"link.period": case.farm.period}
+    if case.farm.strategy == "rear-first":  # the rear has the least wind
+        settings["pac.min_wind"] = case.controller.settings.get("pac.min_wind", 4.0)
     if case.farm.strategy == "steering":
         if not case.controller.settings.get("yaw.enabled", 1):
             raise InputError(f"{case.name}: yaw.enabled: steering needs it. Remove the setting.")

@@ -16,6 +16,7 @@ _LEARNED = {
     "EstTI": ("intensity", "Turbulence intensity"),
     "EstDepth": ("depth", "Factor on wake depth"),
     "EstRecov": ("recovery", "Factor on wake recovery"),
+    "EstDefl": ("deflection", "Factor on deflection by yaw"),
 }
 _NOTABLE_BIAS = 3.0  # deg
 _MOST_POINTS = 2000
@@ -26,7 +27,7 @@ def add_learning(page: Page, summary: Summary, dispatch: Channels) -> None:
     page.heading("What the dispatcher learned")
     odds = ", ".join(f"{name} {100 * p:.0f} %" for name, p in learned["models"].items())
     page.text(
-        f"At the end, the wake models had these probabilities: {odds}. The two factors are those "
+        f"At the end, the wake models had these probabilities: {odds}. The three factors are those "
         "of the likeliest model, on its published constants."
     )
     rows = ([label, *learned[key].values()] for key, label in _LEARNED.values())
@@ -40,7 +41,7 @@ def add_learning(page: Page, summary: Summary, dispatch: Channels) -> None:
 
 
 def _figure(dispatch: Channels) -> Figure:
-    figure, axes = new_figure(len(_LEARNED), height=7.0, sharex=True)
+    figure, axes = new_figure(len(_LEARNED), height=8.2, sharex=True)
     shown = slice(None, None, max(len(dispatch.time) // _MOST_POINTS, 1))
     for axis, (channel, (_, label)) in zip(axes, _LEARNED.items(), strict=True):
         time, value, band = (

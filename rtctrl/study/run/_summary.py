@@ -14,7 +14,7 @@ from rtctrl.study.report._wording import describe_wind
 from rtctrl.study.results._summary import Summary, summary_heading
 from rtctrl.study.run._recording import Recording
 
-_ESTIMATES = ("speed", "direction", "intensity", "depth", "recovery")
+_ESTIMATES = ("speed", "direction", "intensity", "depth", "recovery", "deflection")
 
 
 def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:

@@ -7,6 +7,7 @@ import pytest
 
 from rtctrl.farm._steady_wakes import SteadyWakes
 from rtctrl.farm.estimation._estimator import FarmEstimator
+from rtctrl.farm.estimation._same_air import SameAir
 from rtctrl.wakes._catalogue import MODELS, WakeParameters
 
 
@@ -114,3 +115,28 @@ def test_vanes_in_a_steered_wake_do_not_turn_the_estimate(make_farm, report):
         estimator.update(seen.with_bearings(vanes - flow.yaw, vanes), flow.yaw > 0)
     assert np.degrees(farm.belief.direction.value) == pytest.approx(3, abs=1)
     assert not farm.belief.vane_bias.any()
+
+
+def test_a_gust_is_lined_up_on_its_way_through_the_farm():
+    same_air, lead = SameAir(), np.array([6.2, 2.9, 0.0])
+    lined_up = [same_air.line_up(1.0 * (now == np.array([10, 13, 16])), lead) for now in range(40)]
+    assert np.isnan(lined_up[5]).tolist() == [True, False, False]
+    assert lined_up[16].tolist() == [1, 1, 1]
+    assert np.nansum(lined_up) == 3
+
+
+@pytest.mark.parametrize("deflection", [0.6, 1.5])
+def test_it_learns_how_far_yaw_deflects_a_wake(make_farm, report, deflection):
+    farm = make_farm(3, 4, spacing=6, period=4.0, turbulence_intensity=0.06)
+    plant = true_wakes(farm, WakeParameters("gaussian", 1.0, deflection=deflection))
+    estimator, random = FarmEstimator(farm, None), np.random.default_rng(1)
+    front = farm.positions[:, 1] == farm.positions[:, 1].max()
+    yaw = np.zeros(12)
+    yaw[front] = [0.35, -0.35, 0.0, 0.2]
+    flow = plant.solve(8.0, yaw=yaw)
+    for time in range(4, 3600, 4):
+        wind = flow.wind * (1 + 0.04 * random.standard_normal(12))
+        seen = report(time, flow.power, flow.available_power, wind)
+        estimator.update(seen.with_bearings(-yaw, 0 * yaw), yaw != 0)
+    share_of_the_way = np.log(farm.belief.deflection.value) / np.log(deflection)
+    assert 0.5 < share_of_the_way < 1.3

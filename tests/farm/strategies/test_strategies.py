@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pytest
 
+import rtctrl
 from rtctrl._errors import InputError, RunError
 from rtctrl.farm._curves import OUTPUTS, WINDS
 from rtctrl.farm._dispatcher import Dispatcher
@@ -26,7 +27,7 @@ def test_filling_meets_the_total_within_bounds(seed):
     assert np.ptp((values - base) / weights) < 1e-9
 
 
-@pytest.mark.parametrize("strategy", PAPERS)
+@pytest.mark.parametrize("strategy", [*PAPERS, "rear-first"])
 @pytest.mark.parametrize("demand", [{"power": 10e6}, {"reserve": 0.2}])
 def test_any_strategy_mixes_with_any_demand(make_farm, simulate_case, strategy, demand):
     settings = FarmSettings(strategy=strategy, estimator="turbines", **demand)
@@ -180,3 +181,28 @@ def test_options_that_are_paths_start_at_the_case_file(tmp_path):
     options = {"ledger": "wear.json", "mode": "paper"}
     anchored = FarmSettings(strategy="balance", options=options).anchored(tmp_path)
     assert anchored.options == {"ledger": str(tmp_path / "wear.json"), "mode": "paper"}
+
+
+@pytest.mark.parametrize(("direction", "order"), [(0, [0, 1, 2]), (180, [2, 1, 0])])
+def test_the_rear_gives_up_its_power_first(make_farm, simulate_case, direction, order):
+    def powers(reserve):
+        settings = FarmSettings(strategy="rear-first", estimator="turbines", reserve=reserve)
+        dispatcher = Dispatcher(settings, make_farm(direction=direction))
+        return simulate_case(dispatcher, [4e6] * 3, 50)[-1, order]
+
+    assert powers(0.2) == pytest.approx([4e6, 4e6, 1.6e6], rel=2e-3)
+    front, middle, rear = powers(0.5)
+    assert front > middle > rear == pytest.approx(0, abs=1e3)
+
+
+@pytest.mark.parametrize("wakes", ["frandsen", "park"])
+def test_a_reserve_at_the_rear_is_held_in_wakes_that_the_dispatcher_does_not_know(tmp_path, wakes):
+    def power(strategy):
+        settings = {"farm.strategy": strategy, "farm.power": None, "farm.reserve": 0.1}
+        settings |= {"wakes.model": wakes, "wind.speed": 9.5, "layout.spacing": 6}
+        settings |= {"transient": 240, "output.report": False}
+        return rtctrl.run("row3", tmp_path / strategy, settings=settings).summary["metrics"][
+            "power"
+        ]
+
+    assert power("rear-first") / power("none") == pytest.approx(0.9, abs=0.01)

@@ -1,4 +1,4 @@
-"""The yaw offsets that are worth most, over the directions from which the wind may come."""
+"""The yaw offsets that are worth most, over the likely wake models and wind directions."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from rtctrl.wakes._geometry import Indices
 
 # Four equally likely directions with the variance of a normal distribution, in its deviations.
 _DIRECTIONS = np.array([-1.37, -0.35, 0.35, 1.37])
+_LEAST_PROBABILITY = 0.2  # of a model that is planned on; the likeliest of four always has it
 _STEP = math.radians(2.5)
 _TEN_DEGREES = math.radians(10.0)
 _TOWER_AND_BLADE = slice(2)
@@ -43,10 +44,7 @@ class OffsetPlan:
     ) -> Work[None]:
         """`allowance` is how far each offset may change, apart from going back to zero."""
         before, offsets = self.offsets, self.offsets * movable
-        turns = belief.direction.deviation * _DIRECTIONS
-        # A wake needs minutes to arrive, so following a passing turn of the wind only loses power.
-        bearings = belief.lasting_direction + turns
-        winds = [wakes.under(wakes.parameters, bearing, wakes.intensity) for bearing in bearings]
+        winds, turns, weights = _possible_winds(wakes, belief)
         everyone = np.arange(len(offsets))
         free = wakes.solve(belief.speed.value)
         power = max(float(free.power.mean()), 1.0)
@@ -67,13 +65,13 @@ class OffsetPlan:
             ]
             outcomes = Flow(free.free, np.concatenate(varied, axis=1))
             wear = (self._dels(wakes, outcomes, wakes.followers[turbine]) / scale).mean(axis=-1)
-            worth = (outcomes.power / power - self._prices.fatigue * wear).sum(axis=-1).mean(axis=0)
+            worth = weights @ (outcomes.power / power - self._prices.fatigue * wear).sum(axis=-1)
             best = self._choose(worth, float(before[turbine]), float(allowance[turbine]))
             if best != offsets[turbine]:
                 offsets[turbine] = best
                 for each, flow, turn in zip(winds, flows, turns, strict=True):
                     each.change(flow, turbine, YAW, best + turn)
-            yield 5
+            yield len(winds) + 1
         self.offsets = offsets
 
     def _choose(self, worth: Array, present: float, allowance: float) -> float:
@@ -91,3 +89,16 @@ class OffsetPlan:
             return np.zeros((*flow.wind.shape, 1))
         point = flow.wind, np.hypot(wakes.intensity, flow.added_turbulence), flow.yaw
         return self._loads.look_up(turbines, point)[..., _TOWER_AND_BLADE]
+
+
+def _possible_winds(wakes: SteadyWakes, belief: Belief) -> tuple[list[SteadyWakes], Array, Array]:
+    """The wakes of each likely model in each direction, that direction's turn, and their weight."""
+    winds, turns, weights = [], [], []
+    for model, direction in belief.models:
+        if (probability := belief.probabilities[model.model]) >= _LEAST_PROBABILITY:
+            for turn in belief.direction.deviation * _DIRECTIONS:
+                # A wake needs minutes to arrive, so following a passing turn only loses power.
+                winds.append(wakes.under(model, direction + turn, wakes.intensity))
+                turns.append(turn)
+                weights.append(probability)
+    return winds, np.array(turns), np.array(weights) / sum(weights)
