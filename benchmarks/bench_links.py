@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from _common import argument_parser, hardware_line, print_table
+from _common import argument_parser, hardware_line, publish
 
 import rtctrl
 from rtctrl.files._outb import read_output
@@ -46,7 +46,7 @@ def scenario(folder, **content):
     return folder / "scenario.yaml"
 
 
-def exactness(folder):
+def exactness(folder, arguments):
     """Our built library over UDP, against the same controller in the plant's own process."""
     rtctrl.build("nrel5mw", folder / "built")
     with controller("--library", folder / "built/libdiscon.so", "--priority", 0) as (_, port):
@@ -58,7 +58,7 @@ def exactness(folder):
     print(f"Lockstep over UDP: {unequal.sum()} of {len(unequal)} steps differ from in-process.")
 
 
-def bad_link(folder):
+def bad_link(folder, arguments):
     rows = []
     for name, wind in (("nrel5mw", 12), ("nrel5mw", 22), ("iea15mw", 12), ("iea15mw", 22)):
         settings = SETTINGS | {"wind.speed": wind, "duration": 300}
@@ -75,12 +75,25 @@ def bad_link(folder):
         kept = "yes" if producing and bad.summary["passed"] else "no"
         change = 100 * (towers[1].load / towers[0].load - 1)
         same = f"{replayed.compared - replayed.different} of {replayed.compared}"
-        rows.append([f"{name}, {wind} m/s", *peaks, f"{change:+.1f}", kept, same])
+        rows.append(
+            [
+                f"{name}, {wind} m/s",
+                *(f"{peak:.2f}" for peak in peaks),
+                f"{change:+.1f}",
+                kept,
+                same,
+            ]
+        )
     header = ["5 % loss each way, 20 ms delay", "Peak speed / rated, clean", "Impaired"]
-    print_table([*header, "Tower DEL, %", "No trip or safe stop", "Replayed identically"], rows)
+    publish(
+        arguments,
+        "bad link",
+        [*header, "Tower DEL, %", "No trip or safe stop", "Replayed identically"],
+        rows,
+    )
 
 
-def kill(folder):
+def kill(folder, arguments):
     moments, finished = {}, threading.Event()
 
     def note(_, fraction):
@@ -118,7 +131,7 @@ def kill(folder):
     )
 
 
-def openfast(folder):
+def openfast(folder, arguments):
     try:
         OPENFAST.find()
     except rtctrl.InputError as error:
@@ -143,11 +156,11 @@ def main():
     parts = {part.__name__: part for part in (exactness, bad_link, kill, openfast)}
     parser = argument_parser(__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="may be repeated")
-    chosen = parser.parse_args().only or parts
+    arguments = parser.parse_args()
     print(hardware_line())
-    for name in chosen:
+    for name in arguments.only or parts:
         with tempfile.TemporaryDirectory() as folder:
-            parts[name](Path(folder))
+            parts[name](Path(folder), arguments)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Lateness of the paced plant beside an empty sleep loop, with a controller over UDP.
 
 The empty loop is the floor: it runs at the same time and rate, on the same processor, one step of
-priority above it. The three runs take twelve minutes; --scale 0.05 gives a first look.
+priority above it. The runs take five minutes; --scale 0.1 gives a first look.
 """
 
 import multiprocessing
@@ -11,13 +11,19 @@ import time
 from pathlib import Path
 
 import numpy as np
-from _common import argument_parser, hardware_line, print_table
+from _common import argument_parser, hardware_line, publish
 
 import rtctrl
 from rtctrl.hil.bench._real_time import DEFAULT_PRIORITY, real_time
 from rtctrl.hil.bench._timing import spread
 
-RUNS = (("nrel5mw", 100, 600), ("nrel5mw", 1000, 60), ("grid100", 100, 60))
+# The case, its rate in Hz, its length in s, and whether other programs keep all cores busy.
+RUNS = (
+    ("nrel5mw", 1000, 60, False),
+    ("nrel5mw", 1000, 60, True),
+    ("nrel5mw", 100, 120, True),
+    ("grid100", 100, 60, True),
+)
 SPARE_SECONDS = 300  # for the bench to start and to write its results
 
 
@@ -29,73 +35,51 @@ def sleep_loop(origin, step, lateness):
             lateness[index] = 1e3 * (time.perf_counter() - deadline)
 
 
-def resident_megabytes():
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+def keep_busy():
+    os.nice(19)
+    while True:
+        np.sort(np.random.default_rng().random(1_000_000))
 
 
-def measure(case, rate, seconds):
+def measure(case, rate, seconds, is_loaded):
     origin, step = time.perf_counter(), 1 / rate
     shared = multiprocessing.RawArray("d", round((seconds + SPARE_SECONDS) * rate))
-    floor = multiprocessing.Process(target=sleep_loop, args=(origin, step, shared), daemon=True)
-    floor.start()
-    marks = {}
-
-    def note(label, fraction):
-        if not marks or fraction == 1:
-            marks[fraction] = time.perf_counter(), resident_megabytes()
-
+    others = [multiprocessing.Process(target=sleep_loop, args=(origin, step, shared), daemon=True)]
+    others += [
+        multiprocessing.Process(target=keep_busy, daemon=True)
+        for _ in range(os.cpu_count() * is_loaded)
+    ]
+    for process in others:
+        process.start()
+    marks = []
     settings = {"duration": seconds, "step": step, "seed": 101, "output.report": False}
     with tempfile.TemporaryDirectory() as folder:
-        summary = rtctrl.run_bench(
-            case, Path(folder, "run"), settings=settings, progress=note
-        ).summary
-    floor.terminate()
-    (first, before), (last, after) = marks.values()
+        options = {"settings": settings, "progress": lambda *_: marks.append(time.perf_counter())}
+        summary = rtctrl.run_bench(case, Path(folder, "run"), **options).summary
+    for process in others:
+        process.terminate()
+    print(*summary["real_time"], f"Load average {os.getloadavg()[0]:.1f}.", sep="\n")
     # The first mark comes one second into the run.
-    empty = np.frombuffer(shared)[
-        round((first - 1 - origin) * rate) : round((last - origin) * rate)
+    first = round((marks[0] - 1 - origin) * rate)
+    empty = np.frombuffer(shared)[first : first + seconds * rate]
+    ours, theirs = summary["lateness_ms"]["p99.9"], spread(empty)["p99.9"]
+    return [
+        *(summary["turbines"], rate, seconds, "all cores" if is_loaded else "none"),
+        f"{ours:.2f} ({theirs:.2f})",
+        f"{ours / theirs:.1f}",
+        f"{summary['overruns']} ({(empty >= 1e3 * step).sum()})",
+        f"{summary['work_ms']['median'] + summary['latency_ms']['median']:.2f}",
     ]
-    name = f"{summary['turbines']} at {rate} Hz, {seconds} s"
-    ours, theirs = summary["lateness_ms"], spread(empty)
-    print(name, *summary["real_time"], f"Load average {os.getloadavg()[0]:.1f}.", sep="\n  ")
-    return (
-        [name, "plant", *ours.values(), summary["overruns"], ours["p99.9"] / theirs["p99.9"]],
-        [name, "empty loop", *theirs.values(), int((empty >= 1e3 * step).sum()), None],
-        [
-            name,
-            summary["work_ms"]["median"],
-            *summary["latency_ms"].values(),
-            f"{summary['missed']} of {summary['steps']}",
-            f"{before:.1f} to {after:.1f}",
-        ],
-    )
 
 
 def main():
     parser = argument_parser(__doc__)
     parser.add_argument("--scale", type=float, default=1.0, help="of the runs' lengths")
-    parser.add_argument("--rate", type=int, choices=[100, 1000], help="only the runs at this rate")
     arguments = parser.parse_args()
-    chosen = [run for run in RUNS if arguments.rate in (None, run[1])]
     print(hardware_line())
-    rows = [measure(case, rate, max(round(arguments.scale * s), 2)) for case, rate, s in chosen]
-    spread_header = ["Median, ms", "99.9 %, ms", "Worst, ms"]
-    print_table(
-        ["Turbines", "Lateness of", *spread_header, "Overruns", "99.9 % over the floor's"],
-        [row for run in rows for row in run[:2]],
-    )
-    print_table(
-        [
-            "Turbines",
-            "Work, ms",
-            "Round trip, ms",
-            *spread_header[1:],
-            "Missed answers",
-            "Memory, MB",
-        ],
-        [run[2] for run in rows],
-    )
+    rows = [measure(*run[:2], max(round(arguments.scale * run[2]), 2), run[3]) for run in RUNS]
+    header = ["Turbines", "Rate, Hz", "Length, s", "Other load", "Lateness (floor's), ms", "Ratio"]
+    publish(arguments, "bench", [*header, "Overruns (floor's)", "Work and round trip, ms"], rows)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 import numpy as np
-from _common import argument_parser, hardware_line, print_table
+from _common import argument_parser, hardware_line, publish
 
 from rtctrl.discon import _swap
 from rtctrl.discon._frames import SERVER_FRAME, TURBINE_FRAME
@@ -115,18 +115,20 @@ def round_times(count: int, serve: Callable, clients: Callable) -> np.ndarray:
 
 
 def main() -> None:
-    argument_parser(__doc__).parse_args()
+    arguments = argument_parser(__doc__).parse_args()
     allow_open_files(max(CLIENTS) + 100)
     rows = []
     for count in CLIENTS:
         ours = round_times(count, serve_dispatch, library_clients)
         echo = round_times(count, serve_echo, echo_clients)
         medians = np.median(ours), np.median(echo)
-        rows.append(
-            [count, medians[0], np.percentile(ours, 99), medians[1], medians[0] / medians[1]]
-        )
-    print_table(
-        ["Clients", "Round, median ms", "99th percentile", "Echo, median ms", "Ratio"], rows
+        figures = medians[0], np.percentile(ours, 99), medians[1], medians[0] / medians[1]
+        rows.append([count, *(f"{each:.1f}" for each in figures)])
+    publish(
+        arguments,
+        "farm link",
+        ["Clients", "Round, median ms", "99th percentile", "Echo, median ms", "Ratio"],
+        rows,
     )
     print(hardware_line())
 

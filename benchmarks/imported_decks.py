@@ -1,20 +1,24 @@
-"""Decks that rtctrl was not made for, imported with no hand tuning, beside ROSCO in OpenFAST.
+"""Decks that rtctrl was not made for, imported with no hand tuning, beside each deck's ROSCO.
 
-`--folder` holds clones of the public repositories that docs/results.md names.
+`builtin`: three winds on four seeds in the built-in simulator.
+`openfast`: the middle wind, which is near rated, on one seed.
+
+The working folder holds clones of the public repositories that docs/results.md names.
 """
 
-import argparse
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from _common import argument_parser, hardware_line, print_table
-from _openfast_runs import cached_run, metrics, rosco, turbulent
+from _common import publish, run_parts
+from _openfast_runs import cached_run, code_key, metrics, rosco, turbulent
 
 import rtctrl
-from rtctrl.files._outb import read_output
+from rtctrl.discon._printing import output_diverted
+from rtctrl.fatigue._damage import equivalent_load
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.scenario._scenario import CoreController
+from rtctrl.sim._engine import record
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
@@ -25,7 +29,7 @@ class Trial(NamedTuple):
     deck: str
     winds: tuple[float, ...]
     settings: OpenFastSettings = OpenFastSettings(step=0.025)
-    duration: float = 660.0
+    duration: float = 360.0
     transient: float = 60.0
 
 
@@ -47,58 +51,84 @@ TRIALS = {
     "iea10": Trial("openfast/IEA-10.0-198-RWT.fst", (8, 11, 17), DRY),
     "iea15": Trial("IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst", (8, 11, 17), DRY),
     "iea22": Trial("IEA-22-280-RWT-Monopile/IEA-22-280-RWT-Monopile.fst", (8, 11, 17), QUICKER),
-    "bar10": Trial("bar10", (8, 16), OpenFastSettings(step=0.02, patch=MODAL_BLADES), 300),
     "iea15mw-semi": Trial("iea15mw-semi", (14,), FLOATING, 500, 100),
 }
-HEADER = [
-    *("Deck", "Wind, m/s", "Controller", "Power, kW", "Energy, % of ROSCO's"),
-    *("Speed SD, rpm", "Peak speed, % of rated", "Least power, kW", "Tower DEL, kN m"),
-    *("Pitch travel, deg/s", "Platform pitch SD, deg"),
-]
+TITLES = {"nrel1.7": "NREL 1.7 MW", "nrel2.3": "NREL 2.3 MW", "nrel2.8": "NREL 2.8 MW"}
+TITLES |= {f"iea{size}": f"IEA {size} MW" for size in (3.4, 10, 15, 22)}
+SEEDS = (104, 105, 106, 107)
 
 
-def find(deck: str, folder: Path) -> str:
+def find(deck: str) -> str:
     if not deck.endswith(".fst"):
         return deck
-    found = next(folder.glob(f"**/{deck}"), None)
+    found = next(Path().glob(f"**/{deck}"), None)
     if found is None:
-        raise SystemExit(f"{folder} holds no {deck}. Name the folder of the clones with --folder.")
+        raise SystemExit(f"There is no {deck} here. Run this in the folder that holds the clones.")
     return str(found.resolve())
 
 
-def rows(title: str, args: argparse.Namespace) -> list[list[object]]:
-    deck, winds, settings, duration, transient = TRIALS[title]
-    deck, runs, seed = find(deck, args.folder), args.runs, args.seed
-    imported = rtctrl.import_deck(deck, runs / "imported" / title, overwrite=True)
-    turbine = load_turbine(imported.turbine)
-    controllers = {"ROSCO": rosco(deck, runs)}
-    if not args.baseline_only:
-        controllers["rtctrl"] = CoreController(controller_parameters(turbine, imported.controller))
-    table = []
-    for wind in winds:
-        powers = []
-        for name, controller in controllers.items():
-            result = cached_run(
-                turbulent(turbine, controller, wind, seed, duration), runs, settings
-            )
-            found, output = metrics(result, transient), read_output(result)
-            kept = output.time >= transient
-            powers.append(found["power"])
-            peak = 100 * found["speed_max"] * np.pi / 30 / turbine.rated_generator_speed
-            sway = float(output["PtfmPitch"][kept].std()) if turbine.platform else None
-            least = float(output["GenPwr"][kept].min())  # a trip would take it to zero
-            row = [title, wind, name, powers[-1], 100 * powers[-1] / powers[0], found["speed_sd"]]
-            table.append([*row, peak, least, found["tower_del"], found["pitch_travel"], sway])
-    return table
+def imported(name: str, runs: Path):
+    """The turbine, and then ROSCO and our controller."""
+    deck, code = find(TRIALS[name].deck), code_key("core", "openfast", "tuning", "turbine")
+    if not (folder := runs / "imported" / f"{name}-{code}").exists():
+        rtctrl.import_deck(deck, folder)
+    turbine = load_turbine(folder / "turbine.yaml")
+    ours = CoreController(controller_parameters(turbine, folder / "controller.yaml"))
+    return turbine, (rosco(deck, runs), ours)
+
+
+def simulated(turbine, controller, wind: float) -> np.ndarray:
+    """Power, tower DEL and the deviation of speed, as means over the seeds."""
+    figures = []
+    for seed in SEEDS:
+        run = record(turbulent(turbine, controller, wind, seed))
+        power, tower, speed = (
+            run[name][0, run["Time"] >= 60] for name in ("GenPwr", "TwrBsMyt", "GenSpeed")
+        )
+        figures.append([power.mean(), equivalent_load(tower, 4, 600), speed.std()])
+    return np.mean(figures, axis=0)
+
+
+def builtin(arguments) -> None:
+    rows = []
+    for name, title in TITLES.items():
+        (turbine, (theirs, ours)), winds = imported(name, arguments.runs), TRIALS[name].winds
+        with output_diverted(theirs.library, arguments.runs / "ROSCO.log"):
+            shares = [
+                100 * simulated(turbine, ours, w) / simulated(turbine, theirs, w) for w in winds
+            ]
+        columns = zip((winds, *np.transpose(shares)), ("g", ".1f", ".0f", ".0f"), strict=True)
+        rows.append([title, *(", ".join(f"{x:{form}}" for x in xs) for xs, form in columns)])
+    header = ["Deck", "Winds, m/s", "Energy", "Tower DEL", "Speed SD"]
+    publish(arguments, "imported, built-in", header, rows)
+
+
+def in_openfast(name: str, runs: Path) -> list[object]:
+    _, (_, wind, _), settings, duration, transient = TRIALS[name]
+    turbine, controllers = imported(name, runs)
+    scenarios = (turbulent(turbine, each, wind, SEEDS[0], duration) for each in controllers)
+    theirs, mine = (metrics(cached_run(each, runs, settings), transient) for each in scenarios)
+    shares = (f"{100 * mine[key] / theirs[key]:.1f}" for key in ("power", "tower_del", "speed_sd"))
+    return [
+        TITLES[name],
+        wind,
+        *shares,
+        f"{mine['pitch_travel']:.2f} ({theirs['pitch_travel']:.2f})",
+    ]
+
+
+def openfast(arguments) -> None:
+    header = [
+        "Deck",
+        "Wind, m/s",
+        "Energy",
+        "Tower DEL",
+        "Speed SD",
+        "Pitch travel (ROSCO's), deg/s",
+    ]
+    rows = [in_openfast(name, arguments.runs) for name in TITLES]
+    publish(arguments, "imported, OpenFAST", header, rows)
 
 
 if __name__ == "__main__":
-    parser = argument_parser(__doc__)
-    parser.add_argument("--decks", nargs="+", choices=TRIALS, default=list(TRIALS))
-    parser.add_argument("--folder", type=Path, default=Path(), help="holds the public decks")
-    parser.add_argument("--seed", type=int, default=104)
-    parser.add_argument("--baseline-only", action="store_true", help="run ROSCO alone")
-    args = parser.parse_args()
-    found = (rows(title, args) for title in args.decks)
-    print_table(HEADER, [row for table in found for row in table])
-    print(hardware_line())
+    run_parts(__doc__, builtin, openfast)

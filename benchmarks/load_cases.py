@@ -1,9 +1,10 @@
-"""The quick set of design load cases in OpenFAST, beside ROSCO, for class I B and seed 1.
+"""The quick set of design load cases beside ROSCO, for class I B and seed 1.
 
-Each controller takes about 20 minutes of one core on each turbine.
+`builtin`: the whole set in the built-in simulator.
+`openfast`: the two gusts that set the peak speed, DLC 1.4 and 2.3, in OpenFAST.
 """
 
-from _common import argument_parser, publish
+from _common import publish, run_parts
 from _openfast_runs import code_key
 
 import rtctrl
@@ -17,33 +18,45 @@ FIGURES = {
 }
 
 
-def verified(turbine, controller, runs, workers=None):
-    key = "" if controller == "rosco" else f"-{code_key('core', 'discon', 'tuning')}"
-    folder = runs / "verify" / f"{turbine}-{controller}{key}"
-    settings = {"controller": controller, "engine": "openfast", "workers": workers}
-    return rtctrl.verify(turbine, folder, quick=True, **settings).summary
+CASES = {"builtin": None, "openfast": ["1.4", "2.3"]}
+
+
+def verified(turbine, controller, engine, runs, workers=None):
+    code = code_key("core", "discon", "tuning", engine.replace("builtin", "sim"))
+    settings = {"controller": controller, "engine": engine, "cases": CASES[engine]}
+    folder = runs / "verify" / f"{turbine}-{controller}-{engine}-{code}"
+    return rtctrl.verify(turbine, folder, quick=True, workers=workers, **settings).summary
 
 
 def column(summary):
-    found = summary["variants"][0]
-    for key in LOADS:
-        load = found["extremes"][key]
-        yield f"{load['design'] / 1e3:#.3g}".rstrip(".") + f" ({load['case']})"
-    for key in FIGURES:
-        yield f"{found[key]['value']:.1f} ({found[key]['case']})"
-    yield ", ".join(each["criterion"] for each in found["criteria"] if not each["passed"]) or "none"
+    found, cells = summary["variants"][0], {}
+    for key, load in found["extremes"].items():
+        cells[LOADS[key].title] = f"{load['design'] / 1e3:#.3g}".rstrip(".") + f" ({load['case']})"
+    for key, label in FIGURES.items():
+        if found[key]:
+            cells[label] = f"{found[key]['value']:.1f} ({found[key]['case']})"
+    failed = [each["criterion"] for each in found["criteria"] if not each["passed"]]
+    return cells | {"Criteria that fail": ", ".join(failed) or "none"}
 
 
-def main():
-    arguments, columns = argument_parser(__doc__).parse_args(), {}
-    for turbine, name in TURBINES.items():
-        for controller, label in (("rosco", "ROSCO"), ("default", "rtctrl")):
-            columns[f"{name}, {label}"] = column(verified(turbine, controller, arguments.runs))
-    labels = [*(load.title for load in LOADS.values()), *FIGURES.values(), "Criteria that fail"]
-    publish(
-        arguments, "load cases", ["Figure", *columns], zip(labels, *columns.values(), strict=True)
-    )
+def table(arguments, engine):
+    columns = {
+        f"{name}, {label}": column(verified(turbine, controller, engine, arguments.runs))
+        for turbine, name in TURBINES.items()
+        for controller, label in (("rosco", "ROSCO"), ("default", "rtctrl"))
+    }
+    figures = next(iter(columns.values()))
+    rows = [[figure, *(each[figure] for each in columns.values())] for figure in figures]
+    publish(arguments, f"load cases, {engine}", ["Figure", *columns], rows)
+
+
+def builtin(arguments):
+    table(arguments, "builtin")
+
+
+def openfast(arguments):
+    table(arguments, "openfast")
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, builtin, openfast)

@@ -6,8 +6,6 @@
 The working folder holds clones of the public repositories that docs/results.md names.
 """
 
-from pathlib import Path
-
 from _common import publish, run_parts
 from _openfast_runs import cached_run, code_key, metrics, rosco, turbulent
 from imported_decks import TRIALS, find
@@ -31,7 +29,7 @@ def designed(name, settings, runs):
     """The imported turbine's file, and the folder of its design."""
     folder = runs / "designed" / f"{name}-{code_key()}"
     if not (folder / "design").exists():
-        rtctrl.import_deck(find(TRIALS[name].deck, Path()), folder / "turbine", overwrite=True)
+        rtctrl.import_deck(find(TRIALS[name].deck), folder / "turbine", overwrite=True)
         settings = {"baseline": "rosco", "points": 5} | settings
         rtctrl.design_controller(folder / "turbine", folder / "design", settings=settings)
     return folder / "turbine", folder / "design"

@@ -3,7 +3,7 @@
 import numpy as np
 import rainflow
 import typhoon
-from _common import argument_parser, cpu_seconds, hardware_line, print_table
+from _common import argument_parser, cpu_seconds, hardware_line, publish
 from scipy.signal import lfilter
 
 from rtctrl.fatigue import count_cycles, equivalent_load
@@ -24,16 +24,18 @@ def measure(name, history):
     binned = cpu_seconds(lambda: typhoon.rainflow(single, bin_size=np.ptp(history) / 64))
     plain = 10 * cpu_seconds(lambda: rainflow.count_cycles(short), repeats=1)
     rates = [SAMPLES / seconds / 1e6 for seconds in (counted, streamed, unbinned, binned, plain)]
-    return [name, *rates, min(unbinned, binned) / counted, f"{error:.0e}"]
+    return [name, *map(round, rates), f"{min(unbinned, binned) / counted:.2f}", f"{error:.0e}"]
 
 
 def main():
-    argument_parser(__doc__).parse_args()
+    arguments = argument_parser(__doc__).parse_args()
     white = np.random.default_rng(101).normal(size=SAMPLES)
     smooth = lfilter([1], [1, -1.8, 0.81], white)
     print(hardware_line(), "Million samples per second of CPU time.")
     header = ["Signal", "rtctrl, cycles", "rtctrl, DEL", "typhoon", "typhoon, 64 bins", "rainflow"]
-    print_table(
+    publish(
+        arguments,
+        "rainflow",
         [*header, "Ratio to the faster typhoon", "DEL error against rainflow"],
         [measure("filtered noise", smooth), measure("white noise", white)],
     )

@@ -1,4 +1,4 @@
-"""How the spacing of TurbSim's grid changes the IEA 15 MW's loads, and our gain over ROSCO.
+"""How the spacing of TurbSim's grid changes the IEA 15 MW's loads under ROSCO.
 
 Each coarse box holds every second or fourth point of the finest, so all runs meet the same gusts.
 """
@@ -8,14 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
-from _common import argument_parser, hardware_line, print_table
+from _common import argument_parser, publish
 from _openfast_runs import cached_run, metrics, rosco, turbulent
 from openfast_io.turbsim_file import TurbSimFile
 
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbsim import make_box
-from rtctrl.scenario._scenario import CoreController
-from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._catalogue import load_turbine
 
 TURBINE = load_turbine("iea15mw")
@@ -45,24 +43,12 @@ def simulate(controller, spacing, runs):
 
 
 def main():
-    runs = argument_parser(__doc__).parse_args().runs
-    ours = CoreController(controller_parameters(TURBINE))
-    rows = []
+    arguments, rows = argument_parser(__doc__).parse_args(), []
     for spacing in (FINEST_SPACING, 2 * FINEST_SPACING, 4 * FINEST_SPACING):
-        theirs = simulate(rosco(TURBINE.deck, runs), spacing, runs)
-        mine = simulate(ours, spacing, runs)
-        rows.append(
-            [
-                f"{spacing:.1f}",
-                *(f"{theirs[key] / 1e3:.1f}" for key in ("tower_del", "blade_del")),
-                f"{mine['tower_del'] / 1e3:.1f}",
-                f"{100 * (mine['tower_del'] / theirs['tower_del'] - 1):+.1f} %",
-                f"{mine['pitch_travel']:.2f}",
-            ]
-        )
-    header = "Spacing, m", "ROSCO's tower DEL, MN m", "ROSCO's blade DEL, MN m"
-    print_table((*header, "Our tower DEL, MN m", "Change", "Our pitch travel, deg/s"), rows)
-    print(hardware_line())
+        found = simulate(rosco(TURBINE.deck, arguments.runs), spacing, arguments.runs)
+        loads = (f"{found[key] / 1e3:.1f}" for key in ("tower_del", "blade_del"))
+        rows.append([f"{spacing:.1f}", *loads])
+    publish(arguments, "wind grid", ["Spacing, m", "Tower DEL, MN m", "Blade DEL, MN m"], rows)
 
 
 if __name__ == "__main__":

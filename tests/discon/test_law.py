@@ -36,6 +36,10 @@ def wild(call):
 def light(call):
     call.demands.torque = 25e3
 
+def blades_and_yaw(call):
+    call.demands.pitch_offset_1, call.demands.pitch_offset_3 = 0.01, -0.01
+    call.demands.yaw_rate = -1.0
+
 def late(call):
     if call.time > 1:
         raise KeyError("gain")
@@ -67,6 +71,14 @@ def test_an_offset_stays_an_offset(simulate_case, expected):
     np.testing.assert_allclose(
         replay(simulate_case("offset"), TRACE)[50:, 0], expected[50:, 0] + 0.01, 1e-5
     )
+
+
+def test_a_law_moves_single_blades_and_the_nacelle_within_their_limits(simulate_case, tuned):
+    host = simulate_case("blades_and_yaw")
+    replay(host, TRACE)
+    blades = host.swap[_swap.PITCH_DEMAND_1 : _swap.PITCH_DEMAND_3 + 1]
+    assert blades - host.swap[_swap.PITCH_DEMAND] == pytest.approx([0.01, 0, -0.01], abs=1e-6)
+    assert host.swap[_swap.YAW_RATE_DEMAND] == pytest.approx(-tuned.yaw_rate)
 
 
 def test_demands_keep_to_the_limits_and_a_trip_overrules_the_law(simulate_case, tuned):

@@ -135,6 +135,9 @@ def test_the_device_repeats_an_answer_and_ignores_old_or_malformed_frames():
 
 def test_the_stored_recording_opens_and_other_files_are_refused(tmp_path):
     assert replay_run(SAMPLE, ControllerChoice("nrel5mw")).compared == 5
+    (tmp_path / "pair.yaml").write_text("layout: {rows: 2}\nfarm: {strategy: steering}")
+    steering = ControllerChoice(str(tmp_path / "pair.yaml"))
+    assert replay_run(SAMPLE.with_name("frames-v2.bin"), steering).compared == 5
     for content, words in ((b"Time,x", "no recording"), (b"RTHLREC\2", "later rtctrl")):
         (tmp_path / "a.bin").write_bytes(content)
         with pytest.raises(InputError, match=words):

@@ -81,12 +81,21 @@ def test_an_absent_server_is_named(run, write_infile, linked):
     assert "no server is listening" in run(infile, TRACE, "farm.T1", fails=True)[1]
 
 
+@pytest.mark.skipif(this_platform() != "linux-x86_64", reason="needs Linux on x86-64")
+@pytest.mark.skipif(not shutil.which("qemu-x86_64"), reason="needs qemu-user")
+def test_a_processor_without_avx_gives_the_same_demands(write_infile, expected, tmp_path):
+    replayer = Replayer(tmp_path, None, [shutil.which("qemu-x86_64"), "-cpu", "Nehalem"], {})
+    np.testing.assert_array_equal(replayer.run(library_path(), write_infile(), TRACE)[0], expected)
+
+
 def test_the_fmus_windows_binary_equals_the_interpreter(wine, tuned, tmp_path):
     folder, program = tmp_path / "unité 1", tmp_path / "host.exe"
     with zipfile.ZipFile(build_fmu(tmp_path, tuned, target="windows-x86_64")) as unit:
         unit.extractall(folder)
     guid = ElementTree.parse(folder / "modelDescription.xml").getroot().get("guid")
-    link([Path(__file__).with_name("replay_fmu.c")], program, target="windows-x86_64", shared=False)
+    link(
+        [Path(__file__).parents[1] / "replay_fmu.c"], program, target="windows-x86_64", shared=False
+    )
     resources = (folder / "resources").as_uri().replace("file://", "file:///Z:")
     command = [*wine[0], program, "./binaries/win64/rtctrl.dll", guid, resources]
     printed = subprocess.check_output(command, env=wine[1], cwd=folder, text=True, timeout=300)
