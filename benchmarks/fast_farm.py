@@ -36,14 +36,14 @@ def figures(case, settings, runs):
 def reserve(arguments):
     rows = []
     for condition in CONDITIONS:
-        free = figures("row3", row(*condition) | FREE, arguments.runs)["power"]
-        held = (
-            figures("row3", row(*condition) | FREE | asked, arguments.runs)["power"] / free
-            for asked in ({"farm.strategy": name, "farm.reserve": 0.1} for name in STRATEGIES)
-        )
-        rows.append([*condition, *(f"{100 * (1 - share):.1f}" for share in held)])
-    header = ["Wind, m/s", "Spacing, D", *(f"`{name}`, %" for name in STRATEGIES)]
-    publish(arguments, "FAST.Farm reserve", header, rows)
+        free = figures("row3", row(*condition) | FREE, arguments.runs)
+        asked = row(*condition) | FREE | {"farm.reserve": 0.1}
+        runs = [figures("row3", asked | {"farm.strategy": s}, arguments.runs) for s in STRATEGIES]
+        held = (f"{100 * (1 - run['power'] / free['power']):.1f}" for run in runs)
+        towers = (f"{100 * (run['del_TwrBsMyt'] / free['del_TwrBsMyt'] - 1):+.0f}" for run in runs)
+        rows.append([*condition, *held, *towers])
+    columns = [f"`{name}`: {what}, %" for what in ("held", "tower DEL") for name in STRATEGIES]
+    publish(arguments, "FAST.Farm reserve", ["Wind, m/s", "Spacing, D", *columns], rows)
 
 
 def power(arguments):

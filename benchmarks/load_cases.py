@@ -1,7 +1,7 @@
 """The quick set of design load cases beside ROSCO, for class I B and seed 1.
 
 `builtin`: the whole set in the built-in simulator.
-`openfast`: the two gusts that set the peak speed, DLC 1.4 and 2.3, in OpenFAST.
+`openfast`: the two gusts that set the IEA 15 MW's peak speed, DLC 1.4 and 2.3, in OpenFAST.
 """
 
 from _common import publish, run_parts
@@ -43,6 +43,7 @@ def table(arguments, engine):
     columns = {
         f"{name}, {label}": column(verified(turbine, controller, engine, arguments.runs))
         for turbine, name in TURBINES.items()
+        if engine == "builtin" or turbine == "iea15mw"
         for controller, label in (("rosco", "ROSCO"), ("default", "rtctrl"))
     }
     figures = next(iter(columns.values()))
