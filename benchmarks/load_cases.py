@@ -8,6 +8,7 @@ from _common import publish, run_parts
 from _openfast_runs import code_key
 
 import rtctrl
+from rtctrl.study.report._numbers import format_cell
 from rtctrl.study.verify._review import LOADS
 
 TURBINES = {"nrel5mw": "NREL 5 MW", "iea15mw": "IEA 15 MW"}
@@ -31,7 +32,7 @@ def verified(turbine, controller, engine, runs, workers=None):
 def column(summary):
     found, cells = summary["variants"][0], {}
     for key, load in found["extremes"].items():
-        cells[LOADS[key].title] = f"{load['design'] / 1e3:#.3g}".rstrip(".") + f" ({load['case']})"
+        cells[LOADS[key].title] = f"{format_cell(load['design'] / 1e3)} ({load['case']})"
     for key, label in FIGURES.items():
         if found[key]:
             cells[label] = f"{found[key]['value']:.1f} ({found[key]['case']})"
