@@ -44,7 +44,8 @@ def measure_run(case: str, settings: list[str], is_first: bool = False) -> tuple
 
 def main() -> None:
     arguments = argument_parser(__doc__).parse_args()
-    measure_run("row3", ["duration=20"])  # fills the cache of compiled code
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a package that pip installs has its bytecode
+    measure_run("row3", ["duration=20"])  # fills the caches of bytecode and of compiled code
     floor = min(measure([sys.executable, "-c", FLOOR]) for _ in range(5))
     found = {"Loading the libraries alone": floor}
     found["`nrel5mw`, the first time"] = measure_run("nrel5mw", [], is_first=True)
