@@ -54,7 +54,7 @@ def quiet_in_openfast(runs):
     """`pi` damps the tower least, so it comes closest to firing."""
     scenario = replace(ours("iea15mw", "pi", 15.0, duration=360.0), wind=extreme_turbulence(15.0))
     result = cached_run(scenario, runs, OpenFastSettings(waves=True, patch=STEEP_SEA))
-    yield ["OpenFAST", "iea15mw, pi, extreme turbulence and steep waves", 0.1, fired_at(result)]
+    yield ["OpenFAST", "iea15mw, pi, extreme turbulence and steep waves", "0.1", fired_at(result)]
 
 
 def quiet_in_the_simulator():
@@ -68,7 +68,7 @@ def quiet_in_the_simulator():
                 fired += record(replace(scenario, sites=sites, wind=wind))["OscGuard"].any()
                 hours += 1
         case = f"{name}, {controller}, normal and extreme turbulence"
-        yield ["built-in", case, hours, f"{fired} times" if fired else "never"]
+        yield ["built-in", case, hours, f"in {fired} of {hours} runs" if fired else "never"]
 
 
 def main():

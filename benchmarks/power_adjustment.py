@@ -75,7 +75,7 @@ def extremes(arguments, speed):
         speed,
         *(f"{values.min():.0f} to {values.max():.0f}" for values in speeds),
         "yes" if np.all(np.rint(output["CtrlMode"]) == PRODUCING) else "no",
-        "never" if active[-1] else f"{output['Time'][active][-1] - 170:.0f}",
+        "never" if active[-1] else f"{output['Time'][active][-1]:.0f}",
     ]
 
 
@@ -96,7 +96,7 @@ def main():
     rows = [
         [1, *constant_request(arguments, *case)] for case in ((9, -0.3), (12, -0.1), (16, -0.3))
     ]
-    rows += [[f, *constant_request(arguments, 9, -0.3, wrong_tables(f))] for f in (0.9, 1.1)]
+    rows += [[str(f), *constant_request(arguments, 9, -0.3, wrong_tables(f))] for f in (0.9, 1.1)]
     publish(arguments, "power requests", ["Factor on the rotor tables", *header], rows)
     publish(arguments, "power step", [*header[:2], "90 % delivered after, s"], [step(arguments)])
     header = [
@@ -104,7 +104,7 @@ def main():
         "Speed, % of rated",
         "Without PAC",
         "Kept producing",
-        "Back to normal, s",
+        "Back to normal at, s",
     ]
     publish(arguments, "extreme requests", header, [extremes(arguments, each) for each in (9, 16)])
 
