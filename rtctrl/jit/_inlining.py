@@ -104,6 +104,7 @@ def inlined(function: _Function, exact: bool = True) -> _Function:
 
     Compiled, it may not allocate or compute a negative index, and a division by zero is infinite.
     Unless it is `exact`, the compiler may reorder its arithmetic, which changes the last bits.
+    It then also takes `math.isfinite(x)`, which tests `x - x`, as true: write `abs(x) < math.inf`.
     """
     if function in _registered:
         return function

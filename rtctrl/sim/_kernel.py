@@ -76,7 +76,7 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
         if step > 0:
             pitch, torque = demanded_pitch(swap), demanded_torque(swap)
             turning = 1.0 * swap[records.YAW_RATE_DEMAND]
-            if not math.isfinite(pitch[0] + pitch[1] + pitch[2] + torque + turning):
+            if not abs(pitch[0] + pitch[1] + pitch[2] + torque + turning) < math.inf:
                 return BAD_DEMAND
             clock = (step - 1) * flow.step, flow.step
             actuate(kind.actuators, site.faults, unit, (pitch, torque), clock)

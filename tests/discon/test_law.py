@@ -116,7 +116,7 @@ def test_the_library_runs_the_law_and_restores_its_memory(
 @pytest.mark.parametrize(
     ("name", "complaint"),
     [
-        ("my laws.py:late", r"raised at 1\.0\d* s: KeyError: 'gain' \(.*my laws.py, line 21\)"),
+        ("my laws.py:late", r"raised at 1\.0\d* s: KeyError: 'gain' \(.*my laws.py, line 25\)"),
         ("my laws.py:not_finite", "torque nan at 0 s"),
         ("my laws.py:returning", "returned a value"),
         ("my laws.py:ofset", r"IN, line \d+: law.function: .* Did you mean 'offset'"),

@@ -68,3 +68,11 @@ def test_impossible_demand_ends_the_run_with_its_cause(scenario, torque, message
     plant.swap[0, _swap.TORQUE_DEMAND] = torque
     with pytest.raises(RunError, match=message):
         follow(plant, 40, "GenTq")
+
+
+@pytest.mark.parametrize("gust", [np.nan, np.inf])
+def test_wind_that_is_no_number_ends_the_run(scenario, gust):
+    plant = Plant(scenario())
+    plant.gust[0] = gust
+    with pytest.raises(RunError, match="without bound"):
+        follow(plant, 40, "GenTq")

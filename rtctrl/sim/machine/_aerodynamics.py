@@ -94,7 +94,7 @@ def _locate(
     scale = max(flow + aerodynamics.weighted_radius * speed, 0.5 * flow)
     down = flow / scale * (_FLOWS - 1)
     across = (pitch - aerodynamics.first_pitch) * aerodynamics.columns_per_radian
-    if not math.isfinite(down + across):
+    if not abs(down + across) < math.inf:
         return math.nan, 0, 0, 0.0, 0.0
     across = min(max(across, 0.0), _PITCHES - 1.0)
     # A rotor that turns backwards extrapolates the last rows, whose slope brakes it.
