@@ -19,6 +19,7 @@ from rtctrl.study.bench._controller import ControllerChoice, replay_run
 pytest.importorskip("pymodbus")
 
 STEADY = {"duration": 20, "wind.kind": "steady", "wind.speed": 16, "output.report": False}
+STEADY["controller.settings"] = {"side.gain": 0}  # this damper would move the power by up to 5 %
 
 
 def attend(folder, actions, **options):
