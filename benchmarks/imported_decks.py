@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from _common import publish, run_parts
-from _openfast_runs import cached_run, code_key, metrics, rosco, turbulent
+from _openfast_runs import TRANSIENT, cached_run, code_key, metrics, rosco, turbulent
 
 import rtctrl
 from rtctrl.discon._printing import output_diverted
@@ -83,7 +83,7 @@ def simulated(turbine, controller, wind: float) -> np.ndarray:
     for seed in SEEDS:
         run = record(turbulent(turbine, controller, wind, seed))
         power, tower, speed = (
-            run[name][0, run["Time"] >= 60] for name in ("GenPwr", "TwrBsMyt", "GenSpeed")
+            run[name][0, run["Time"] >= TRANSIENT] for name in ("GenPwr", "TwrBsMyt", "GenSpeed")
         )
         figures.append([power.mean(), equivalent_load(tower, 4, 600), speed.std()])
     return np.mean(figures, axis=0)

@@ -22,11 +22,11 @@ FIGURES = {
 CASES = {"builtin": None, "openfast": ["1.4", "2.3"]}
 
 
-def verified(turbine, controller, engine, runs, workers=None):
+def verified(turbine, controller, engine, runs):
     code = code_key("core", "discon", "tuning", engine.replace("builtin", "sim"))
     settings = {"controller": controller, "engine": engine, "cases": CASES[engine]}
     folder = runs / "verify" / f"{turbine}-{controller}-{engine}-{code}"
-    return rtctrl.verify(turbine, folder, quick=True, workers=workers, **settings).summary
+    return rtctrl.verify(turbine, folder, quick=True, **settings).summary
 
 
 def column(summary):
