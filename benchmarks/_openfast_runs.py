@@ -106,7 +106,10 @@ def cached_case(case: str, settings: dict, runs: Path) -> Path:
 
     loaded = load_case(case, settings)
     packages = ["core", "discon", "openfast", "tuning", "turbine"]
-    packages += ["farm", "wakes"] * loaded.has_farm_control + ["sim"] * (loaded.engine == "builtin")
+    if loaded.has_farm_control:
+        packages += ["farm", "wakes", "study/case"]  # a strategy also sets parameters of the core
+    if loaded.engine == "builtin":
+        packages += ["sim", "wakes"]
     key = _key([loaded, code_key(*packages)])
     folder = runs / loaded.engine / f"{Path(case).stem}-{loaded.farm.strategy}-{key}"
     with _lock(folder):
