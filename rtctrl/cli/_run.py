@@ -25,6 +25,8 @@ def command(
 ) -> None:
     """Simulate a turbine or a farm.
 
+    The exit status is 1 if the case has criteria, and one of them fails.
+
     Example: `rtctrl run nrel5mw --set wind.speed=16 --set duration=180 --set pac.delta_power=-5e5`
     """
     with progress_display() as progress:
@@ -40,4 +42,8 @@ def command(
             overwrite=overwrite,
             progress=progress,
         )
-    print_results(results, run_table(results.summary), as_json)
+    passed = results.summary.get("passed")
+    remark = "" if passed is None else "Every criterion is met." if passed else "FAILED."
+    print_results(results, run_table(results.summary), as_json, remark)
+    if passed is False:
+        raise typer.Exit(1)

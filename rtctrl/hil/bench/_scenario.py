@@ -1,15 +1,13 @@
 """A bench scenario: what happens when, and what must hold."""
 
-import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rtctrl.files._names import match_name
+from rtctrl.criteria._criterion import Criterion, Span, respelt
 from rtctrl.files._settings import Settings
 from rtctrl.hil.bench._channels import BENCH_CHANNELS
 from rtctrl.hil.links._frames import MEASURED
-from rtctrl.scenario._channels import COLUMN
 
 SCENARIO_VERSION = 1
 
@@ -43,33 +41,6 @@ _SHOWN_AS = {
     "power": (1e-6, "MW"),
 }
 
-Time = Annotated[float, Field(ge=0, le=1e9)]
-
-
-class Span(Settings):
-    """A stretch of plant time."""
-
-    at: Time = 0.0
-    """When it begins, s."""
-    until: Time | None = None
-    """When it ends, s. Left out, it lasts to the end of the run."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.end <= self.at:
-            raise ValueError("until must be later than at")
-        return self
-
-    @property
-    def end(self) -> float:
-        return math.inf if self.until is None else self.until
-
-    @property
-    def when(self) -> str:
-        if self.until is None:
-            return f" from {self.at:g} s" if self.at else ""
-        return f" from {self.at:g} to {self.until:g} s"
-
 
 class Event(Span):
     """A fault or a disturbance."""
@@ -89,7 +60,7 @@ class Event(Span):
     @model_validator(mode="before")
     @classmethod
     def _spell_sensor(cls, data: Any) -> Any:
-        return _respelt(data, "sensor", list(SENSORS))
+        return respelt(data, "sensor", list(SENSORS))
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -123,36 +94,13 @@ class Event(Span):
         return " ".join(word for word in words if word)
 
 
-class Criterion(Span):
-    """Bounds on a channel; a turbine's channel must keep them on every turbine."""
+class BenchCriterion(Criterion):
+    """A criterion of a case, which may also name a channel of bench.outb."""
 
-    name: Annotated[str, Field(max_length=200)] = ""
-    """What the report and JUnit call it. Left out, they state the bounds."""
-    signal: str
-    """A channel of T1.outb or of bench.outb, in its unit there."""
-    min: float | None = None
-    max: float | None = None
-    of: Literal["every", "mean"] = "every"
-    """Whether the bounds hold for every sample or for the mean."""
+    SIGNALS = (*Criterion.SIGNALS, *(channel.name for channel in BENCH_CHANNELS))
 
-    @model_validator(mode="before")
-    @classmethod
-    def _spell_signal(cls, data: Any) -> Any:
-        return _respelt(data, "signal", [*COLUMN, *(channel.name for channel in BENCH_CHANNELS)])
 
-    @model_validator(mode="after")
-    def _bounded(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("states no bound. Add min or max")
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError("min is above max. Swap them")
-        return self
-
-    @property
-    def label(self) -> str:
-        pairs = (("at least", self.min), ("at most", self.max))
-        bounds = " and ".join(f"{words} {bound:g}" for words, bound in pairs if bound is not None)
-        return self.name or f"{'mean ' * (self.of == 'mean')}{self.signal} {bounds}{self.when}"
+WATCHDOG_NEVER_ACTS = BenchCriterion(name="the watchdog never acts", signal="Safe", max=0)
 
 
 class BenchScenario(Settings):
@@ -176,21 +124,10 @@ class BenchScenario(Settings):
     blend: Annotated[float, Field(ge=0, le=60)] = 2.0
     """Duration of the bumpless transfer between two controllers, s."""
     events: Annotated[tuple[Event, ...], Field(max_length=1000)] = ()
-    criteria: Annotated[tuple[Criterion, ...], Field(max_length=1000)] = ()
+    criteria: Annotated[tuple[BenchCriterion, ...], Field(max_length=1000)] = ()
     """Left out, the one criterion is that the watchdog never acts."""
 
     @property
     def needs_reference(self) -> bool:
         handed = any(event.hands_over for event in self.events)
         return self.shadow or handed or self.control == "reference"
-
-
-def _respelt(data: Any, key: str, choices: list[str]) -> Any:
-    if not isinstance(data, dict):
-        return data
-    return {
-        name: match_name(value, choices, key)
-        if str(name).casefold() == key and isinstance(value, str)
-        else value
-        for name, value in data.items()
-    }

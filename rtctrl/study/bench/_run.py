@@ -11,21 +11,23 @@ from typing import Any
 
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress, no_progress
+from rtctrl.criteria._criterion import Verdict, judge_files, turbine_files
+from rtctrl.criteria._junit import JUNIT_FILE, write_junit
 from rtctrl.files._text import StrPath
 from rtctrl.hil._helper import Helper
 from rtctrl.hil.bench._channels import SOURCE_NAMES
-from rtctrl.hil.bench._criteria import JUNIT_FILE, WATCHDOG_NEVER_ACTS, Verdict, judge, write_junit
-from rtctrl.hil.bench._log import Log
+from rtctrl.hil.bench._log import BENCH_FILE, Log
 from rtctrl.hil.bench._loop import Loop
 from rtctrl.hil.bench._real_time import DEFAULT_PRIORITY, check_real_time, real_time
 from rtctrl.hil.bench._rig import Rig
-from rtctrl.hil.bench._scenario import BenchScenario
+from rtctrl.hil.bench._scenario import WATCHDOG_NEVER_ACTS, BenchScenario
 from rtctrl.hil.bench._spooler import spooled
 from rtctrl.hil.bench._timing import timing_summary
 from rtctrl.hil.bench._wiring import Wiring
 from rtctrl.hil.links._addresses import LOOPBACK, Address, Peers
 from rtctrl.hil.links._controllers import Controllers, scenario_hosts
 from rtctrl.hil.links._recording import RECORDING_FILE, Recorder
+from rtctrl.scenario._channels import COLUMN
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scenario
 from rtctrl.study.case._schema import CASE_FILE, Case
@@ -183,8 +185,10 @@ class _BenchRun:
         if rig.operator.period_steps and rig.sequence > 3 * rig.operator.period_steps:
             rounds = rig.operator.rounds
             verdicts.append(Verdict("turbines report to the farm", rounds > 0, f"{rounds} rounds"))
-        for criterion in self.bench.criteria or [WATCHDOG_NEVER_ACTS]:
-            verdicts.append(judge(criterion, folder, len(scenario.sites)))
+        turbines = turbine_files(folder, len(scenario.sites))
+        for criterion in (*self.case.criteria, *(self.bench.criteria or [WATCHDOG_NEVER_ACTS])):
+            files = turbines if criterion.signal in COLUMN else [folder / BENCH_FILE]
+            verdicts.append(judge_files(criterion, files))
         return verdicts
 
     def _conclude(

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from rtctrl.criteria._criterion import Criterion
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._settings import Settings
 from rtctrl.openfast._settings import ChannelName, OpenFastSettings
@@ -174,6 +175,8 @@ class Case(Settings):
     """[from, until] times in s during which the operator asks for standstill."""
     faults: Annotated[tuple[Fault, ...], OneOrMore, Field(max_length=100)] = ()
     """[Faults of the plant](verify.md#faults), as in `[{kind: grid-loss, at: 80}]`."""
+    criteria: Annotated[tuple[Criterion, ...], OneOrMore, Field(max_length=1000)] = ()
+    """[What must hold](stress.md#criteria) in the run, as in `[{signal: RotSpeed, max: 14.5}]`."""
     wind: WindSettings = Field(default_factory=WindSettings)
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     wakes: WakeSettings = Field(default_factory=WakeSettings)
@@ -215,6 +218,11 @@ class Case(Settings):
         ):
             raise ValueError(
                 f"farm.wake_expansion is Frandsen's alpha, and has no effect on {model}"
+            )
+        if self.criteria and (self.lifetime or not self.output.series):
+            raise ValueError(
+                "criteria are judged on time series, which this study does not keep. Remove them, "
+                "or set output.series (in a campaign, campaign.series)"
             )
         if self.faults and self.lifetime:
             raise ValueError("a lifetime study has no faults, so remove them")

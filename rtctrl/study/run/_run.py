@@ -7,6 +7,7 @@ from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
+from rtctrl.criteria._criterion import judge_files, turbine_files
 from rtctrl.files._text import StrPath
 from rtctrl.study.case._file import load_case
 from rtctrl.study.case._schema import Case
@@ -60,6 +61,8 @@ def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Rec
         write_resolved_case(case, folder)
         recording = record_run(case, scenario, folder, progress)
     summary = summarise(case, scenario, recording)
+    if case.criteria and summary["complete"]:
+        _judge(case, summary, turbine_files(folder, len(scenario.sites)))
     if summary["turbines"] or (folder / "T1.outb").exists():
         write_summary(folder / SUMMARY_FILE, summary)
     if summary["turbines"] and case.output.report:
@@ -70,6 +73,15 @@ def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Rec
     if recording.stopped_by:
         raise recording.stopped_by
     return summary, recording
+
+
+def _judge(case: Case, summary: Summary, files: list[Path]) -> None:
+    verdicts = [judge_files(criterion, files) for criterion in case.criteria]
+    summary["criteria"] = [verdict._asdict() for verdict in verdicts]
+    summary["passed"] = all(verdict.passed for verdict in verdicts)
+    summary["warnings"] += [
+        f"Not met: {one.criterion}. Found: {one.found}." for one in verdicts if not one.passed
+    ]
 
 
 def with_engine(settings: Mapping[str, Any] | None, engine: str | None) -> dict[str, Any]:
