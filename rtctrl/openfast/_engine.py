@@ -32,6 +32,7 @@ from rtctrl.openfast.decks._turbine_deck import (
 from rtctrl.openfast.fastfarm._case import FARM_FILE, adopt_farm, is_farm_file, write_farm
 from rtctrl.openfast.fastfarm._main_file import turbine_table
 from rtctrl.scenario._faults import fault_times
+from rtctrl.scenario._imperfections import InitialState, PlantErrors
 from rtctrl.scenario._scenario import CoreController, Scenario
 
 WORK_FOLDER = "openfast"
@@ -66,6 +67,11 @@ def run_openfast(
         )
     if scenario.wind.yaw_error and program is FAST_FARM:
         raise InputError("wind.yaw_error: FAST.Farm's wind blows along the rotor axes. Remove it.")
+    for key, ideal in (("sensors", ()), ("plant", PlantErrors()), ("initial", InitialState())):
+        if getattr(scenario, key) != ideal:
+            raise InputError(f"{key}: only the built-in simulator has this. Remove it.")
+    if any(fault.until and fault.kind != "grid-loss" for fault in scenario.faults):
+        raise InputError("faults: in OpenFAST only a grid loss can end. Remove `until`.")
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program, warnings)

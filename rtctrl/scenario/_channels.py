@@ -37,6 +37,7 @@ CHANNELS = (
     Channel("TwrBsMxt", "kN-m", "Side-side moment at the tower base"),
     Channel("YawBrTAyp", "m/s^2", "Side-side acceleration of the tower top"),
     Channel("NacYaw", "deg", "The nacelle's turn from its start, anticlockwise"),
+    Channel("BldPitch3", "deg", "Pitch of blade 3"),
 )
 """`CtrlMode` to `OscGuard` stay zero under a library that is not ours."""
 

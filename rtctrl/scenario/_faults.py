@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from rtctrl.files._settings import Settings
+from rtctrl.scenario._imperfections import NEVER, SensorError
 
-NEVER = 1e30  # s
 _BLADE_KINDS = ("stuck-blade", "pitch-runaway", "frozen-pitch-sensor")
+_PASSING_KINDS = ("grid-loss", "stuck-blade", "frozen-pitch-sensor")
 
 
 class Fault(Settings):
@@ -23,7 +25,7 @@ class Fault(Settings):
     at: Annotated[float, Field(ge=0, le=1e9)]
     """When it begins, s."""
     until: Annotated[float, Field(gt=0, le=1e9)] | None = None
-    """When the grid comes back, s. The other faults last."""
+    """When it ends, s. An emergency stop and a runaway last."""
     blade: Literal[1, 2, 3, "all"] | None = None
     """The blade that it strikes. Left out, it is blade 1."""
     turbine: Annotated[int, Field(ge=1)] | None = None
@@ -31,8 +33,10 @@ class Fault(Settings):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        if self.until is not None and (self.kind != "grid-loss" or self.until <= self.at):
-            raise ValueError("`until` is for a grid loss, and must be later than `at`")
+        if self.until is not None and self.kind not in _PASSING_KINDS:
+            raise ValueError(f"{self.kind} lasts to the end of the run. Remove `until`")
+        if self.until is not None and self.until <= self.at:
+            raise ValueError("`until` must be later than `at`")
         if self.blade is not None and self.kind not in _BLADE_KINDS:
             raise ValueError(f"{self.kind} strikes no single blade. Remove `blade`")
         return self
@@ -52,6 +56,7 @@ class FaultTimes(NamedTuple):
     grid_on: float
     emergency: float
     stuck: tuple[float, ...]
+    freed: tuple[float, ...]
     runaway: tuple[float, ...]
     frozen: tuple[float, ...]
 
@@ -68,9 +73,31 @@ def fault_times(faults: Sequence[Fault], number: int = 1) -> FaultTimes:
         found = (f.at for f in own if f.kind == kind and (blade is None or blade in f.blades))
         return min(found, default=NEVER)
 
-    back = max((f.until or NEVER for f in own if f.kind == "grid-loss"), default=NEVER)
-    by_blade = (tuple(first(kind, blade) for blade in range(3)) for kind in _BLADE_KINDS)
-    return FaultTimes(first("grid-loss"), back, first("emergency-stop"), *by_blade)
+    def end(kind: str, blade: int | None = None) -> float:
+        found = (f for f in own if f.kind == kind and (blade is None or blade in f.blades))
+        return max((f.until or NEVER for f in found), default=NEVER)
+
+    return FaultTimes(
+        first("grid-loss"),
+        end("grid-loss"),
+        first("emergency-stop"),
+        tuple(first("stuck-blade", blade) for blade in range(3)),
+        tuple(end("stuck-blade", blade) for blade in range(3)),
+        tuple(first("pitch-runaway", blade) for blade in range(3)),
+        tuple(first("frozen-pitch-sensor", blade) for blade in range(3)),
+    )
+
+
+def frozen_sensors(faults: Sequence[Fault]) -> tuple[SensorError, ...]:
+    """The faults that are sensor errors."""
+    return tuple(
+        SensorError(
+            signal=f"pitch_{blade + 1}", frozen=True, at=f.at, until=f.until, turbine=f.turbine
+        )
+        for f in faults
+        if f.kind == "frozen-pitch-sensor"
+        for blade in f.blades
+    )
 
 
 def fault_problem(faults: Sequence[Fault], blades: Sequence[int], duration: float) -> str | None:
@@ -86,4 +113,8 @@ def fault_problem(faults: Sequence[Fault], blades: Sequence[int], duration: floa
     struck = [fault.turbine or math.nan for fault in faults if fault.kind == "grid-loss"]
     if len(struck) > 1 and (len(set(struck)) < len(struck) or math.isnan(sum(struck))):
         return "faults: a turbine can lose its grid once in a run. Remove one grid-loss."
+    for one, other in combinations((f for f in faults if f.kind == "stuck-blade"), 2):
+        shared = one.turbine == other.turbine or None in (one.turbine, other.turbine)
+        if shared and set(one.blades) & set(other.blades) and (one.until or other.until):
+            return "faults: a blade can stick once in a run. Remove one stuck-blade."
     return None

@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Literal
 
 from rtctrl._errors import InputError
 from rtctrl.files._wind_field import field_header
-from rtctrl.scenario._faults import Fault, fault_problem
+from rtctrl.scenario._faults import Fault, fault_problem, frozen_sensors
+from rtctrl.scenario._imperfections import (
+    InitialState,
+    PlantErrors,
+    RecordError,
+    SensorError,
+    imperfection_problem,
+    record_errors,
+)
 from rtctrl.scenario._settings import WakeSettings, WindSettings
 
 if TYPE_CHECKING:
@@ -86,6 +94,9 @@ class Scenario:
     start: Literal["steady", "standstill"] = "steady"
     stops: tuple[tuple[float, float], ...] = ()
     faults: tuple[Fault, ...] = ()
+    sensors: tuple[SensorError, ...] = ()
+    plant: PlantErrors = field(default_factory=PlantErrors)
+    initial: InitialState = field(default_factory=InitialState)
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.sites) <= _MOST_SITES:
@@ -100,8 +111,11 @@ class Scenario:
             raise InputError(f"seed: give a whole number from 0 up, not {self.seed}")
         if any(not 0 <= begin < end for begin, end in self.stops):
             raise InputError("stops: give pairs [from, until] in s, with 0 <= from < until")
-        blades = [site.turbine.rotor.blades for site in self.sites]
-        if problem := fault_problem(self.faults, blades, self.duration):
+        turbines = [site.turbine for site in self.sites]
+        blades = [turbine.rotor.blades for turbine in turbines]
+        if problem := fault_problem(self.faults, blades, self.duration) or imperfection_problem(
+            self.sensors, self.plant, self.initial, turbines, self.duration
+        ):
             raise InputError(problem)
         if self.wind.file:
             self._check_field(self.wind.file)
@@ -119,6 +133,10 @@ class Scenario:
     def names(self) -> list[str]:
         """What results call each turbine."""
         return [site.name or f"T{at + 1}" for at, site in enumerate(self.sites)]
+
+    def sensor_errors(self, number: int) -> list[RecordError]:
+        """Those of the turbine with this `number`, from 1, in the order in which they act."""
+        return record_errors((*self.sensors, *frozen_sensors(self.faults)), self.seed, number)
 
     def steps_in(self, interval: float, key: str) -> int:
         """Count the steps in an interval that must hold a whole number of them."""

@@ -10,8 +10,10 @@ from numba.extending import intrinsic
 from rtctrl.discon import _swap as records
 from rtctrl.jit._compile import cached_njit
 from rtctrl.jit._inlining import inline_modules
+from rtctrl.sim._sensors import misread
 from rtctrl.sim._signals import demanded_pitch, demanded_torque, write_measurements, write_row
 from rtctrl.sim.machine._actuators import drive_yaw
+from rtctrl.sim.machine._dynamics import rotor_speed
 from rtctrl.sim.machine._faults import actuate
 from rtctrl.sim.machine._integrator import correct, predict
 from rtctrl.sim.wind._inflow import LATERAL, blow, sample
@@ -26,6 +28,7 @@ _CALLED = (
     "rtctrl.sim.machine._integrator",
     "rtctrl.sim.wind._inflow",
     "rtctrl.sim.wind._wakes",
+    "rtctrl.sim._sensors",
     "rtctrl.sim._signals",
 )
 _SOURCES = (*_CALLED, "rtctrl.wakes", "rtctrl.sim.wind._spectra", "rtctrl.discon._swap")
@@ -79,7 +82,8 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
             if not abs(pitch[0] + pitch[1] + pitch[2] + torque + turning) < math.inf:
                 return BAD_DEMAND
             clock = (step - 1) * flow.step, flow.step
-            actuate(kind.actuators, site.faults, unit, (pitch, torque), clock)
+            speed = rotor_speed(kind.model, rotor)
+            actuate(kind.actuators, site.faults, unit, (pitch, torque), clock, speed)
             drive_yaw(unit, turning, flow.step)
             predict(rotor, flow.step)
         tick, since_tick = divmod(step, flow.steps_per_tick)
@@ -97,7 +101,9 @@ def _run_turbine(world: Any, stretch: Any, rows: Any, turbine: int, steps: tuple
         swap[records.OPERATOR_STOP] = now.stop
         if not abs(rotor.tower_moment) < 1e15:
             return DIVERGED
-        write_measurements(kind.model, site.faults, unit, swap)
+        write_measurements(kind.model, unit, swap)
+        if site.end_sensor > site.first_sensor:
+            misread(world, turbine, step)
         if _controller_fails(site.link):
             return CONTROLLER_FAILED
         row, since_row = divmod(step, flow.steps_per_row)

@@ -106,8 +106,8 @@ class Plant:
         self.gust = self._farm.world.units["gust"]
         self._farm.run_to(1)
         # Until a controller answers, the actuators hold what they have.
-        self.swap[:, _swap.PITCH_DEMAND] = self.swap[:, _swap.BLADE_PITCH_1]
-        self.swap[:, _swap.TORQUE_DEMAND] = self.swap[:, _swap.GENERATOR_TORQUE]
+        self.swap[:, _swap.PITCH_DEMAND] = self._farm.world.units["drive"][:, 0]
+        self.swap[:, _swap.TORQUE_DEMAND] = self._farm.world.units["rotor"]["generator_torque"]
 
     @property
     def time(self) -> float:

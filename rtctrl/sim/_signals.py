@@ -15,7 +15,6 @@ from rtctrl.sim.machine._dynamics import (
     generator_speed,
     rotor_speed,
 )
-from rtctrl.sim.machine._faults import sensed_pitch
 
 _RPM = 30 / math.pi
 _DEGREES = 180 / math.pi
@@ -41,12 +40,12 @@ def _electrical_power(model: Any, rotor: Any) -> float:
     return shaft * model.generator_efficiency if shaft > 0 else shaft / model.generator_efficiency
 
 
-def write_measurements(model: Any, faults: Any, unit: Any, swap: Any) -> None:
+def write_measurements(model: Any, unit: Any, swap: Any) -> None:
     """Fill the records that OpenFAST fills."""
-    rotor, time = unit.rotor, 1.0 * swap[records.TIME]
-    swap[records.BLADE_PITCH_1] = sensed_pitch(faults, unit, 0, time)
-    swap[records.BLADE_PITCH_2] = sensed_pitch(faults, unit, 1, time)
-    swap[records.BLADE_PITCH_3] = sensed_pitch(faults, unit, 2, time)
+    rotor = unit.rotor
+    swap[records.BLADE_PITCH_1] = unit.drive[0]
+    swap[records.BLADE_PITCH_2] = unit.drive[1]
+    swap[records.BLADE_PITCH_3] = unit.drive[2]
     swap[records.SHAFT_POWER] = rotor.shaft_torque * rotor.state[SPEED]
     swap[records.GENERATOR_POWER] = _electrical_power(model, rotor)
     swap[records.GENERATOR_SPEED] = generator_speed(model, rotor)
@@ -98,6 +97,7 @@ def write_row(model: Any, unit: Any, swap: Any, row: Any) -> None:
         _KILO * rotor.side_moment,
         model.top_travel * rotor.rate[VELOCITY + SIDE],
         _DEGREES * unit.heading,
+        _DEGREES * rotor.pitch[2],
     )
     for column in range(len(values)):
         row[column] = values[column]

@@ -12,12 +12,14 @@ from rtctrl._errors import InputError
 from rtctrl.discon._host import Addresses, Swap, new_swap
 from rtctrl.discon._swap import BLADE_COUNT
 from rtctrl.scenario._faults import fault_times
+from rtctrl.scenario._imperfections import InitialState
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim._kernel import enter_wakes
+from rtctrl.sim._sensors import SENSOR
 from rtctrl.sim.machine._actuators import ACTUATORS, describe_actuators
-from rtctrl.sim.machine._dynamics import ROTOR
+from rtctrl.sim.machine._dynamics import AZIMUTH, ROTOR
 from rtctrl.sim.machine._faults import FAULTS
-from rtctrl.sim.machine._model import describe_model, longest_step
+from rtctrl.sim.machine._model import add_errors, describe_model, longest_step
 from rtctrl.sim.machine._trim import resting_state
 from rtctrl.sim.wind import _wakes as wakes
 from rtctrl.sim.wind._course import first_course, frame, wind_range
@@ -61,6 +63,8 @@ SITE = np.dtype(
         ("wind_ratio", "f8"),  # mean wind at this hub over that at the first turbine's
         ("link", [(name, "u8") for name in Addresses._fields]),  # all zero: no controller
         ("faults", FAULTS),
+        ("first_sensor", "i8"),  # its range of the world's sensor errors
+        ("end_sensor", "i8"),
     ]
 )
 
@@ -72,7 +76,8 @@ UNIT = np.dtype(
         ("stirring", "f8"),  # turbulence that wakes add here, which hastens this one's recovery
         ("pitch_rate", "f8", 3),
         ("filtered_pitch", "f8", 3),  # the demand behind the actuator's first-order lag
-        ("last_sensed", "f8", 3),  # pitch, which a frozen sensor keeps
+        ("drive", "f8", 3),  # the pitch at the drives, which the sensors read
+        ("is_tripped", "i8"),  # 1 once the safety system has acted
         ("gust", "f8"),  # m/s that the caller adds to the wind
         ("hub_wind", "f8"),
         ("heading", "f8"),  # rad, anticlockwise from that at the start
@@ -95,6 +100,8 @@ class World(NamedTuple):
     geometry: Geometry
     history: Array
     swap: Swap
+    sensors: Records
+    past: Array  # what the sensors have read
 
 
 def build_world(scenario: Scenario) -> tuple[World, int, SolvedWakes | None]:
@@ -112,13 +119,14 @@ def build_world(scenario: Scenario) -> tuple[World, int, SolvedWakes | None]:
     swap = new_swap(scenario.step, len(sites))
     swap[:, BLADE_COUNT] = [site.turbine.rotor.blades for site in scenario.sites]
     units = np.zeros(len(sites), UNIT)
-    world = World(flow, _kinds(scenario, described), sites, units, geometry, history, swap)
+    kinds, sensing = _kinds(scenario, described), _sensors(scenario, sites)
+    world = World(flow, kinds, sites, units, geometry, history, swap, *sensing)
     field = SolvedWakes(scenario, units, float(flow[0]["tick"])) if flow[0]["is_solved"] else None
     _settle(world, scenario, described, field)
     return world, shortest * int(flow[0]["steps_per_tick"]) or scenario.step_count, field
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=48)
 def _describe(turbine: Turbine, step: float) -> Described:
     """Kept, because resampling the tables takes longer than simulating ten minutes."""
     steady = SteadyRotor(turbine)
@@ -182,7 +190,8 @@ def _kinds(scenario: Scenario, described: list[Described]) -> Records:
     kinds = np.zeros(len(described), layout)
     for kind, (steady, model) in zip(kinds, described, strict=True):
         kind["model"] = model
-        kind["actuators"] = describe_actuators(steady, scenario.step)
+        add_errors(kind["model"], steady.turbine, scenario.plant)
+        kind["actuators"] = describe_actuators(steady, scenario.step, scenario.plant)
         kind["inflow"] = describe_inflow(steady.turbine, scenario.wind.shear)
     return kinds
 
@@ -191,10 +200,24 @@ def _sites(scenario: Scenario) -> Records:
     turbines = [site.turbine for site in scenario.sites]
     heights = np.array([turbine.tower.hub_height for turbine in turbines])
     sites = np.zeros(len(turbines), SITE)
-    sites["half_density_area"] = [0.5 * each.operation.air_density * each.area for each in turbines]
+    density = scenario.plant.air_density
+    sites["half_density_area"] = [
+        0.5 * (density or each.operation.air_density) * each.area for each in turbines
+    ]
     sites["wind_ratio"] = (heights / heights[0]) ** scenario.wind.shear
     sites["faults"] = [tuple(fault_times(scenario.faults, at + 1)) for at in range(len(sites))]
     return sites
+
+
+def _sensors(scenario: Scenario, sites: Records) -> tuple[Records, Array]:
+    """All turbines' sensor errors and their memory. Each site is told which are its own."""
+    errors = [scenario.sensor_errors(at + 1) for at in range(len(sites))]
+    sites["end_sensor"] = np.cumsum([len(own) for own in errors])
+    sites["first_sensor"][1:] = sites["end_sensor"][:-1]
+    sensors = np.array([(*error, 0, 0, 0, 0) for own in errors for error in own], SENSOR)
+    sensors["length"] = np.ceil(sensors["delay"] / scenario.step) + 1
+    sensors["first"][1:] = np.cumsum(sensors["length"])[:-1]
+    return sensors, np.zeros(sensors["length"].sum())
 
 
 def _settle(
@@ -209,7 +232,8 @@ def _settle(
     curves = [_start_curves(steady, tuple(winds), scenario.start) for steady, _ in described]
 
     def thrust_coefficient(index: int, speed: float) -> float:
-        return float(np.interp(speed, winds, curves[sites["kind"][index]][-1]))
+        tabulated = np.interp(speed, winds, curves[sites["kind"][index]][-1])
+        return scenario.plant.rotor_thrust * float(tabulated)
 
     units["yaw_error"] = first["yaw_error"]
     if field:
@@ -226,17 +250,39 @@ def _settle(
         history[index, :, : wakes.SIDE_WIND] = shed
     units["pressure_sum"] = sites["half_density_area"] * wind**2
     units["thrust_sum"] = ct * units["pressure_sum"]
-    rotors = units["rotor"]
-    rotors["turn"] = 1.0
-    for kind, (steady, model) in enumerate(described):
+    for kind, (steady, _) in enumerate(described):
         alike = sites["kind"] == kind
-        speed, pitch, torque, _ = (np.interp(wind[alike], winds, row) for row in curves[kind])
-        rotors["pitch"][alike], rotors["generator_torque"][alike] = pitch[:, None], torque
-        units["filtered_pitch"][alike] = pitch[:, None]
-        rotors["state"][alike] = resting_state(model, steady, wind[alike], speed, pitch, torque)
+        point = [np.interp(wind[alike], winds, row) for row in curves[kind][:3]]
+        _start(world, kind, steady, scenario.initial, wind[alike], point)
 
 
-@lru_cache(maxsize=8)
+def _start(
+    world: World,
+    kind: int,
+    steady: SteadyRotor,
+    initial: InitialState,
+    wind: Array,
+    point: list[Array],
+) -> None:
+    """Put the turbines of one kind at their `point` of speed, pitch and torque, or as `initial`."""
+    units, rotors, alike = world.units, world.units["rotor"], world.sites["kind"] == kind
+    model, actuators = world.kinds["model"].view(np.recarray)[kind], world.kinds[kind]["actuators"]
+    speed, pitch, torque = point
+    if initial.rotor_speed is not None:
+        speed = np.full_like(speed, initial.rotor_speed * steady.turbine.operation.rated_speed)
+    if initial.pitch is not None:
+        pitch = np.full_like(pitch, initial.pitch)
+    torque = np.minimum(torque, actuators["torque_limit"]) * (speed >= actuators["least_speed"])
+    units["drive"][alike] = units["filtered_pitch"][alike] = pitch[:, None]
+    rotors["pitch"][alike] = pitch[:, None] + actuators["pitch_errors"]
+    rotors["generator_torque"][alike] = torque
+    pitch = pitch + actuators["pitch_errors"][: model.blades].mean()
+    rotors["state"][alike] = resting_state(model, steady, wind, speed, pitch, torque)
+    rotors["state"][alike, AZIMUTH] = initial.azimuth % math.tau
+    rotors["turn"][alike] = np.exp(1j * initial.azimuth)
+
+
+@lru_cache(maxsize=64)
 def _start_curves(steady: SteadyRotor, winds: tuple[float, ...], start: str) -> Array:
     """Rows of rotor speed, pitch, generator torque and thrust coefficient over `winds`."""
     if start == "standstill":

@@ -93,7 +93,7 @@ def test_turbulence_models(wind, deviation):
         ({"wind.kind": "eog", "wind.change": 5}, "the standard sets the size"),
         ({"wind.sign": -1}, "`sign` is for"),
         ({"wind.kind": "steady", "wind.turbulence_model": "extreme"}, "needs `kind: turbulent`"),
-        ({"faults": [{"kind": "stuck-blade", "at": 1, "until": 2}]}, "for a grid loss"),
+        ({"faults": [{"kind": "pitch-runaway", "at": 1, "until": 2}]}, "Remove `until`"),
         ({"faults": [{"kind": "grid-loss", "at": 1, "blade": 2}]}, "no single blade"),
     ],
 )

@@ -23,7 +23,7 @@ _CHANNELS = {
     "AeroDyn": "RtVAvgxh RtAeroFxh",
     "ServoDyn": "GenPwr GenTq",
     "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 BldPitch2 RotTorq TwrBsMyt TTDspFA YawBrTAxp "
-    "TwrBsMxt YawBrTAyp NacYaw",
+    "TwrBsMxt YawBrTAyp NacYaw BldPitch3",
 }
 
 

@@ -24,6 +24,8 @@ AERODYNAMICS = np.dtype(
         ("weighted_radius", "f8"),
         ("first_pitch", "f8"),
         ("columns_per_radian", "f8"),
+        ("torque_factor", "f8"),  # of the true rotor in the true air, over the table
+        ("thrust_factor", "f8"),
         # Torque, thrust and root moment by the flow, and the induced velocity by the wind.
         ("table", "f8", (_FLOWS, _PITCHES, 4)),
     ],
@@ -55,6 +57,7 @@ def tabulate(steady: SteadyRotor) -> NDArray[np.void]:
 
     record = np.zeros((), AERODYNAMICS)
     record["weighted_radius"] = _SPEED_WEIGHT * rotor.radius
+    record["torque_factor"] = record["thrust_factor"] = 1.0
     record["first_pitch"] = pitches[0]
     record["columns_per_radian"] = 1 / (pitches[1] - pitches[0])
     flows = np.linspace(0.0, 1.0, _FLOWS)
@@ -74,9 +77,9 @@ def blade_loads(
     scale, row, column, down, across = _locate(aerodynamics, flow, speed, pitch)
     table = aerodynamics.table
     return (
-        scale * scale * _between(table, row, column, 0, down, across),
-        scale * scale * _between(table, row, column, 1, down, across),
-        scale * scale * _between(table, row, column, 2, down, across),
+        scale * scale * _between(table, row, column, 0, down, across) * aerodynamics.torque_factor,
+        scale * scale * _between(table, row, column, 1, down, across) * aerodynamics.thrust_factor,
+        scale * scale * _between(table, row, column, 2, down, across) * aerodynamics.thrust_factor,
     )
 
 

@@ -151,12 +151,18 @@ def _drivetrain(model: Any, rotor: Any) -> None:
     if flexible:
         shaft = model.shaft_stiffness * state[TWIST] + model.shaft_damping * state[VELOCITY + TWIST]
         inertia = model.rotor_inertia
-    _accelerate(model, rotor, inertia, _fine_torque(model, rotor) - shaft)
+    weight = model.gravity_in_plane * _imbalance(model, rotor).imag
+    _accelerate(model, rotor, inertia, _fine_torque(model, rotor) - shaft + weight)
     if flexible:
         rate[VELOCITY + TWIST] = rate[SPEED] - (shaft - braking) / model.generator_inertia
     else:
         shaft += model.generator_inertia * rate[SPEED]
     rotor.shaft_torque = shaft
+
+
+def _imbalance(model: Any, rotor: Any) -> complex:
+    """The rotor's first moment of mass: upwards (real) and to the right (imaginary), kg m."""
+    return complex(model.imbalance_along, model.imbalance_ahead) * rotor.turn
 
 
 def _fine_torque(model: Any, rotor: Any) -> float:
@@ -208,7 +214,8 @@ def _with_tower(model: Any, rotor: Any, blade: int) -> float:
 
 def _sway_sideways(model: Any, rotor: Any) -> None:
     """The blades' in-plane forces push the tower, and the shaft's reaction rolls it."""
-    state, force = rotor.state, 0.0
+    state, imbalance = rotor.state, _imbalance(model, rotor)
+    force = rotor.rate[SPEED] * imbalance.real - state[SPEED] ** 2 * imbalance.imag
     for blade in range(model.blades):
         flapping = rotor.rate[VELOCITY + FLAP + blade] * rotor.chord[blade].imag
         ahead = rotor.blade_torque[blade] / model.force_radius - model.flap_coupling * flapping

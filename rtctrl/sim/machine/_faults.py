@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from rtctrl.sim.machine._actuators import drive_generator, drive_pitch, place_blade
+from rtctrl.sim.machine._actuators import drive_generator, drive_pitch, move_drive
 
 FAULTS = np.dtype(  # the fields of FaultTimes
     [
         *((name, "f8") for name in ("grid_off", "grid_on", "emergency")),
-        *((name, "f8", 3) for name in ("stuck", "runaway", "frozen")),
+        *((name, "f8", 3) for name in ("stuck", "freed", "runaway", "frozen")),
     ]
 )
 
@@ -20,28 +20,31 @@ def actuate(
     unit: Any,
     demands: tuple[tuple[float, float, float], float],
     clock: tuple[float, float],
+    speed: float,
 ) -> None:
-    """Follow each blade's pitch and the torque, demanded at `clock`: a time, and the step."""
+    """Follow each blade's pitch and the torque, demanded at `clock`: a time, and the step.
+
+    `speed` is the rotor's true speed at that time.
+    """
     rotor, step = unit.rotor, clock[1]
     time = clock[0] + step / 2
-    emergency = time > faults.emergency
+    if speed > actuators.safety_speed:
+        unit.is_tripped = 1
+    emergency = unit.is_tripped != 0 or time > faults.emergency
     drive_generator(actuators, rotor, demands[1])
-    if emergency or faults.grid_off < time <= faults.grid_on:
+    if emergency or faults.grid_off < time <= faults.grid_on or speed < actuators.least_speed:
         rotor.generator_torque = 0.0
+    # If all blades run away, the fault lies before the drives, where the safety system cuts in.
+    last_runaway = max(faults.runaway[0], faults.runaway[1], faults.runaway[2])
+    overridden = unit.is_tripped != 0 and time > last_runaway
     for blade in range(3):
-        angle, move = rotor.pitch[blade], actuators.pitch_rate_limit * step
-        if time > faults.stuck[blade]:
-            place_blade(actuators, rotor, blade, angle)
-        elif time > faults.runaway[blade]:
-            reached = min(max(actuators.fine_pitch, angle - move), angle + move)
-            place_blade(actuators, rotor, blade, reached)
+        angle, move = unit.drive[blade], actuators.pitch_rate_limit * step
+        is_stuck = faults.stuck[blade] < time <= faults.freed[blade]
+        if is_stuck or (time > faults.runaway[blade] and not overridden):
+            if not is_stuck:
+                angle = min(max(actuators.fine_pitch, angle - move), angle + move)
+            unit.filtered_pitch[blade], unit.pitch_rate[blade] = angle, 0.0
+            move_drive(actuators, unit, blade, angle)
         else:
             demand = actuators.highest_pitch if emergency else demands[0][blade]
             drive_pitch(actuators, unit, blade, demand, step)
-
-
-def sensed_pitch(faults: Any, unit: Any, blade: int, time: float) -> float:
-    """What the blade's sensor shows."""
-    if time <= faults.frozen[blade]:
-        unit.last_sensed[blade] = unit.rotor.pitch[blade]
-    return unit.last_sensed[blade]

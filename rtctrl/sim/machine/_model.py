@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rtctrl.scenario._imperfections import PlantErrors
 from rtctrl.sim.machine._aerodynamics import AERODYNAMICS, tabulate
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._flap import flap_constants
@@ -34,6 +35,22 @@ def describe_model(steady: SteadyRotor, step: float = 0.0) -> Any:
     return model.view(np.recarray)[0]
 
 
+def add_errors(model: Any, turbine: Turbine, errors: PlantErrors) -> None:
+    """Change a copy of the turbine's model into that of the true rotor."""
+    density = turbine.operation.air_density
+    denser = (errors.air_density or density) / density
+    model["air"]["torque_factor"] = denser * errors.rotor_torque
+    model["air"]["thrust_factor"] = denser * errors.rotor_thrust
+    blade, rotor, added = turbine.blade, turbine.rotor, sum(errors.mass_errors)
+    moment = blade.first_moment + rotor.hub_radius * blade.mass
+    inertia = blade.second_moment + rotor.hub_radius * (blade.first_moment + moment)
+    places = np.exp(2j * np.pi * np.arange(3) / rotor.blades)
+    imbalance = moment * math.cos(rotor.cone) * (places @ errors.mass_errors)
+    model["imbalance_along"], model["imbalance_ahead"] = imbalance.real, imbalance.imag
+    model["rotor_inertia"] += added * inertia * math.cos(rotor.cone) ** 2
+    model["tower_mass"] += added * blade.mass
+
+
 def longest_step(steady: SteadyRotor, model: Any) -> float:
     """The longest step at which the flap mode, with its heavy aerodynamic damping, is accurate."""
     turbine = steady.turbine
@@ -53,6 +70,10 @@ def _rotor(turbine: Turbine) -> dict[str, float]:
         "spacing_sine": math.sin(2 * math.pi / rotor.blades),
         "blade_first_moment": blade.first_moment,
         "blade_second_moment": about_shaft,
+        # The rotor's first moment of mass, along blade 1 and a quarter turn ahead of it.
+        "imbalance_along": 0.0,
+        "imbalance_ahead": 0.0,
+        "gravity_in_plane": GRAVITY * math.cos(rotor.tilt),
         # Root moments from the blade's own weight and, on a coned rotor, its centrifugal force.
         "weight_in_plane": GRAVITY * blade.first_moment * math.cos(rotor.tilt),
         "weight_by_tilt": -GRAVITY * blade.first_moment * math.sin(rotor.tilt),

@@ -30,9 +30,10 @@ def resting_state(
     if steady.turbine.rotor.induction_lags:
         ct = steady.coefficient("thrust", speed * model.radius / np.maximum(wind, 1e-3), pitch)
         state[[INDUCTION, INDUCTION_MEMORY]] = wind * axial_induction(ct / steady.loaded_area)
-    state[TOWER] = steady.load("thrust", wind, speed, pitch) / model.tower_stiffness
-    moment = np.cos(pitch) * steady.load("root_moment", wind, speed, pitch)
-    moment += np.sin(pitch) * steady.load("torque", wind, speed, pitch) / model.blades
+    by_torque, by_thrust = model.air["torque_factor"], model.air["thrust_factor"]
+    state[TOWER] = by_thrust * steady.load("thrust", wind, speed, pitch) / model.tower_stiffness
+    moment = by_thrust * np.cos(pitch) * steady.load("root_moment", wind, speed, pitch)
+    moment += by_torque * np.sin(pitch) * steady.load("torque", wind, speed, pitch) / model.blades
     stiffness = model.flap_stiffness + model.flap_stiffening * speed**2
     state[FLAP : FLAP + model.blades] = model.flap_force * moment / stiffness
     shaft = torque * model.gear_ratio / model.gearbox_efficiency

@@ -56,7 +56,7 @@ def around_rotor(wind: Array) -> Complexes:
     return np.array([np.average(series[n], axis=0, weights=span_weight(n, RINGS)) for n in orders])
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     """The steady wind around the rotor, as one INFLOW record."""
     rotor = turbine.rotor

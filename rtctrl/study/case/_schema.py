@@ -9,6 +9,7 @@ from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._settings import Settings
 from rtctrl.openfast._settings import ChannelName, OpenFastSettings
 from rtctrl.scenario._faults import Fault
+from rtctrl.scenario._imperfections import InitialState, PlantErrors, SensorError
 from rtctrl.scenario._layout import LayoutSettings
 from rtctrl.scenario._scenario import MAX_DURATION, MAX_STEP, MIN_STEP
 from rtctrl.scenario._settings import WakeSettings, WindSettings
@@ -177,6 +178,10 @@ class Case(Settings):
     """[Faults of the plant](verify.md#faults), as in `[{kind: grid-loss, at: 80}]`."""
     criteria: Annotated[tuple[Criterion, ...], OneOrMore, Field(max_length=1000)] = ()
     """[What must hold](stress.md#criteria) in the run, as in `[{signal: RotSpeed, max: 14.5}]`."""
+    sensors: Annotated[tuple[SensorError, ...], OneOrMore, Field(max_length=100)] = ()
+    """[Errors of the measurements](imperfections.md), as in `[{signal: pitch, offset: 0.005}]`."""
+    plant: PlantErrors = Field(default_factory=PlantErrors)
+    initial: InitialState = Field(default_factory=InitialState)
     wind: WindSettings = Field(default_factory=WindSettings)
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     wakes: WakeSettings = Field(default_factory=WakeSettings)
@@ -226,6 +231,9 @@ class Case(Settings):
             )
         if self.faults and self.lifetime:
             raise ValueError("a lifetime study has no faults, so remove them")
+        for key, ideal in (("sensors", ()), ("plant", PlantErrors()), ("initial", InitialState())):
+            if self.lifetime and getattr(self, key) != ideal:
+                raise ValueError(f"a lifetime study has ideal, steady turbines, so remove `{key}`")
         return self
 
     @property

@@ -62,6 +62,9 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         start=case.start,
         stops=case.stops,
         faults=case.faults,
+        sensors=case.sensors,
+        plant=case.plant,
+        initial=case.initial,
     )
 
 
