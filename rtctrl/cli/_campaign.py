@@ -38,7 +38,11 @@ def command(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the tables of another campaign in DIR.")
+        bool,
+        typer.Option(
+            "--overwrite",
+            help="Replace the tables of another campaign in DIR, and repeat other releases' runs.",
+        ),
     ] = False,
     as_json: options.Json = False,
 ) -> None:

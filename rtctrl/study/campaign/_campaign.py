@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._progress import Progress, no_progress
+from rtctrl._release import describe_maker
 from rtctrl.files._tables import write_table
 from rtctrl.files._text import StrPath
+from rtctrl.study.campaign._earlier import earlier_conditions, store_conditions, with_earlier_runs
 from rtctrl.study.campaign._estimates import Run, estimate_all, samples_of
 from rtctrl.study.campaign._plan import Plan, make_plan
 from rtctrl.study.campaign._store import TABLE_FILE, RunStore, check_workers, few_warnings
@@ -45,7 +47,8 @@ def campaign(
     """Run every combination, on `workers` processes or on the Dask cluster at `scheduler`.
 
     Runs that `out` already holds are not repeated. A run that fails does not raise: its entry in
-    `summary["runs"]` has an `error`. `overwrite` is needed to drop runs from earlier tables.
+    `summary["runs"]` has an `error`. `overwrite` is needed to drop runs from earlier tables,
+    and it repeats the runs that another release of rtctrl made.
     """
     check_workers(workers, scheduler)
     conditions = sweep_settings(vary, winds=winds, directions=directions, seeds=seeds)
@@ -56,7 +59,11 @@ def campaign(
     plan = make_plan(loaded)
     folder = RESULTS / f"{slug(loaded.name)}-campaign" if out is None else Path(out).expanduser()
     store = RunStore(folder, "campaign", {TABLE_FILE: "variant,wind,direction,seed,"})
-    waiting = store.claim(plan.jobs, overwrite)
+    earlier = earlier_conditions(folder, plan)
+    if not overwrite:
+        plan = with_earlier_runs(plan, earlier, folder)
+    waiting = store.claim(loaded, plan.jobs, overwrite)
+    store_conditions(folder, earlier | plan.conditions)
     errors = store.execute(waiting, len(plan.jobs), workers, scheduler, progress)
     progress("Writing the report", 0.0)
     summary = _summarise(loaded, plan, store, errors) | {"reused": len(plan.jobs) - len(waiting)}
@@ -78,13 +85,14 @@ def _summarise(case: Case, plan: Plan, store: RunStore, errors: Mapping[str, str
             samples.append(None)
             continue
         run = store.summary(job)
-        row["metrics"] = run["metrics"]
+        row |= {"metrics": run["metrics"], "made_by": describe_maker(run)}
         samples.append(samples_of(run))
         units |= run["units"]
         fatigue = run["fatigue"] | {"slopes": fatigue["slopes"] | run["fatigue"]["slopes"]}
         warnings += [f"{job.name}: {warning}" for warning in run["warnings"]]
     summary = summary_heading("campaign", case.name)
-    summary |= {"engine": case.engine, "failed": len(errors), "warnings": few_warnings(warnings)}
+    summary |= {"engine": case.engine, "failed": len(errors)}
+    summary["warnings"] = store.release_warnings() + few_warnings(warnings)
     summary |= {"units": units, "fatigue": fatigue}
     summary["site"] = case.campaign.model_dump(include={"mean_wind", "weibull_shape"})
     return summary | estimate_all(plan, case.campaign, samples) | {"runs": rows}
@@ -99,13 +107,14 @@ def _write(case: Case, summary: Summary, folder: Path) -> None:
     write_resolved_case(case, folder)
     write_table(
         folder / TABLE_FILE,
-        [*labels, *keys, "folder", "error"],
+        [*labels, *keys, "folder", "error", "made_by"],
         (
             [
                 *(run[label] for label in labels),
                 *map(run["metrics"].get, keys),
                 run["folder"],
                 " ".join((run["error"] or "").split()),
+                run.get("made_by", ""),
             ]
             for run in runs
         ),

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from rtctrl._release import release
+from rtctrl._release import code_digest, release
 from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.openfast.decks._copy import DeckCopier
 from rtctrl.study.case._schema import Case
-from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._catalogue import BUILT_IN, load_turbine
 
 
 def file_digests(case: Case) -> dict[str, str]:
@@ -20,7 +20,9 @@ def file_digests(case: Case) -> dict[str, str]:
     names = {case.turbine, *(name for place in layout for name in place[2:])}
     turbines = {name: load_turbine(name) for name in names}
     digests = {
-        name: _digest(turbine.model_dump_json().encode()) for name, turbine in turbines.items()
+        name: _digest(turbine.model_dump_json(exclude_defaults=True).encode())
+        for name, turbine in turbines.items()
+        if name not in BUILT_IN  # those are part of the code
     }
     files = [controller.name, controller.infile, case.wind.file]
     files += [(code or "").rpartition(":")[0] for code in (controller.law, case.farm.strategy)]
@@ -36,10 +38,13 @@ def file_digests(case: Case) -> dict[str, str]:
 
 def fingerprint(case: Case, files: dict[str, str]) -> str:
     """Alike for all seeds. Files count by their content, so a copy of one changes nothing."""
-    text = json.dumps(case.model_dump(mode="json", exclude={"name", "description", "seed"}))
+    unused = {"name", "description", "seed", "verify"}
+    if len(case.layout.turbine_names()) == 1 and not case.has_farm_control:
+        unused.add("wakes")
+    text = json.dumps(case.model_dump(mode="json", exclude=unused), sort_keys=True)
     for path in sorted(filter(lambda name: Path(name).is_absolute(), files), key=len, reverse=True):
         text = text.replace(json.dumps(path)[1:-1], files[path])
-    parts = [release(), text, *sorted(files.values())]
+    parts = [release(), code_digest(), text, *sorted(files.values())]
     return _digest("\n".join(parts).encode())[:10]
 
 

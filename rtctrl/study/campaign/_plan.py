@@ -4,6 +4,7 @@ import itertools
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from rtctrl._errors import InputError
 from rtctrl.study.campaign._fingerprint import file_digests, fingerprint
@@ -31,15 +32,26 @@ class Job:
     review: str | None = None
 
 
+class Condition(NamedTuple):
+    """The inputs of runs that differ only in their seed, with the digest of each file."""
+
+    case: Case
+    files: dict[str, str]
+
+
 @dataclass(frozen=True)
 class Plan:
-    """`jobs` runs through variants, winds, directions and seeds, the last fastest."""
+    """`jobs` runs through variants, winds, directions and seeds, the last fastest.
+
+    `conditions` has their inputs, by the digest that ends a job's name.
+    """
 
     variants: list[Variant]
     winds: tuple[float, ...]
     directions: tuple[float, ...]
     seeds: tuple[int, ...]
     jobs: list[Job]
+    conditions: dict[str, Condition]
 
 
 def make_plan(case: Case) -> Plan:
@@ -52,7 +64,7 @@ def make_plan(case: Case) -> Plan:
     _check(case, winds, directions, seeds)
     variants = make_variants(case)
     _check_count(case, len(variants) * len(winds) * len(directions) * len(seeds))
-    jobs = []
+    jobs, conditions = [], {}
     for variant in variants:
         files = file_digests(variant.case)
         kept = {"output.series": sweep.series, "output.report": sweep.series}
@@ -61,10 +73,11 @@ def make_plan(case: Case) -> Plan:
             changes = kept | {"wind.speed": wind, "wind.direction": direction}
             condition = change_case(single, changes, "campaign")
             digest = fingerprint(condition, files)
+            conditions[digest] = Condition(condition, files)
             for seed in seeds:
                 name = f"{slug(variant.label)}_{wind:g}ms_{direction:g}deg_seed{seed}_{digest}"
                 jobs.append(Job(name, variant.label, condition.model_copy(update={"seed": seed})))
-    return Plan(variants, winds, directions, seeds, jobs)
+    return Plan(variants, winds, directions, seeds, jobs, conditions)
 
 
 def _check(case: Case, *axes: tuple[float, ...]) -> None:

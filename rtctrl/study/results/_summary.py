@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
-from rtctrl._release import release
+from rtctrl._release import maker
 from rtctrl.files._atomic import write_text
 from rtctrl.files._settings import check_version
 from rtctrl.files._text import MEGABYTE, read_text
@@ -20,7 +20,7 @@ def summary_heading(kind: str, name: str) -> Summary:
     """What every kind of summary starts with."""
     return {
         "version": SUMMARY_VERSION,
-        "rtctrl": release(),
+        **maker(),
         "kind": kind,
         "name": name,
     }

@@ -71,7 +71,7 @@ def verify(
     plan = make_plan(case, described)
     folder = RESULTS / f"{slug(case.name)}-verify" if out is None else Path(out).expanduser()
     store, jobs = RunStore(folder, "verification", _SIGNS), plan.jobs
-    waiting = store.claim(jobs, overwrite)
+    waiting = store.claim(case, jobs, overwrite)
     if announce:
         announce(
             describe_work(waiting, len(jobs), None if scheduler else workers or usable_cores())
@@ -147,7 +147,7 @@ def _summarise(
         "passed": all(verdict["passed"] for verdict in variants[-1]["criteria"]),
         "scope": _scope(case),
         "skipped": plan.skipped,
-        "warnings": few_warnings(list(dict.fromkeys(warnings))),
+        "warnings": store.release_warnings() + few_warnings(list(dict.fromkeys(warnings))),
         "variants": variants,
         "runs": every_row,
     }

@@ -27,7 +27,7 @@ def test_pairing_removes_the_scatter_that_seeds_share():
 
 
 def test_a_lifetime_weighs_damage_by_wind_and_direction():
-    plan = Plan([Variant("only", {}, None)], (8.0, 12.0), (0.0, 90.0), (1,), [])
+    plan = Plan([Variant("only", {}, None)], (8.0, 12.0), (0.0, 90.0), (1,), [], {})
     sweep = CampaignSettings(mean_wind=9, direction_weights=(3, 1))
     powers, loads = np.array([1e3, 2e3, 3e3, 4e3]), np.array([[1, 2], [2, 2], [3, 1], [5, 4.0]])
     summary = estimate_all(plan, sweep, [run(p, *m) for p, m in zip(powers, loads, strict=True)])
