@@ -100,7 +100,7 @@ def set_uniform_wind(inflow: InputFile, scenario: Scenario, deck: Deck) -> None:
     (inflow.path.parent / WIND_FOLDER).mkdir(exist_ok=True)
     rows = wind.history(_corners(scenario))
     rows[:, History.EXPONENT] += wind.shear
-    heading = "time, speed, direction, vertical speed, three shears, gust"
+    heading = "time, speed, direction, vertical speed, three shears, gust, upflow"
     np.savetxt(inflow.path.parent / name, rows, "%.6f", header=heading, comments="! ")
     inflow.set(WindType=2, Filename_Uni=name.as_posix(), RefHt_Uni=hub_height)
     inflow.set(RefLength=2 * deck.rotor_radius)

@@ -34,6 +34,7 @@ class History(IntEnum):
     EXPONENT = 5  # added to `shear`
     UP_SHEAR = 6  # change over a diameter upwards, per speed
     GUST = 7  # m/s, added without shear
+    UPFLOW = 8  # deg, by which all this is tilted upwards; a file or a table may lack it
 
 
 class WindColumns(Settings):
@@ -125,14 +126,15 @@ class WindSettings(Settings):
             raise ValueError("`turbulence_model` needs `kind: turbulent`, and no `intensity`")
         if self.columns != WindColumns():
             raise ValueError("`columns` belong to a CSV file. Give both in the same place")
-        if {len(row) for row in self.table} not in (set(), {2}, {3}, {len(History)}):
+        if {len(row) for row in self.table} not in (set(), {2}, {3}, {History.UPFLOW}, {len(History)}):
             raise ValueError(
                 "each row of `table` must be [time in s, speed in m/s]; all may add a turn in "
-                "deg, or have the eight columns of a .wnd file"
+                "deg, or have the eight or nine columns of a .wnd file"
             )
         if any(not early[0] < late[0] for early, late in pairwise(self.table)):
             raise ValueError("the times in `table` must increase")
-        speeds = [row[History.SPEED] + sum(row[History.GUST :]) for row in self.table]
+        gust = slice(History.GUST, History.GUST + 1)
+        speeds = [row[History.SPEED] + sum(row[gust]) for row in self.table]
         if self.kind in ("step", "ramp", "gust"):
             speeds.append(self.speed + self.change)
         if any(not 0 <= speed <= MAX_WIND_SPEED for speed in speeds):

@@ -19,6 +19,7 @@ from rtctrl.scenario._wind_columns import ColumnFinder
 from rtctrl.turbine._description import Turbine
 
 _COMMENT_MARKS = "[!#%]"
+_WIDTHS = (2, 3, History.UPFLOW, len(History))  # of a wind table
 
 
 def read_wind_file(path: Path, columns: WindColumns) -> dict[str, Any]:
@@ -32,7 +33,7 @@ def read_wind_file(path: Path, columns: WindColumns) -> dict[str, Any]:
         return {"kind": "field", "file": str(field_header(path).path)}
     shear = float(rows[0, History.EXPONENT])
     rows[:, History.EXPONENT] -= shear
-    width = next((count for count in (2, 3) if not rows[:, count:].any()), len(History))
+    width = next(count for count in _WIDTHS if not rows[:, count:].any())
     return {"kind": "table", "table": rows[:, :width].tolist(), "shear": shear}
 
 
@@ -45,17 +46,19 @@ def _uniform_rows(path: Path) -> Array | None:
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         words = re.split(_COMMENT_MARKS, line)[0].replace(",", " ").split()
         row = [parse_number(word, ".") for word in words]
-        if words and (None in row or len(row) not in (8, 9) or any(row[8:])):
+        if words and (None in row or len(row) not in (8, 9)):
             if not is_named:
                 return None
             raise InputError(
-                f"{path}, line {number}: needs the eight numbers of a uniform wind file, with "
-                "decimal points and no upflow. Begin a comment with '!'."
+                f"{path}, line {number}: needs the eight or nine numbers of a uniform wind file, "
+                "with decimal points. Begin a comment with '!'."
             )
-        rows += [row[:8]] if words else []
+        rows += [row] if words else []
+    if len({len(row) for row in rows if len(row) == 8 or row[8]}) > 1:
+        raise InputError(f"{path}: only some rows have the ninth number, the upflow. Give it in all.")
     if is_named and not rows:
         raise InputError(f"{path}: holds no rows of numbers. Check that it is the right file.")
-    return np.array(rows, dtype=float) if rows else None
+    return np.array([[*row, 0.0][: len(History)] for row in rows], dtype=float) if rows else None
 
 
 def _read_csv(path: Path, chosen: WindColumns) -> dict[str, Any]:

@@ -81,3 +81,5 @@ def _turning_wind(case: Case, scenario: Scenario) -> Iterator[str]:
         yield f"The wind turns by up to {turn:.3g} deg. Nacelles follow it only with yaw.enabled."
     if history[History.VERTICAL] and case.engine == "builtin":
         yield "The built-in simulator leaves out the vertical speed of the wind table."
+    if history[History.UPFLOW] and case.engine == "builtin":
+        yield "The built-in simulator leaves out the upflow of the wind table."
