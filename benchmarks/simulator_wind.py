@@ -10,10 +10,11 @@ import numpy as np
 from _common import argument_parser, print_table
 from scipy import signal
 
+from rtctrl.scenario._settings import LONGEST_TURBULENCE
 from rtctrl.sim.wind import _spectra as spectra
 from rtctrl.sim.wind._coherence import ACROSS, ALONG
 from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, HUB, ROTOR, SAMPLE_STEP
-from rtctrl.sim.wind._turbulence import Turbulence
+from rtctrl.sim.wind._turbulence import Disc, Turbulence
 
 SPEED, DEVIATION, RADIUS, SIDE, GAP, BLOCKS = 10.0, 1.5, 63.0, 5, 500.0, 675
 WELCH = {"fs": 1 / SAMPLE_STEP, "nperseg": 16384}
@@ -23,7 +24,7 @@ BANDS = ((0.001, 0.003), (0.003, 0.01), (0.01, 0.03), (0.03, 0.1), (0.1, 0.3), (
 def generate() -> np.ndarray:
     """`wind[downwind, left, stream, sample]`."""
     frame = tuple(GAP * np.mgrid[:SIDE, :SIDE].reshape(2, -1))
-    field = Turbulence(SPEED, DEVIATION, np.full(SIDE**2, RADIUS), frame, seed=101)
+    field = Turbulence(SPEED, DEVIATION, [Disc(RADIUS, 90.0)] * SIDE**2, frame, seed=101)
     blocks = islice(field.blocks(BLOCKS * BLOCK_SAMPLES * SAMPLE_STEP), BLOCKS)
     wind = np.concatenate([block[:, :-1, [ROTOR, HUB]] for block in blocks], axis=1)
     return wind.transpose(0, 2, 1).reshape(SIDE, SIDE, 2, -1)
@@ -33,10 +34,10 @@ def spectrum_rows(wind: np.ndarray) -> list[list[str]]:
     frequency, density = signal.welch(wind, **WELCH)
     rotor, hub = density.mean(axis=(0, 1))
     pairs = {
-        "Hub, over Kaimal": (hub, spectra.kaimal(frequency, SPEED, DEVIATION)),
+        "Hub, over Kaimal": (hub, spectra.kaimal(frequency, SPEED, DEVIATION, LONGEST_TURBULENCE)),
         "Rotor average, over its formula": (
             rotor,
-            spectra.harmonic_spectrum(0, frequency, SPEED, DEVIATION, RADIUS),
+            spectra.harmonic_spectrum(0, frequency, SPEED, DEVIATION, RADIUS, LONGEST_TURBULENCE),
         ),
     }
     masks = [(frequency >= low) & (frequency < high) for low, high in BANDS]

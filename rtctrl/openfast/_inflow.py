@@ -14,7 +14,7 @@ from rtctrl.openfast._turbsim import Box, box_period, make_box
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.scenario._scenario import Scenario
-from rtctrl.scenario._settings import History
+from rtctrl.scenario._settings import History, turbulence_length
 
 WIND_FOLDER = "wind"
 
@@ -69,6 +69,7 @@ def rotor_box(
         bottom=round(hub_height - half, 3),
         step=step,
         period=box_period(scenario.duration, step),
+        coherence_length=turbulence_length(hub_height),
     )
 
 

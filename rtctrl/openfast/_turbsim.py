@@ -16,14 +16,13 @@ from rtctrl.files._cache import cache_folder
 from rtctrl.openfast._process import TURBSIM
 from rtctrl.openfast.decks._input_file import format_value
 from rtctrl.openfast.decks._sections import Section, defaults, section_text
+from rtctrl.scenario._settings import LONGEST_TURBULENCE
 
 # TurbSim factors a matrix with a row for each point, at each frequency.
 MAX_POINTS = 10_000
 MAX_SAMPLES = 300_000_000
 CACHE_BYTES = 5 << 30
 
-# The coherence of IEC 61400-1 for the wind along the flow: decrement, and offset in 1/m.
-_IEC_COHERENCE = "12.0 0.00035273"
 _SHORTEST_PERIOD = 600.0  # s
 _SERIES_FILE = "series.txt"
 
@@ -43,6 +42,7 @@ class Box:
     bottom: float  # m
     step: float  # s
     period: float  # s
+    coherence_length: float = LONGEST_TURBULENCE  # m
     meanders: bool = False  # coherent cross and vertical wind, without which no wake meanders
 
     @property
@@ -185,11 +185,12 @@ def _wind_section(box: Box, constrained: bool) -> Section:
 def _coherence_section(box: Box) -> Section:
     """Shaler et al. (2019) give the cross and vertical wind the coherence of the flow's."""
     across = "IEC" if box.meanders else "NONE"
+    decrement_and_offset = f"12.0 {0.12 / box.coherence_length:.8f}"  # of IEC 61400-1
     return {
         "SCMod1": "IEC",
         "SCMod2": across,
         "SCMod3": across,
-        **dict.fromkeys(("InCDec1", "InCDec2", "InCDec3"), _IEC_COHERENCE),
+        **dict.fromkeys(("InCDec1", "InCDec2", "InCDec3"), decrement_and_offset),
         "CohExp": 0.0,
     }
 

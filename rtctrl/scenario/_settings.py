@@ -14,6 +14,7 @@ from rtctrl.wakes._catalogue import DEFAULT_MODEL, FLOW_MODEL, MODELS
 from rtctrl.wakes._frandsen import EXPANSION as DEFAULT_EXPANSION
 
 MAX_WIND_SPEED = 70.0
+LONGEST_TURBULENCE = 340.2  # m
 
 # IEC 61400-1 (edition 4), table 1.
 _REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
@@ -21,6 +22,14 @@ _REFERENCE_SPEED = {"I": 50.0, "II": 42.5, "III": 37.5}  # m/s
 
 IEC_EVENTS = ("eog", "edc", "ecd", "ews-vertical", "ews-horizontal")
 _KINDS = ("turbulent", "steady", "step", "ramp", "gust", "table", "field", *IEC_EVENTS)
+
+
+def turbulence_length(hub_height: float) -> float:
+    """Kaimal's length scale along the wind, which is also that of the coherence, m.
+
+    IEC 61400-1 makes it 8.1 times a scale of 0.7 hub heights, which stops growing at 42 m.
+    """
+    return LONGEST_TURBULENCE * min(hub_height / 60.0, 1.0)
 
 
 class History(IntEnum):
@@ -126,7 +135,13 @@ class WindSettings(Settings):
             raise ValueError("`turbulence_model` needs `kind: turbulent`, and no `intensity`")
         if self.columns != WindColumns():
             raise ValueError("`columns` belong to a CSV file. Give both in the same place")
-        if {len(row) for row in self.table} not in (set(), {2}, {3}, {History.UPFLOW}, {len(History)}):
+        if {len(row) for row in self.table} not in (
+            set(),
+            {2},
+            {3},
+            {History.UPFLOW},
+            {len(History)},
+        ):
             raise ValueError(
                 "each row of `table` must be [time in s, speed in m/s]; all may add a turn in "
                 "deg, or have the eight or nine columns of a .wnd file"

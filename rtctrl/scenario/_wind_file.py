@@ -55,7 +55,9 @@ def _uniform_rows(path: Path) -> Array | None:
             )
         rows += [row] if words else []
     if len({len(row) for row in rows if len(row) == 8 or row[8]}) > 1:
-        raise InputError(f"{path}: only some rows have the ninth number, the upflow. Give it in all.")
+        raise InputError(
+            f"{path}: only some rows have the ninth number, the upflow. Give it in all."
+        )
     if is_named and not rows:
         raise InputError(f"{path}: holds no rows of numbers. Check that it is the right file.")
     return np.array([[*row, 0.0][: len(History)] for row in rows], dtype=float) if rows else None

@@ -6,9 +6,12 @@ import pytest
 
 from rtctrl._errors import InputError, RunError
 from rtctrl.files._wind_field import read_field
+from rtctrl.openfast._inflow import rotor_box
 from rtctrl.openfast._process import TURBSIM
-from rtctrl.openfast._turbsim import Box, Series, make_box
+from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast._turbsim import Box, Series, make_box, turbsim_input
 from rtctrl.openfast.fastfarm._inflow import series_at
+from rtctrl.scenario._scenario import Scenario, Site
 
 BOX = Box(
     seed=3,
@@ -57,6 +60,14 @@ def test_a_failed_box_is_not_kept(stand_in, tmp_path, cache):
     with pytest.raises(RunError, match="TurbSim failed"):
         make_box(BOX, tmp_path / "a.bts")
     assert not list(cache.iterdir())
+
+
+@pytest.mark.parametrize(("hub", "scale"), [(30.0, 21.0), (60.0, 42.0), (150.0, 42.0)])
+def test_the_coherence_length_follows_the_hub_height(nrel5mw, hub, scale):
+    box = rotor_box(Scenario((Site(nrel5mw, None),)), OpenFastSettings(), hub, 15.0)
+    line = next(line for line in turbsim_input(box).split("\n") if "InCDec1" in line)
+    assert float(line.split('"')[1].split()[1]) == pytest.approx(0.12 / (8.1 * scale), rel=1e-4)
+    assert box.centre == pytest.approx(hub)  # from which TurbSim takes the spectrum's length
 
 
 def test_a_huge_box_is_refused_at_once(tmp_path):

@@ -12,6 +12,7 @@ from rtctrl.study.case._file import load_case
 
 SHORT = {"duration": 30, "output.report": False}
 RAMP = "! Uniform wind\n! Time Wind Wind\n0 6 0 0 0 0.14 0 0\n30 14 0 0 0 0.14 0 0\n"
+UPFLOW = "! time speed ... gust upflow\n0 8 0 0 0 0.2 0 0 5\n100 10 0 0 0 0.2 0 0 5\n"
 
 
 @pytest.fixture
@@ -37,6 +38,22 @@ def test_a_uniform_wind_file_runs_as_its_csv_ramp(file, run):
     assert uniform["metrics"] == csv["metrics"]
     assert uniform["turbines"][0]["channels"]["Wind1VelX"]["max"] == pytest.approx(14)
     assert all(words in uniform["wind"] for words in ("6", "14"))
+
+
+@pytest.mark.openfast
+def test_a_uniform_wind_file_has_its_upflow_in_openfast(file, run):
+    upflow = {"wind.file": file("upflow.wnd", UPFLOW), "duration": 1, "transient": 0}
+    result = run("nrel5mw", upflow | {"engine": "openfast"})
+    along, up = result["Wind1VelX"], result["Wind1VelZ"]
+    assert np.degrees(np.arctan2(up, along)) == pytest.approx(5, abs=0.01)
+    assert np.hypot(up, along)[-1] == pytest.approx(8.02, abs=0.002)
+
+
+def test_an_upflow_is_never_dropped_in_silence(file, run):
+    warnings = run("nrel5mw", {"wind.file": file("upflow.wnd", UPFLOW)}).summary["warnings"]
+    assert "The built-in simulator leaves out the upflow of the wind table." in warnings
+    with pytest.raises(InputError, match="only some rows have the ninth number"):
+        load_case("nrel5mw", {"wind.file": file("part.wnd", UPFLOW + "200 9 0 0 0 0.2 0 0\n")})
 
 
 @pytest.mark.parametrize(

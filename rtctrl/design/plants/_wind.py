@@ -7,7 +7,7 @@ from rtctrl._arrays import Array
 from rtctrl.design.qft._response import frequencies
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
-from rtctrl.scenario._settings import WindSettings
+from rtctrl.scenario._settings import WindSettings, turbulence_length
 from rtctrl.sim.wind._inflow import describe_inflow
 from rtctrl.sim.wind._spectra import HARMONICS, coherence_decay, harmonic_spectrum
 from rtctrl.turbine._catalogue import as_turbine
@@ -45,8 +45,7 @@ def wind_cross_spectra(
 
     def harmonic(order: int, turns: int) -> Array:
         sides = np.array([hertz - turns * one_p, hertz + turns * one_p])
-        smooth = harmonic_spectrum(order, sides, wind.speed, wind.deviation, turbine.rotor.radius)
-        return np.mean(smooth * _grid_excess(coherence_decay(sides, wind.speed) * spacing), axis=0)
+        return np.mean(np.multiply(*_harmonic(turbine, wind, order, sides, spacing)), axis=0)
 
     collective = harmonic(0, 0) + harmonic(3, 3) + harmonic(6, 6) + harmonic(9, 9)
     # Seen from the tower, the blades' 1P is steady and their 2P and 4P both turn at 3P.
@@ -70,13 +69,19 @@ def blade_wind_spectrum(
     steady = dict(zip(HARMONICS, describe_inflow(turbine, wind.shear)["steady"], strict=True))
     for order in (1, -2, 4):
         hertz = np.abs(orders - order) * one_p
-        smooth = harmonic_spectrum(
-            abs(order), hertz, wind.speed, wind.deviation, turbine.rotor.radius
-        )
-        excess = _grid_excess(coherence_decay(hertz, wind.speed) * spacing)
+        smooth, excess = _harmonic(turbine, wind, abs(order), hertz, spacing)
         variance += 0.5 * smooth * excess * one_p * (orders[1] - orders[0])
         variance[hertz.argmin()] += 0.5 * (wind.speed * steady[abs(order)]) ** 2
     return variance
+
+
+def _harmonic(
+    turbine: Turbine, wind: WindSettings, order: int, hertz: Array, spacing: float
+) -> tuple[Array, Array]:
+    """Its spectrum in smooth turbulence, and the factor on that for a grid."""
+    radius, length = turbine.rotor.radius, turbulence_length(turbine.tower.hub_height)
+    smooth = harmonic_spectrum(order, hertz, wind.speed, wind.deviation, radius, length)
+    return smooth, _grid_excess(coherence_decay(hertz, wind.speed, length) * spacing)
 
 
 def _grid_excess(decay: Array) -> Array:

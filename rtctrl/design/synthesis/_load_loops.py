@@ -16,7 +16,7 @@ from rtctrl.design.synthesis._assessment import Assessment
 from rtctrl.design.synthesis._blade_loops import BLADE_SLOPE, ORDERS, Harmonics, blade_load
 from rtctrl.design.synthesis._limits import SENSITIVITY_PEAK
 from rtctrl.fatigue._spectral import load_from_moments, moment_weights
-from rtctrl.scenario._settings import WindSettings
+from rtctrl.scenario._settings import WindSettings, turbulence_length
 from rtctrl.sim.wind._spectra import harmonic_spectrum
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._load_rules import side_filter, side_lag
@@ -121,9 +121,9 @@ class _SideModel:
         # The blades' torque, as forces at their radius, pushes and damps the tower.
         in_air = max(-float(slopes.speed), 0.0) / (2 * flap["force_radius"] * flap["lift_radius"])
         gusts = WindSettings(speed=wind, turbulence_class=settings.turbulence_class)
-        hertz = self.omega / (2 * np.pi)
+        hertz, length = self.omega / (2 * np.pi), turbulence_length(tower.hub_height)
         self._force = (float(slopes.wind) / (2 * flap["force_radius"])) ** 2 * harmonic_spectrum(
-            1, hertz, wind, gusts.deviation, turbine.rotor.radius
+            1, hertz, wind, gusts.deviation, turbine.rotor.radius, length
         )
         if settings.waves:
             sea = force_spectrum(settings.waves, self.omega, tower.hub_height)

@@ -16,6 +16,7 @@ from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.fastfarm._grid import FarmGrid, Grid
 from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import turbulence_length
 
 INFLOW_FILE = "InflowWind.dat"
 
@@ -72,6 +73,7 @@ def low_box(scenario: Scenario, grid: FarmGrid, hub_height: float) -> Box:
         bottom=grid.low.origin[2],
         step=grid.wind_step,
         period=box_period(scenario.duration, grid.wind_step),
+        coherence_length=turbulence_length(hub_height),
         meanders=True,
     )
 

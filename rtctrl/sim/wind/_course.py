@@ -13,7 +13,7 @@ from rtctrl.scenario._scenario import Scenario
 from rtctrl.scenario._settings import History
 from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, SAMPLE_STEP, STREAMS
 from rtctrl.sim.wind._projection import projected_wind
-from rtctrl.sim.wind._turbulence import Samples, Turbulence
+from rtctrl.sim.wind._turbulence import Disc, Samples, Turbulence
 from rtctrl.wakes._frame import wind_frame
 
 _PREPARED_BYTES = 512e6
@@ -68,8 +68,8 @@ def _turbulence_blocks(scenario: Scenario) -> Iterator[Samples]:
         return projected_wind(wind.file, scenario.sites[0].turbine, wind)
     if wind.deviation == 0:
         return repeat(np.zeros((len(scenario.sites), BLOCK_SAMPLES + 1, STREAMS), np.float32))
-    radii = np.array([site.turbine.rotor.radius for site in scenario.sites])
-    field = Turbulence(wind.speed, wind.deviation, radii, frame(scenario), scenario.seed)
+    discs = [Disc(s.turbine.rotor.radius, s.turbine.tower.hub_height) for s in scenario.sites]
+    field = Turbulence(wind.speed, wind.deviation, discs, frame(scenario), scenario.seed)
     return field.blocks(scenario.duration)
 
 

@@ -14,10 +14,8 @@ from scipy.special import jv
 from rtctrl._arrays import Array
 from rtctrl.turbine._description import LIFT_BEGINS
 
-# IEC 61400-1, annex C, for hubs above 60 m.
-LENGTH_SCALE = 340.2
-LATERAL_LENGTH_SCALE = 113.4
-LATERAL_DEVIATION = 0.8
+# IEC 61400-1, annex C: the lateral wind's length scale and deviation, over those along the wind.
+LATERAL_LENGTH, LATERAL_DEVIATION = 113.4 / 340.2, 0.8
 
 # 1P to 4P load the blades and tilt the hub; 6P and 9P excite the drivetrain.
 HARMONICS = (1, 2, 3, 4, 6, 9)
@@ -25,17 +23,15 @@ HARMONICS = (1, 2, 3, 4, 6, 9)
 _DECAYS = np.geomspace(0.02, 3000.0, 120)
 
 
-def kaimal(
-    frequency: ArrayLike, speed: float, deviation: float, length: float = LENGTH_SCALE
-) -> Array:
-    """The spectrum at a point."""
+def kaimal(frequency: ArrayLike, speed: float, deviation: float, length: float) -> Array:
+    """The spectrum at a point. Here and below, `length` is the hub's `turbulence_length`."""
     period = length / speed
     return 4 * deviation**2 * period / (1 + 6 * np.abs(frequency) * period) ** (5 / 3)
 
 
-def coherence_decay(frequency: ArrayLike, speed: float) -> Array:
+def coherence_decay(frequency: ArrayLike, speed: float, length: float) -> Array:
     """kappa, per m, of the IEC coherence exp(-kappa distance) within the rotor plane."""
-    return 12 * np.hypot(np.asarray(frequency) / speed, 0.12 / LENGTH_SCALE)
+    return 12 * np.hypot(np.asarray(frequency) / speed, 0.12 / length)
 
 
 def span_weight(order: int, radius: Array) -> Array:
@@ -83,8 +79,8 @@ def hub_correlation(decay: Array) -> Array:
 
 
 def harmonic_spectrum(
-    order: int, frequency: ArrayLike, speed: float, deviation: float, radius: float
+    order: int, frequency: ArrayLike, speed: float, deviation: float, radius: float, length: float
 ) -> Array:
     """The spectrum of c_n, and of s_n, before the rotation shifts it to nP."""
-    share = harmonic_share(order, radius * coherence_decay(frequency, speed))
-    return kaimal(frequency, speed, deviation) * share
+    share = harmonic_share(order, radius * coherence_decay(frequency, speed, length))
+    return kaimal(frequency, speed, deviation, length) * share

@@ -6,13 +6,15 @@ of random Fourier series that overlap by half under a sine window, so the varian
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft
 
 from rtctrl._arrays import Array
+from rtctrl.scenario._settings import turbulence_length
 from rtctrl.sim.wind import _spectra as spectra
 from rtctrl.sim.wind._coherence import FarmCoherence
 from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, HUB, LATERAL, ROTOR, SAMPLE_STEP, STREAMS, VANE
@@ -25,13 +27,25 @@ _CROSSOVER = (0.1, 0.2)  # Hz; the slow field hands over to the fast one in this
 _SHORTEST_MEAN = 600.0  # s; a shorter run is the beginning of a ten-minute record
 
 
+class Disc(NamedTuple):
+    """A rotor as the wind sees it, in m."""
+
+    radius: float
+    hub_height: float
+
+
 class Turbulence:
     """Fluctuations about the mean wind, whose average over the run is zero as in TurbSim."""
 
     def __init__(
-        self, speed: float, deviation: float, radii: Array, frame: tuple[Array, Array], seed: int
+        self,
+        speed: float,
+        deviation: float,
+        discs: Sequence[Disc],
+        frame: tuple[Array, Array],
+        seed: int,
     ) -> None:
-        self._radii, self._seed = radii, seed
+        self._discs, self._seed = discs, seed
         downwind, left = frame
         # A gust reaches a turbine after those upwind of it, so they read ahead in the slow field.
         self._lead = (downwind.max() - downwind) / speed
@@ -42,10 +56,10 @@ class Turbulence:
         # The slow field is interpolated linearly, which weakens it by sinc^2.
         slow_gain = np.cos(_crossover(slow)) / np.sinc(slow) ** 2
         self._slow, self._fast = {}, {}
-        for radius in set(radii):
-            self._slow[radius] = _Filter(slow, speed, deviation, radius, LATERAL + 1, slow_gain)
-            self._fast[radius] = _Filter(
-                fast, speed, deviation, radius, STREAMS, np.sin(_crossover(fast))
+        for disc in set(discs):
+            self._slow[disc] = _Filter(slow, speed, deviation, disc, LATERAL + 1, slow_gain)
+            self._fast[disc] = _Filter(
+                fast, speed, deviation, disc, STREAMS, np.sin(_crossover(fast))
             )
 
     def blocks(self, duration: float) -> Iterator[Samples]:
@@ -53,7 +67,7 @@ class Turbulence:
 
         The array is reused.
         """
-        count = len(self._radii)
+        count = len(self._discs)
         mean = self._slow_mean(max(duration, _SHORTEST_MEAN))
         fast = [self._fast_chain(turbine) for turbine in range(count)]
         block = np.empty((count, BLOCK_SAMPLES + 1, STREAMS), dtype=np.float32)
@@ -80,7 +94,7 @@ class Turbulence:
 
     def _slow_mean(self, duration: float) -> Array:
         """The slow field's average over the run, from a first pass over the same random numbers."""
-        total = np.zeros((len(self._radii), LATERAL + 1))
+        total = np.zeros((len(self._discs), LATERAL + 1))
         chain = self._slow_chain()
         for start in range(0, math.ceil(duration + self._lead.max()), _SLOW_SAMPLES):
             time = start + np.arange(_SLOW_SAMPLES) - self._lead[:, None]
@@ -90,7 +104,7 @@ class Turbulence:
 
     def _slow_chain(self) -> Iterator[Samples]:
         generator = np.random.default_rng([self._seed, 0])
-        filters = [self._slow[radius] for radius in self._radii]
+        filters = [self._slow[disc] for disc in self._discs]
 
         def spectrum() -> Noise:
             noise = np.stack([each.draw(generator, LATERAL + 1) for each in filters])
@@ -101,7 +115,7 @@ class Turbulence:
 
     def _fast_chain(self, turbine: int) -> Iterator[Samples]:
         rotor, vane = (np.random.default_rng([self._seed, part, turbine]) for part in (1, 2))
-        each = self._fast[self._radii[turbine]]
+        each = self._fast[self._discs[turbine]]
 
         def spectrum() -> Noise:
             return each.colour(np.concatenate([each.draw(rotor, VANE), each.draw(vane, 1)]))
@@ -117,14 +131,15 @@ class _Filter:
         frequency: Array,
         speed: float,
         deviation: float,
-        radius: float,
+        disc: Disc,
         streams: int,
         band: Array,
     ) -> None:
-        decay = radius * spectra.coherence_decay(frequency, speed)
-        point = spectra.kaimal(frequency, speed, deviation)
+        length = turbulence_length(disc.hub_height)
+        decay = disc.radius * spectra.coherence_decay(frequency, speed, length)
+        point = spectra.kaimal(frequency, speed, deviation, length)
         lateral = spectra.kaimal(
-            frequency, speed, spectra.LATERAL_DEVIATION * deviation, spectra.LATERAL_LENGTH_SCALE
+            frequency, speed, spectra.LATERAL_DEVIATION * deviation, spectra.LATERAL_LENGTH * length
         )
         density = np.empty((STREAMS, len(frequency)))
         density[ROTOR] = band**2 * point * spectra.harmonic_share(0, decay)

@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
@@ -7,14 +8,14 @@ from scipy import signal
 from rtctrl.sim.wind import _spectra as spectra
 from rtctrl.sim.wind._coherence import ACROSS, ALONG, FarmCoherence
 from rtctrl.sim.wind._inflow import BLOCK_SAMPLES, HUB, ROTOR, SAMPLE_STEP
-from rtctrl.sim.wind._turbulence import Turbulence
+from rtctrl.sim.wind._turbulence import Disc, Turbulence
 
-SPEED, DEVIATION, RADIUS = 10.0, 1.5, 63.0
+SPEED, DEVIATION, RADIUS, LENGTH = 10.0, 1.5, 63.0, 340.2
 DOWNWIND, LEFT = np.array([0.0, 300.0, 0.0]), np.array([0.0, 0.0, 300.0])
 
 
 def generate(blocks, seed=1):
-    field = Turbulence(SPEED, DEVIATION, np.full(3, RADIUS), (DOWNWIND, LEFT), seed)
+    field = Turbulence(SPEED, DEVIATION, [Disc(RADIUS, 90.0)] * 3, (DOWNWIND, LEFT), seed)
     stream = field.blocks(blocks * BLOCK_SAMPLES * SAMPLE_STEP)
     return [block.copy() for block in islice(stream, blocks)]
 
@@ -43,16 +44,26 @@ def test_shares_match_a_monte_carlo_integral_over_pairs_of_points(order, decay):
 @pytest.mark.parametrize("band", [(0.003, 0.02), (0.02, 0.1), (0.1, 0.2), (0.2, 1.5)])
 def test_streams_have_their_spectra(wind, band):
     def harmonic(order):
-        return lambda f: spectra.harmonic_spectrum(order, f, SPEED, DEVIATION, RADIUS)
+        return lambda f: spectra.harmonic_spectrum(order, f, SPEED, DEVIATION, RADIUS, LENGTH)
 
     formulas = {
-        HUB: lambda f: spectra.kaimal(f, SPEED, DEVIATION),
+        HUB: lambda f: spectra.kaimal(f, SPEED, DEVIATION, LENGTH),
         ROTOR: harmonic(0),
         3: harmonic(1),
         8: harmonic(3),
     }
     for stream, formula in formulas.items():
         assert band_ratio(wind[..., stream], formula, *band) == pytest.approx(1, abs=0.06)
+
+
+def test_a_hub_below_60_m_has_the_shorter_length_scale_of_the_standard():
+    discs = [Disc(15.0, 30.0), Disc(15.0, 90.0)]
+    stream = Turbulence(SPEED, DEVIATION, discs, (DOWNWIND[:2], LEFT[:2]), 1).blocks(1e4)
+    hubs = np.concatenate([block[:, :-1, HUB].copy() for block in islice(stream, 100)], axis=1)
+    for series, scale in zip(hubs, (0.7 * 30, 42.0), strict=True):
+        kaimal = partial(spectra.kaimal, speed=SPEED, deviation=DEVIATION, length=8.1 * scale)
+        assert band_ratio(series, kaimal, 0.1, 1.0) == pytest.approx(1, abs=0.06)
+    assert spectra.coherence_decay(0.0, SPEED, 170.1) == pytest.approx(12 * 0.12 / 170.1)
 
 
 def test_hub_wind_has_zero_mean_and_the_deviation_asked_for(wind):
