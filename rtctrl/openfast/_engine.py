@@ -19,6 +19,7 @@ from rtctrl.openfast._results import write_result
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._actuator import install_actuator
 from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._imperfections import add_errors, check_errors, set_initial
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._patch import apply_user_changes
 from rtctrl.openfast.decks._turbine_data import check_changes, set_turbine_data
@@ -32,7 +33,6 @@ from rtctrl.openfast.decks._turbine_deck import (
 from rtctrl.openfast.fastfarm._case import FARM_FILE, adopt_farm, is_farm_file, write_farm
 from rtctrl.openfast.fastfarm._main_file import turbine_table
 from rtctrl.scenario._faults import fault_times
-from rtctrl.scenario._imperfections import InitialState, PlantErrors
 from rtctrl.scenario._scenario import CoreController, Scenario
 
 WORK_FOLDER = "openfast"
@@ -67,11 +67,6 @@ def run_openfast(
         )
     if scenario.wind.yaw_error and program is FAST_FARM:
         raise InputError("wind.yaw_error: FAST.Farm's wind blows along the rotor axes. Remove it.")
-    for key, ideal in (("sensors", ()), ("plant", PlantErrors()), ("initial", InitialState())):
-        if getattr(scenario, key) != ideal:
-            raise InputError(f"{key}: only the built-in simulator has this. Remove it.")
-    if any(fault.until and fault.kind != "grid-loss" for fault in scenario.faults):
-        raise InputError("faults: in OpenFAST only a grid loss can end. Remove `until`.")
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program, warnings)
@@ -91,7 +86,8 @@ def run_openfast(
             for number, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True), start=1):
                 install_controller(deck, site.controller, scenario, number, link)
                 apply_user_changes(deck, settings)
-                install_actuator(deck, site.turbine, work, fault_times(scenario.faults, number))
+                add_errors(deck, scenario.plant)
+                install_actuator(deck, scenario, number, work)
                 deck.save()
             program.run(main, progress)
         return _collect(main, folder, scenario)
@@ -137,6 +133,7 @@ def _copy_decks(
         folder = work / f"T{number}" if program is FAST_FARM else work
         deck = copy_deck(source, folder, settings, version)
         check_same_turbine(deck, site.turbine, source)
+        check_errors(deck, scenario.plant, program is FAST_FARM)
         own = source == site.turbine.deck
         told = set_turbine_data(deck, site.turbine, site.changed, own)
         warnings += [line for line in told if line not in warnings]
@@ -154,7 +151,8 @@ def _set_starts(decks: Sequence[Deck], scenario: Scenario, winds: Sequence[float
         if scenario.start == "standstill":
             set_start(deck, site.turbine, None)
         elif winds:
-            set_start(deck, site.turbine, winds[index])
+            set_start(deck, site.turbine, winds[index], scenario)
+        set_initial(deck, site.turbine, scenario.initial)
 
 
 @contextmanager

@@ -58,7 +58,6 @@ class FaultTimes(NamedTuple):
     stuck: tuple[float, ...]
     freed: tuple[float, ...]
     runaway: tuple[float, ...]
-    frozen: tuple[float, ...]
 
     @property
     def moves_one_blade(self) -> bool:
@@ -84,7 +83,6 @@ def fault_times(faults: Sequence[Fault], number: int = 1) -> FaultTimes:
         tuple(first("stuck-blade", blade) for blade in range(3)),
         tuple(end("stuck-blade", blade) for blade in range(3)),
         tuple(first("pitch-runaway", blade) for blade in range(3)),
-        tuple(first("frozen-pitch-sensor", blade) for blade in range(3)),
     )
 
 

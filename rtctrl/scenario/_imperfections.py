@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from rtctrl._arrays import Array
 from rtctrl.discon import _swap
 from rtctrl.files._names import suggestion
 from rtctrl.files._settings import Settings
@@ -112,6 +114,10 @@ class PlantErrors(Settings):
     safety_speed: Annotated[float, Field(gt=1, le=3)] | None = None
     """Rotor speed at which the safety system latches an emergency stop, over rated speed."""
 
+    def density_ratio(self, turbine: "Turbine") -> float:
+        """The true air's density over that of the turbine's data."""
+        return self.air_density / turbine.operation.air_density if self.air_density else 1.0
+
 
 class InitialState(Settings):
     """Changes to the state that `start` gives."""
@@ -122,6 +128,12 @@ class InitialState(Settings):
     """Of every pitch drive, rad."""
     azimuth: Annotated[float, Field(ge=-math.tau, le=math.tau)] = 0.0
     """Of blade 1, zero when it points up, rad."""
+
+    def state(self, turbine: "Turbine", speed: Array, pitch: Array) -> tuple[Array, Array]:
+        """The rotor's speed, rad/s, and the pitch, in place of those that `start` gives."""
+        if self.rotor_speed is not None:
+            speed = np.full_like(speed, self.rotor_speed * turbine.operation.rated_speed)
+        return speed, pitch if self.pitch is None else np.full_like(pitch, self.pitch)
 
 
 class RecordError(NamedTuple):

@@ -23,7 +23,7 @@ SENSOR = np.dtype(
 )
 
 _SLACK = 1e-6  # of a step, so that rounding does not move a time that is a whole number of them
-# SplitMix64 (Steele, Lea and Flood 2014), which needs no state but the step's number.
+# SplitMix64 (Steele, Lea and Flood 2014), which needs no state but the reading's number.
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _SHIFTS = np.uint64(30), np.uint64(27), np.uint64(31), np.uint64(32)
@@ -57,13 +57,13 @@ def _reading(sensor: Any, past: Any, value: float, count: int, step: float) -> f
     if not sensor.at <= time < sensor.until:
         return value
     updates = 1.0 * count + 1.0
-    if sensor.hold > 0.0:
+    if sensor.hold > step:
         updates = np.floor((time - sensor.at) / sensor.hold) + 1.0
     if updates != sensor.updates:
         sensor.updates = updates
         value = sensor.gain * _delayed(sensor, past, count, step) + sensor.offset
         if sensor.noise > 0.0:
-            value += sensor.noise * _normal(sensor.key, count)
+            value += sensor.noise * _normal(sensor.key, updates)
         if sensor.resolution > 0.0:
             value = sensor.resolution * np.floor(value / sensor.resolution + 0.5)
         sensor.held = _in_range(sensor.record, value)
@@ -93,9 +93,9 @@ def _in_range(record: int, value: float) -> float:
     return value
 
 
-def _normal(key: Any, count: int) -> float:
+def _normal(key: Any, number: float) -> float:
     """Box and Muller's transform of the two halves of one random word."""
-    word = key + _GOLDEN * np.uint64(count + 1)
+    word = key + _GOLDEN * np.uint64(number)
     word = (word ^ (word >> _SHIFTS[0])) * _MIXERS[0]
     word = (word ^ (word >> _SHIFTS[1])) * _MIXERS[1]
     word = word ^ (word >> _SHIFTS[2])

@@ -267,11 +267,7 @@ def _start(
     """Put the turbines of one kind at their `point` of speed, pitch and torque, or as `initial`."""
     units, rotors, alike = world.units, world.units["rotor"], world.sites["kind"] == kind
     model, actuators = world.kinds["model"].view(np.recarray)[kind], world.kinds[kind]["actuators"]
-    speed, pitch, torque = point
-    if initial.rotor_speed is not None:
-        speed = np.full_like(speed, initial.rotor_speed * steady.turbine.operation.rated_speed)
-    if initial.pitch is not None:
-        pitch = np.full_like(pitch, initial.pitch)
+    (speed, pitch), torque = initial.state(steady.turbine, point[0], point[1]), point[2]
     torque = np.minimum(torque, actuators["torque_limit"]) * (speed >= actuators["least_speed"])
     units["drive"][alike] = units["filtered_pitch"][alike] = pitch[:, None]
     rotors["pitch"][alike] = pitch[:, None] + actuators["pitch_errors"]

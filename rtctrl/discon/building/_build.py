@@ -121,7 +121,8 @@ def library_path(python: bool = False, target: str | None = None) -> Path:
 def actuator_library() -> Path:
     """The plant's actuators as a DISCON library that calls another. It holds no controller."""
     target = find_target()
-    sources = _sources("actuator", "actuator_settings", "instances", "message", "platform", "text")
+    own = ("actuator", "actuator_sensors", "actuator_settings")
+    sources = _sources(*own, "instances", "message", "platform", "text")
     flags = ["-ldl"] if target.suffix == ".so" else []
     generated = {"swap.h": swap_header()}
     return _cached_link(

@@ -7,19 +7,22 @@ off. A small library between ServoDyn and the controller adds the rest (`binding
 import math
 import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from rtctrl.discon.building._build import actuator_library
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import format_value
 from rtctrl.scenario._faults import FaultTimes, fault_times
+from rtctrl.scenario._imperfections import PlantErrors, RecordError, drivetrain_limits
+from rtctrl.scenario._scenario import Scenario
 from rtctrl.turbine._description import Pitch, Turbine
 
 ACTUATOR_FILE = "ACTUATOR.IN"
 
 # A BPCutoff above this is a deck's way to say that there is no filter.
 _HIGHEST_CUTOFF, _NO_CUTOFF = 100.0, 9999.9  # Hz
-_SOUND = fault_times(())
+_SOUND, _IDEAL = fault_times(()), PlantErrors()
 
 
 def filter_time_constant(deck: Deck) -> float:
@@ -58,18 +61,18 @@ def remove_other_lags(deck: Deck, pitch: Pitch) -> list[str]:
     return removed
 
 
-def install_actuator(deck: Deck, turbine: Turbine, shared: Path, faults: FaultTimes) -> None:
+def install_actuator(deck: Deck, scenario: Scenario, number: int, shared: Path) -> None:
     """Put the actuators behind the controller that ServoDyn names. `shared` takes the library."""
-    servo, folder, pitch = deck.module("ServoDyn"), deck.path.parent, turbine.pitch
-    if pitch_freedom(deck):
-        pitch = pitch.model_copy(update={"actuator_frequency": None})
-    if filter_time_constant(deck):
-        pitch = pitch.model_copy(update={"actuator_time_constant": 0.0})
-    if faults.moves_one_blade:
+    servo, folder, errors = deck.module("ServoDyn"), deck.path.parent, scenario.plant
+    turbine, faults = scenario.sites[number - 1].turbine, fault_times(scenario.faults, number)
+    pitch = _library_pitch(deck, turbine.pitch, takes_all=errors.pitch_backlash > 0)
+    if faults.moves_one_blade or any(errors.pitch_errors):
         servo.set(Ptch_Cntrl=1)
     library, infile, entry = (servo.text(f"DLL_{n}") for n in ("FileName", "InFile", "ProcName"))
     plant = turbine.model_copy(update={"pitch": pitch})
-    text = actuator_text(plant, library, infile, entry, faults)
+    text = actuator_text(
+        plant, library, infile, entry, faults, errors, scenario.sensor_errors(number)
+    )
     (folder / ACTUATOR_FILE).write_text(text, encoding="utf-8")
     source = actuator_library()
     if not (copy := shared / source.name).exists():
@@ -78,11 +81,34 @@ def install_actuator(deck: Deck, turbine: Turbine, shared: Path, faults: FaultTi
     servo.set(DLL_FileName=name, DLL_InFile=ACTUATOR_FILE, DLL_ProcName="DISCON")
 
 
+def _library_pitch(deck: Deck, pitch: Pitch, takes_all: bool) -> Pitch:
+    """The lags that the library applies. None may follow a backlash, so then it takes all."""
+    changes: dict[str, float | None] = {}
+    if freedom := pitch_freedom(deck):
+        changes["actuator_frequency"] = None
+        if takes_all:
+            deck.module("ElastoDyn").set(PitchDOF=False)
+            changes["actuator_frequency"], changes["actuator_damping"] = freedom
+            changes["actuator_feedforward"] = True
+    if lag := filter_time_constant(deck):
+        changes["actuator_time_constant"] = lag if takes_all else 0.0
+        if takes_all:
+            deck.module("ServoDyn").set(BPCutoff=_NO_CUTOFF)
+    return pitch.model_copy(update=changes)
+
+
 def actuator_text(
-    turbine: Turbine, library: str, infile: str, procedure: str, faults: FaultTimes = _SOUND
+    turbine: Turbine,
+    library: str,
+    infile: str,
+    procedure: str,
+    faults: FaultTimes = _SOUND,
+    errors: PlantErrors = _IDEAL,
+    sensors: Sequence[RecordError] = (),
 ) -> str:
     """The content of ACTUATOR.IN, in the order that `bindings/actuator_settings.c` reads."""
     pitch = turbine.pitch
+    most_torque, least_speed, safety_speed = drivetrain_limits(errors, turbine)
     rows: tuple[tuple[str | float, str], ...] = (
         (library, "Library - The controller"),
         (infile, "InFile - Its input file"),
@@ -99,16 +125,27 @@ def actuator_text(
         (faults.grid_off, "GridOff - When the generator loses its grid (s)"),
         (faults.grid_on, "GridOn - When the grid is back (s)"),
         (faults.emergency, "Emergency - When the safety system feathers the blades (s)"),
-        *_by_blade(faults.stuck, "Stuck", "When the blade sticks"),
-        *_by_blade(faults.runaway, "Runaway", "When it runs away"),
-        *_by_blade(faults.frozen, "Frozen", "When its pitch sensor freezes"),
+        *_by_blade(faults.stuck, "Stuck", "When the blade sticks (s)"),
+        *_by_blade(faults.freed, "Freed", "When it moves again (s)"),
+        *_by_blade(faults.runaway, "Runaway", "When it runs away (s)"),
+        (errors.pitch_backlash, "Backlash - Whole dead band between drive and blade (rad)"),
+        *_by_blade(errors.pitch_errors, "PitchError", "True pitch less that of the drive (rad)"),
+        (most_torque, "TorqueLimit - Of the generator (N m)"),
+        (least_speed, "LeastSpeed - Rotor speed under which the generator gives no torque (rad/s)"),
+        (safety_speed, "SafetySpeed - Rotor speed that latches an emergency stop (rad/s)"),
+        (len(sensors), "SensorErrors - Rows of the table, whose swap records count from 0"),
     )
-    lines = (f"{format_value(value):<14} {label}\n" for value, label in rows)
-    return "--- The pitch actuator and the generator lag, written by rtctrl\n" + "".join(lines)
+    lines = [
+        "--- The turbine's actuators, faults and sensors, written by rtctrl",
+        *(f"{format_value(value):<14} {label}" for value, label in rows),
+        " ".join(RecordError._fields),
+        *(" ".join(repr(float(value)) for value in sensor) for sensor in sensors),
+    ]
+    return "\n".join(lines) + "\n"
 
 
-def _by_blade(times: tuple[float, ...], label: str, meaning: str) -> list[tuple[float, str]]:
-    return [(time, f"{label}({blade}) - {meaning} (s)") for blade, time in enumerate(times, 1)]
+def _by_blade(values: tuple[float, ...], label: str, meaning: str) -> list[tuple[float, str]]:
+    return [(value, f"{label}({blade}) - {meaning}") for blade, value in enumerate(values, 1)]
 
 
 def _same(first: float, second: float) -> bool:

@@ -8,6 +8,7 @@ from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._copy import DeckCopier
 from rtctrl.openfast.decks._deck import Deck
+from rtctrl.openfast.decks._imperfections import initial_thrust
 from rtctrl.openfast.decks._patch import apply_switches, apply_user_changes
 from rtctrl.openfast.upgrading._change import V4_2, V5_0, Version
 from rtctrl.openfast.upgrading._upgrade import upgrade_main, upgrade_modules
@@ -159,13 +160,19 @@ def check_same_turbine(deck: Deck, turbine: Turbine, name: str | Path) -> None:
             )
 
 
-def set_start(deck: Deck, turbine: Turbine, wind: float | None) -> None:
-    """Start in the steady state for this wind, or with None feathered and at rest."""
+def set_start(
+    deck: Deck, turbine: Turbine, wind: float | None, scenario: Scenario | None = None
+) -> None:
+    """Start in the steady state for this wind, or with None feathered and at rest.
+
+    The tower rests under the thrust that the `scenario`'s rotor has at its start.
+    """
     speed, pitch, thrust, torque = 0.0, turbine.pitch.maximum, 0.0, 0.0
     if wind is not None:
         point = SteadyRotor(turbine).operating_point(wind)
         speed, pitch, thrust = float(point.rotor_speed), float(point.pitch), float(point.thrust)
         torque = float(point.generator_torque) * turbine.drivetrain.gear_ratio
+        thrust = initial_thrust(turbine, scenario, point) if scenario else thrust
     structure = deck.module("ElastoDyn")
     structure.set(RotSpeed=speed * 30 / math.pi)
     structure.set(**{f"BlPitch({blade})": math.degrees(pitch) for blade in (1, 2, 3)})

@@ -9,7 +9,7 @@ from rtctrl.sim.machine._actuators import drive_generator, drive_pitch, move_dri
 FAULTS = np.dtype(  # the fields of FaultTimes
     [
         *((name, "f8") for name in ("grid_off", "grid_on", "emergency")),
-        *((name, "f8", 3) for name in ("stuck", "freed", "runaway", "frozen")),
+        *((name, "f8", 3) for name in ("stuck", "freed", "runaway")),
     ]
 )
 

@@ -37,8 +37,7 @@ def describe_model(steady: SteadyRotor, step: float = 0.0) -> Any:
 
 def add_errors(model: Any, turbine: Turbine, errors: PlantErrors) -> None:
     """Change a copy of the turbine's model into that of the true rotor."""
-    density = turbine.operation.air_density
-    denser = (errors.air_density or density) / density
+    denser = errors.density_ratio(turbine)
     model["air"]["torque_factor"] = denser * errors.rotor_torque
     model["air"]["thrust_factor"] = denser * errors.rotor_thrust
     blade, rotor, added = turbine.blade, turbine.rotor, sum(errors.mass_errors)
