@@ -5,13 +5,15 @@ file system.
 """
 
 import filecmp
+import glob
 import mmap
 import os
 import secrets
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from rtctrl._errors import InputError, RunError
@@ -98,8 +100,13 @@ def _same_names(folder: Path, new: set[str]) -> set[str]:
 def check_output_folder(
     path: StrPath, overwrite: bool = False, replaceable: Replaceable = _same_names
 ) -> None:
-    """Refuse a folder that `atomic_folder` would refuse, before long work begins."""
+    """Refuse a folder that `atomic_folder` would refuse, before long work begins.
+
+    First it mends what a kill in the midst of `atomic_folder` has left.
+    """
     target = Path(path).resolve()
+    for earlier in target.parent.glob(f"{glob.escape(target.name)}.earlier-{'[0-9a-f]' * 8}"):
+        _bring_back(earlier, target, replaceable)
     if not target.exists():
         return
     if not target.is_dir():
@@ -135,6 +142,9 @@ def atomic_folder(
     try:
         check_output_folder(path, overwrite, replaceable)  # another run may have finished meanwhile
         kept = _entries_to_keep(target, partial, replaceable)
+        for name in kept:
+            if os.path.lexists(partial / name):
+                raise not_ours(target / name)
         earlier = _swap_in(partial, target)
     except (InputError, OSError) as error:
         raise RunError(f"{error} The new results are kept in {partial}.") from error
@@ -190,14 +200,30 @@ def _entries_to_keep(target: Path, partial: Path, replaceable: Replaceable) -> l
             elif is_folder or name not in ours:
                 yield name
 
-    kept = list(others(target))
-    for name in kept:
-        if os.path.lexists(partial / name):
-            raise not_ours(target / name)
-    return kept
+    return list(others(target))
 
 
-def _carry_over(names: list[str], earlier: Path, target: Path) -> None:
+def _bring_back(earlier: Path, target: Path, replaceable: Replaceable) -> None:
+    """`earlier` is whole but for those of the user's files that have already moved."""
+    try:
+        if not target.exists() or not any(target.iterdir()):
+            with suppress(FileNotFoundError):
+                target.rmdir()
+            earlier.rename(target)
+            said = f"{target} is back as it was before a run that was killed while replacing it."
+        else:
+            names = _entries_to_keep(earlier, target, replaceable)
+            taken = [name for name in names if os.path.lexists(target / name)]
+            _carry_over([name for name in names if name not in taken], earlier, target, not taken)
+            said = f"Your own files are back in {target}, after a run that was killed."
+            if taken:
+                said += f" But {taken[0]} is there already, so the older one stays in {earlier}."
+    except (InputError, RunError, OSError):
+        said = f"A killed run left {earlier}. Take your own files from it, and delete it."
+    warnings.warn(said, stacklevel=1)
+
+
+def _carry_over(names: list[str], earlier: Path, target: Path, delete: bool = True) -> None:
     """The earlier folder is deleted only once nothing of the user's is left in it."""
     try:
         for name in names:
@@ -208,7 +234,10 @@ def _carry_over(names: list[str], earlier: Path, target: Path) -> None:
             f"{target} holds the new results, but some of your own files could not be moved there "
             f"({error.strerror}). They are in {earlier}."
         ) from error
-    shutil.rmtree(earlier, ignore_errors=True)
+    if delete:
+        # Half deleted, it would no longer tell our files from the user's.
+        with suppress(OSError):
+            shutil.rmtree(earlier.rename(partial_name(target)))
 
 
 def _swap_in(partial: Path, target: Path) -> Path | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rtctrl
-from rtctrl.files._atomic import files_in
+from rtctrl.files._atomic import files_in, write_bytes
 from rtctrl.hil.links._addresses import Address
 from rtctrl.hil.links._bridge import build_bridge
 from rtctrl.study.results._earlier import LIST_FILE, earlier_files
@@ -148,3 +148,48 @@ def test_the_stored_list_of_version_1_opens_and_a_damaged_one_is_refused():
     (OUT / LIST_FILE).write_text("[")
     with pytest.raises(rtctrl.InputError, match="damaged"):
         JOBS["run"](OUT, overwrite=True)
+
+
+@pytest.mark.parametrize("renames", range(1, 6))
+def test_the_next_run_brings_back_the_files_that_a_kill_left_aside(renames, monkeypatch):
+    """Two renames swap the folders, three move the user's entries, and then the old folder goes."""
+
+    class Killed(BaseException):
+        pass
+
+    def rename(path, target, real=Path.rename):
+        if len(done) >= renames:
+            raise Killed
+        done.append(path)
+        return real(path, target)
+
+    def run(**options):
+        rtctrl.run("nrel5mw", OUT, settings=QUICK, **options)
+
+    run()
+    written, done = files_in(OUT), []
+    notes = dict.fromkeys(("notes.txt", "T9.outb", "plots/one.png"), b"mine")
+    for name, text in notes.items():
+        write_bytes(OUT / name, text)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "rename", rename)
+        with pytest.raises(Killed):
+            run(overwrite=True)
+    assert list(Path().glob("out.earlier-*"))
+    with pytest.warns(UserWarning, match="back"), pytest.raises(rtctrl.InputError, match="exists"):
+        run()
+    assert files_in(OUT) == written | notes.keys()
+    assert notes.items() <= content().items()
+    assert list(Path().glob("out*")) == [OUT]
+
+
+def test_a_file_that_was_left_aside_never_replaces_a_newer_one():
+    rtctrl.run("nrel5mw", OUT, settings=QUICK)
+    aside = Path(shutil.copytree(OUT, "out.earlier-0123abcd"))
+    for path, text in ((aside / "a", "old"), (aside / "b", "only"), (OUT / "a", "new")):
+        path.write_text(text)
+    with pytest.warns(UserWarning, match="a is there already, so the older one stays in"):
+        rtctrl.run("nrel5mw", OUT, settings=QUICK, overwrite=True)
+    assert [path.read_text() for path in (aside / "a", OUT / "a", OUT / "b")] == [
+        "old", "new", "only",
+    ]  # fmt: skip
