@@ -96,6 +96,7 @@ static void demand(float *swap) {
         swap[DEMAND_RECORDS[signal]] = bridge.applied[signal];
     swap[SWAP_YAW_RATE_DEMAND] = bridge.safe ? 0 : bridge.link.answer.values[BENCH_YAW_RATE];
     swap[SWAP_CONTACTOR] = 1;
+    swap[SWAP_LOADS_REQUEST] = SWAP_ALL_LOADS;
     swap[SWAP_BRAKE] = swap[SWAP_LOGGED_COUNT] = 0;
     swap[SWAP_PITCH_OVERRIDE] = swap[SWAP_TORQUE_OVERRIDE] = 0;
 }
@@ -130,6 +131,7 @@ static void step(float *swap, Message *message) {
 static bool start(const float *swap, const char *infile, const char *outname, Message *message) {
     if (bridge.running)
         return fail(message, "the bridge carries one turbine. Give each its own copy and port.");
+    if (!takes_pitch_angles(swap[SWAP_PITCH_ACTUATOR], message)) return false;
     memset(&bridge, 0, sizeof bridge);
     bridge.step = swap[SWAP_STEP];
     if (!(bridge.step > 0)) return fail(message, "the host gives no time step in record 3.");

@@ -72,6 +72,8 @@ Controller *controller_resume(const Saved *saved, Message *message) {
     Controller *controller = new_controller(message);
     if (!controller) return NULL;
     controller->saved = *saved;
+    /* An FMU that has not started has no step yet, and its rules are checked when it starts. */
+    if (saved->fmu_calls < 0) return open_form(controller, true, message);
     return open_resumed(controller, true, message);
 }
 

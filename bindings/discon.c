@@ -60,6 +60,7 @@ static bool start(Controller *controller, float *swap, Key key, Message *message
 static void begin(bool restoring, float *swap, const char *infile, Key key, Message *message) {
     Controller *controller = instance_find(key);
     if (controller) finish(controller, key, message); /* the host is running again */
+    if (!takes_pitch_angles(swap[SWAP_PITCH_ACTUATOR], message)) return;
     int rotor = instance_namesakes(key) + 1;
     char path[LONGEST_PATH], root[LONGEST_PATH];
     copy_infile(path, swap, infile);

@@ -1,5 +1,4 @@
-/* The controller as an FMI 2.0 co-simulation unit. `rtctrl/discon/_fmu.py` describes it to hosts.
- */
+/* The controller as an FMI 2.0 co-simulation unit. `building/_fmu.py` describes it to hosts. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -191,14 +190,16 @@ EXPORT FmiStatus fmi2SetInteger(Unit *unit, const unsigned *references, size_t c
     return report(unit);
 }
 
-/* The unit's state is what a checkpoint holds, and its serial form is a checkpoint. */
+/* The unit's state is what a checkpoint holds, and its serial form is a checkpoint. A negative
+ * count of calls marks one from before the end of initialisation. */
 EXPORT FmiStatus fmi2GetFMUstate(Unit *unit, Saved **state) {
-    if (!unit->initialised) return REFUSE(unit, "only an initialised unit has a state to save.");
+    if (!unit->initialised && unit->calls)
+        return REFUSE(unit, "a unit whose step has failed has no state to save.");
     if (!*state && !(*state = malloc(sizeof **state))) return REFUSE(unit, "out of memory.");
     **state = unit->controller->saved;
     (*state)->measurements = unit->inputs;
     (*state)->log_size = log_size(&unit->controller->log);
-    (*state)->fmu_calls = unit->calls;
+    (*state)->fmu_calls = unit->initialised ? unit->calls : -1;
     return FMI_OK;
 }
 
@@ -211,8 +212,9 @@ EXPORT FmiStatus fmi2SetFMUstate(Unit *unit, const Saved *state) {
     controller_close(unit->controller, &unit->message);
     unit->controller = resumed;
     unit->inputs = state->measurements;
-    unit->calls = state->fmu_calls;
-    unit->initialised = !unit->calls || controller_attach(resumed, unit->name, &unit->message);
+    unit->calls = state->fmu_calls < 0 ? 0 : state->fmu_calls;
+    unit->initialised = unit->calls ? controller_attach(resumed, unit->name, &unit->message)
+                                    : state->fmu_calls == 0;
     return report(unit);
 }
 

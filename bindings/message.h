@@ -18,4 +18,12 @@ bool fail(Message *message, const char *format, ...) FORMATTED;
 /* Says something without stopping the host; a failure takes precedence. */
 void notify(Message *message, const char *format, ...) FORMATTED;
 
+/* Such a host ignores the angles that we demand, so the blades would never move. */
+static inline bool takes_pitch_angles(float actuator_record, Message *message) {
+    return actuator_record == 0 ||
+           fail(message, "record 10 is %g, so the host's pitch actuator takes a rate, and this "
+                         "library demands angles. Set the actuator's input to pitch position.",
+                actuator_record);
+}
+
 #endif

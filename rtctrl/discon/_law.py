@@ -1,5 +1,6 @@
 """A user's own Python law, run after the interpreted core on every call."""
 
+import functools
 import math
 import threading
 from collections.abc import Callable, MutableSequence
@@ -11,6 +12,7 @@ from typing import Any
 from rtctrl._errors import InputError, RunError
 from rtctrl.core._codes import IGNORED_BLADES
 from rtctrl.core._controller import limit_demands
+from rtctrl.core._declare import Record, fields
 from rtctrl.core._individual_pitch import limit_offsets
 from rtctrl.core._numerics import clamp
 from rtctrl.core._records import Demands, Measurements, Parameters, State
@@ -37,6 +39,38 @@ class Call:
     demands: Demands
     memory: MutableSequence[float]
     record: Callable[[int], float]
+
+
+class _Guarded:
+    """A record as a law sees it. The core's own would take any name, and any change."""
+
+    __slots__ = ("_kind", "_record")
+
+    def __init__(self, kind: type[Record], record: Any) -> None:
+        object.__setattr__(self, "_kind", kind)
+        object.__setattr__(self, "_record", record)
+
+    def __getattr__(self, name: str) -> Any:
+        value = getattr(self._record, name)
+        return tuple(value) if isinstance(value, list) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._kind is not Demands:
+            raise AttributeError(
+                f"call.{self._kind.__name__.lower()} is read-only. Change call.demands, or keep "
+                "the value in call.memory"
+            )
+        if not hasattr(self._record, name):
+            raise AttributeError(f"call.demands has no {name!r}. {suggestion(name, dir(self))}")
+        setattr(self._record, name, value)
+
+    def __dir__(self) -> list[str]:
+        return [field.name for field in fields(self._kind)]
+
+    def __reduce__(self) -> Any:
+        """A copy is the law's own, so it is a plain record."""
+        values = {name: getattr(self, name) for name in dir(self)}
+        return functools.partial(self._kind, **values), ()
 
 
 Law = Callable[[Call], object]
@@ -98,8 +132,12 @@ def apply_law(
             raise IndexError(f"record {number} is not among the standard ones, 1 to 164")
         return swap[number - 1]
 
+    parameters: Any = _Guarded(Parameters, p)
+    measured: Any = _Guarded(Measurements, m)
+    demands: Any = _Guarded(Demands, d)
+    call = Call(time, s.clock_step, first, parameters, measured, demands, kept.memory, record)
     try:
-        result = law(Call(time, s.clock_step, first, p, m, d, kept.memory, record))
+        result = law(call)
         pitch, torque, yaw_rate = float(d.pitch), float(d.torque), float(d.yaw_rate)
         offsets = float(d.pitch_offset_1), float(d.pitch_offset_2), float(d.pitch_offset_3)
     except (Exception, SystemExit) as error:

@@ -15,10 +15,14 @@ SWAP_SIZE = 3300
 
 FIRST_CALL, NEXT_CALL, LAST_CALL, SAVE_CALL, RESTORE_CALL = 0, 1, -1, -8, -9
 
+# Bladed sends root moments and accelerations only on request. OpenFAST always sends as for this.
+ALL_LOADS = 4
+
 STATUS = 1 - 1
 TIME = 2 - 1
 STEP = 3 - 1
 BLADE_PITCH_1 = 4 - 1
+PITCH_ACTUATOR = 10 - 1  # 0 takes a position, and 1 a rate
 SHAFT_POWER = 14 - 1
 GENERATOR_POWER = 15 - 1
 GENERATOR_SPEED = 20 - 1
@@ -52,6 +56,7 @@ AZIMUTH = 60 - 1
 BLADE_COUNT = 61 - 1
 OUTNAME_CAPACITY = 64 - 1
 LOGGED_COUNT = 65 - 1
+LOADS_REQUEST = 79 - 1
 NACELLE_NODDING = 83 - 1
 SHAFT_TORQUE = 109 - 1
 SWAP_LENGTH = 129 - 1
@@ -176,6 +181,7 @@ def write_demands(d: Demands, swap: Any) -> None:
     swap[YAW_RATE_DEMAND] = d.yaw_rate
     swap[BRAKE] = swap[LOGGED_COUNT] = 0.0
     swap[PITCH_OVERRIDE] = swap[TORQUE_OVERRIDE] = 0.0
+    swap[LOADS_REQUEST] = ALL_LOADS
     if is_extended(swap):
         _write_signals(d, swap)
 

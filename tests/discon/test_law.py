@@ -49,6 +49,23 @@ def not_finite(call):
 
 def returning(call):
     return 0.1, 4e4
+
+def retuning(call):
+    call.parameters.pitch_rate = 9.0
+
+def retabling(call):
+    call.parameters.pitch_kp[0] = 9.0
+
+def remeasuring(call):
+    call.measurements.generator_speed = 0.0
+
+def misspelling(call):
+    call.demands.pich = 0.1
+
+def copying(call):
+    import copy
+    own = copy.deepcopy(call.parameters)
+    own.pitch_rate, own.pitch_kp[0] = 0.0, 9.0
 """
 
 
@@ -129,6 +146,28 @@ def test_a_failing_law_stops_the_host(embedded, open_host, write_infile, laws, n
     host = open_host(write_infile(law_function=name), library=embedded)
     with pytest.raises((InputError, RunError), match=complaint):
         replay(host, TRACE)
+
+
+@pytest.mark.parametrize(
+    ("name", "complaint"),
+    [
+        ("retuning", r"call.parameters is read-only.*my laws.py, line \d+"),
+        ("retabling", "does not support item assignment"),
+        ("remeasuring", "call.measurements is read-only"),
+        ("misspelling", "has no 'pich'. Did you mean 'pitch'"),
+    ],
+)
+def test_a_law_changes_only_its_demands(
+    embedded, open_host, write_infile, simulate_case, name, complaint
+):
+    built = open_host(write_infile(law_function=f"my laws.py:{name}"), library=embedded)
+    for host in (built, simulate_case(name)):
+        with pytest.raises((InputError, RunError), match=complaint):
+            replay(host, TRACE)
+
+
+def test_a_law_may_change_its_own_copy_of_the_parameters(simulate_case, expected):
+    np.testing.assert_array_equal(replay(simulate_case("copying"), TRACE.rows(0, 9)), expected[:9])
 
 
 def test_an_edited_law_needs_no_new_library(embedded, open_host, write_infile, laws, expected):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rtctrl._errors import RunError
+from rtctrl._errors import InputError, RunError
 from rtctrl.core._codes import PRODUCING, STOPPING
 from rtctrl.core._declare import fields
 from rtctrl.core._records import Demands
@@ -148,3 +148,13 @@ def test_the_host_gets_one_notice_when_the_guard_fires(open_host, write_infile, 
     (notice,) = filter(None, notices)
     assert f"at {0.05 * notices.index(notice):g} s the oscillation guard" in notice
     assert host.swap[_swap.GUARD_ACTIVE] == 1
+
+
+def test_bladed_is_asked_for_loads_and_its_rate_actuator_is_refused(
+    open_host, write_infile, library
+):
+    host = open_host(write_infile(), library=library)
+    assert replay(host, TRACE.rows(0, 3), outputs=[79 - 1]).ravel().tolist() == [4, 4, 4]
+    host.swap[10 - 1] = 1
+    with pytest.raises(InputError, match=r"record 10 is 1.*takes a rate"):
+        replay(host, TRACE)

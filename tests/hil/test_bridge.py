@@ -120,6 +120,7 @@ def test_the_stored_input_file_is_still_read(library, served, tmp_path):
         with LibraryHost(new_swap(0.02), library, tmp_path / "B.IN", tmp_path / "a") as host:
             host.call()
             assert host.swap[_swap.TORQUE_DEMAND] == 7
+            assert host.swap[79 - 1] == 4  # Bladed's request for loads
 
 
 def test_building_again_spares_the_other_files_of_the_folder(turbine, tmp_path):

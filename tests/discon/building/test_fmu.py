@@ -132,13 +132,14 @@ def instantiate(unit):
     folder, description = fmpy.extract(str(unit)), fmpy.read_model_description(str(unit))
     made = []
 
-    def make():
+    def make(initialised=True):
         # Without a logger of its own, fmpy calls that of an earlier test, which may be gone.
         made.append(fmpy.instantiate_fmu(folder, description, logger=print))
         made[-1].references = {one.name: one.valueReference for one in description.modelVariables}
         made[-1].setReal([made[-1].references["step"]], [STEP])
         made[-1].enterInitializationMode()
-        made[-1].exitInitializationMode()
+        if initialised:
+            made[-1].exitInitializationMode()
         return made[-1]
 
     yield make
@@ -168,6 +169,21 @@ def test_a_saved_state_continues_exactly_here_and_in_another_instance(
     second.setFMUState(second.deserializeFMUState(first.serializeFMUState(state)))
     for instance in (first, second):
         np.testing.assert_array_equal(advance(instance, inputs[calls:150]), expected[calls:150])
+
+
+def test_a_state_from_initialisation_returns_there(instantiate, inputs, expected):
+    first, second = instantiate(initialised=False), instantiate(initialised=False)
+    state, request = first.getFMUState(), [first.references["pac.delta_power"]]
+    first.setReal(request, [-1e6])
+    first.exitInitializationMode()
+    assert not np.array_equal(advance(first, inputs[:60]), expected[:60])
+    first.setFMUState(state)
+    second.setFMUState(second.deserializeFMUState(first.serializeFMUState(state)))
+    for instance in (first, second):
+        assert instance.getReal(request) == [0]
+        instance.setReal(request, [0.0])  # which only initialisation allows
+        instance.exitInitializationMode()
+        np.testing.assert_array_equal(advance(instance, inputs[:60]), expected[:60])
 
 
 def test_a_damaged_state_is_refused(instantiate):
