@@ -1,5 +1,6 @@
 """Reports in and set points out, as arrays with one entry per turbine, T1 first."""
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -38,12 +39,13 @@ class Snapshot(_Reports):
     def with_bearings(self, heading: Array, wind_direction: Array) -> Self:
         """Private: this snapshot, with what turbines on version 2 of the link also report."""
         known = self.present & ((self.flags & FLAG_NO_VANE) == 0)
-        self._bearings = np.where([self.present, known], [heading, wind_direction], np.nan)
+        bearings = np.where([self.present, known], [heading, wind_direction], np.nan)
+        self._bearings = bearings % math.tau % math.tau  # once rounds a tiny negative one up to tau
         return self
 
     @property
     def heading(self) -> Array:
-        """Bearing that each rotor faces, rad clockwise from north; NaN if it is not reported."""
+        """Bearing that each rotor faces, 0 to 2 pi clockwise from north; NaN if not reported."""
         return np.full(len(self.present), np.nan) if self._bearings is None else self._bearings[0]
 
     @property

@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -40,8 +41,26 @@ def test_the_demonstration_passes_and_replays(tmp_path, capsys):
     assert command("demo", "--lockstep", "--out", run, "--set", "output.report=false") == 0
     assert "Passed" in capsys.readouterr().out
     assert command("replay", run) == 0
+    assert "release" not in capsys.readouterr().err
     assert command("replay", run, "--set", "pac.delta_power=-1e6") == 1
     assert command("demo", "--lockstep", "--out", run) == 2
+
+
+def test_a_replay_says_that_another_release_made_the_recording(tmp_path, capsys):
+    shutil.copy(SAMPLE, tmp_path / "frames.bin")
+    options = "--case", "nrel5mw", "--set", "tower.gain=0"
+    assert command("replay", tmp_path, *options) == 1
+    assert "which release recorded it" in capsys.readouterr().err
+    shutil.copy(SAMPLE.with_name("summary-v1.json"), tmp_path / "summary.json")
+    assert command("replay", tmp_path, *options) == 1
+    assert "the release differs. It was recorded by rtctrl" in capsys.readouterr().err
+
+
+def test_the_results_of_the_bench_give_their_channels(bench):
+    results = bench(settings={"duration": 2})
+    assert results["GenSpeed"].mean() == pytest.approx(1173.7, rel=0.05)
+    assert results.series("T1")["Time"][-1] == pytest.approx(2)
+    assert results.series("bench")["Device"].all()
 
 
 def test_a_failed_criterion_is_exit_status_one(tmp_path):

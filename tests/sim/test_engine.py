@@ -30,6 +30,17 @@ def assert_identical(first, second):
         np.testing.assert_array_equal(values, second[name], err_msg=name)
 
 
+def test_a_strategy_gets_bearings_within_one_turn(scenario):
+    """The turbines report from the heading at the start, so a little to its left is near 360."""
+    case = scenario(wind={"speed": 9, "direction": 270}, duration=30)
+    farm, rounds = dispatcher(case, reserve=0.1), []
+    farm.observers.append(rounds.append)
+    record(case, farm)
+    seen = np.degrees([(one.snapshot.heading, one.snapshot.wind_direction) for one in rounds])
+    assert seen[:, 1].min() < 270
+    np.testing.assert_allclose(seen, 270, atol=30)
+
+
 @pytest.mark.parametrize("speed", [7.0, 9.0, 16.0, 24.0])
 def test_steady_wind_holds_the_operating_point(scenario, turbine, speed):
     result = record(scenario(wind={"kind": "steady", "speed": speed}, duration=200))

@@ -1,13 +1,15 @@
 """The controller's side of the bench: serving a link, and replaying a recording."""
 
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
 
 from rtctrl._errors import InputError
+from rtctrl._release import describe_maker, is_made_here, maker
 from rtctrl.discon._parameter_file import PARAMETER_FILE
 from rtctrl.files._names import match_name
 from rtctrl.files._text import require_file
@@ -24,6 +26,7 @@ from rtctrl.scenario._scenario import LibraryController
 from rtctrl.study.case._file import load_case
 from rtctrl.study.case._schema import CASE_FILE
 from rtctrl.study.case._setup import make_scenario
+from rtctrl.study.results._summary import SUMMARY_FILE, Summary, read_summary
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,30 @@ def replay_run(run: Path, choice: ControllerChoice) -> Replay:
     if choice.case is None and choice.library is None and case.is_file():
         choice = ControllerChoice(str(case), choice.settings)
     with choice.opened() as controllers:
-        return replay(recording, controllers)
+        result = replay(recording, controllers)
+    if choice.library is None:  # a library is the same whichever release calls it
+        _warn_of_release(recording, result)
+    return result
+
+
+def _warn_of_release(recording: Path, result: Replay) -> None:
+    """Frames carry no release, but the summary of the run that holds them does."""
+    stored: Summary = {}
+    for folder in recording.resolve().parents[:2]:  # the bridge records among OpenFAST's decks
+        with suppress(InputError):
+            stored = stored or read_summary(folder / SUMMARY_FILE)
+    ours, effect = describe_maker(maker()), "Another release's controller may give other demands."
+    if stored and not is_made_here(stored):
+        warnings.warn(
+            f"{recording}: the release differs. It was recorded by {describe_maker(stored)}, and "
+            f"this is {ours}. {effect}",
+            stacklevel=1,
+        )
+    elif not stored and result.different:
+        warnings.warn(
+            f"{recording}: has no {SUMMARY_FILE} to say which release recorded it. {effect}",
+            stacklevel=1,
+        )
 
 
 def _demonstrate(job: Message, ready: Ready) -> None:

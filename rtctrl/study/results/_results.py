@@ -33,8 +33,8 @@ class Results:
     def series(self, turbine: int | str = 1, *, variant: str | None = None) -> dict[str, Array]:
         """All time series of one turbine by channel name, `Time` first.
 
-        `turbine` is a name or counts from 1, and `"farm"` gives the dispatcher's log. In a
-        comparison, `variant` names the run.
+        `turbine` is a name or counts from 1, and `"farm"` gives the dispatcher's log, and
+        `"bench"` the bench's. In a comparison, `variant` names the run.
         """
         found = self._read(turbine, variant, None)
         return {_TIME: found.time} | {name: found[name] for name in found.names}
@@ -79,7 +79,8 @@ class Results:
                 f"{folder}: holds no time series. A run keeps them unless output.series is false."
             )
         summary = self.summary if folder == self.folder else read_summary(folder / SUMMARY_FILE)
-        named = [one["name"].casefold() for one in summary.get("turbines", []) if "name" in one]
+        listed = summary.get("turbines")  # the bench only counts them
+        named = [one.get("name", "").casefold() for one in listed] if type(listed) is list else []
         if isinstance(turbine, str) and wanted in named:
             wanted = str(named.index(wanted) + 1)
         stem = match_name(f"T{wanted}" if wanted.isdecimal() else wanted, files, "turbine", folder)
