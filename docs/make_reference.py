@@ -19,6 +19,7 @@ from rtctrl.core._records import Demands, Measurements, Parameters
 from rtctrl.discon._settings import ShellSettings, Text
 from rtctrl.farm._log import FARM_CHANNELS, TURBINE_CHANNELS
 from rtctrl.files._yaml import dump_yaml
+from rtctrl.openfast.decks._labels import NEVER, RULES
 from rtctrl.scenario._channels import CHANNELS
 from rtctrl.study.case._keys import settings_of
 from rtctrl.study.case._schema import Case
@@ -38,7 +39,7 @@ Generated from the code by `python docs/make_reference.py`; a test keeps it curr
 [Commands](#commands) · [Case settings](#case-settings) · [Turbine file](#turbine-file) ·
 [Design settings](#design-settings) ·
 [Controller settings](#controller-settings) · [Library settings](#library-settings) ·
-[Signals](#signals) · [Channels](#channels) · [Python](#python)
+[Signals](#signals) · [Channels](#channels) · [Deck labels](#deck-labels) · [Python](#python)
 """
 
 SECTIONS = {
@@ -58,6 +59,9 @@ SECTIONS = {
     "Signals": "What the core takes and gives at each step. A law of your own sees them by these "
     "names.",
     "Channels": "OpenFAST and FAST.Farm add the channels of the deck to those of `T<n>.outb`.",
+    "Deck labels": "What a run in OpenFAST does with each label of a deck. `#` stands for each "
+    "blade. A warning or a refusal comes only where the deck has another value than the usual one. "
+    "A label in `openfast.patch` always runs as you give it.",
     "Python": "These names are the whole public interface. Units are SI unless a name or its "
     "description says otherwise.",
 }
@@ -192,6 +196,19 @@ def channels() -> Iterator[str]:
     yield f"### `Farm.outb`\n\nOne row for each dispatch: {listed}.\n"
 
 
+def deck_labels() -> Iterator[str]:
+    for module, rules in RULES.items():
+        rows = []
+        for rule in rules:
+            treatment = rule.treatment.value
+            if rule.in_own_farm:
+                treatment += f". With your own .fstf: {rule.in_own_farm.value.lower()}"
+            usual = {None: "", NEVER: "never"}.get(rule.usual, rule.usual)
+            names = ", ".join(f"`{name}`" for name in rule.names.split())
+            rows.append([names, treatment, usual, rule.text])
+        yield f"### {module}\n\n" + table(["Labels", "Treatment", "Usual", "Note"], rows)
+
+
 def python_names() -> Iterator[str]:
     for package in map(importlib.import_module, PACKAGES):
         yield f"### {package.__name__}\n"
@@ -233,6 +250,7 @@ def reference() -> str:
         [record_settings(fields(ShellSettings), "")],
         signals(),
         channels(),
+        deck_labels(),
         python_names(),
     )
     parts = [INTRODUCTION]

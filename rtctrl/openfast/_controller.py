@@ -20,7 +20,7 @@ from rtctrl.openfast._results import Signals
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import copy_rosco_parameters, is_rosco_file
-from rtctrl.openfast.decks._turbine_deck import controller_step, free_yaw
+from rtctrl.openfast.decks._turbine_deck import check_yaw_drive, controller_step, free_yaw
 from rtctrl.scenario._scenario import (
     Controller,
     CoreController,
@@ -56,6 +56,8 @@ def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> 
             raise InputError("stops: only rtctrl's own controller and ROSCO take a stop.")
     if isinstance(controller, LibraryController):
         return
+    if controller.parameters.yaw_enabled:
+        check_yaw_drive(deck)
     step = controller_step(deck)
     if problem := find_problem(controller.parameters, step):
         key, text = PROBLEMS[problem]
@@ -84,8 +86,6 @@ def install_controller(
         library = _shared_library(controller, folder if len(scenario.sites) == 1 else folder.parent)
         _write_parameters(deck, controller, scenario, number, link)
         infile, procedure = PARAMETER_FILE, "DISCON"
-        # The tower dampers take the heading for the nacelle's yaw.
-        servo.set(NacYaw_North=0)
         if not controller.inner:
             servo.set(Ptch_Cntrl=1)
         if controller.parameters.yaw_enabled or controller.law:

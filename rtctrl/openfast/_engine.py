@@ -21,6 +21,7 @@ from rtctrl.openfast.decks._actuator import install_actuator
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._imperfections import add_errors, check_errors, set_initial
 from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._labels import apply_rules
 from rtctrl.openfast.decks._patch import apply_user_changes
 from rtctrl.openfast.decks._turbine_data import check_changes, set_turbine_data
 from rtctrl.openfast.decks._turbine_deck import (
@@ -30,7 +31,13 @@ from rtctrl.openfast.decks._turbine_deck import (
     set_run,
     set_start,
 )
-from rtctrl.openfast.fastfarm._case import FARM_FILE, adopt_farm, is_farm_file, write_farm
+from rtctrl.openfast.fastfarm._case import (
+    FARM_FILE,
+    adopt_farm,
+    farm_warnings,
+    is_farm_file,
+    write_farm,
+)
 from rtctrl.openfast.fastfarm._main_file import turbine_table
 from rtctrl.scenario._faults import fault_times
 from rtctrl.scenario._scenario import CoreController, Scenario
@@ -90,7 +97,10 @@ def run_openfast(
                 install_actuator(deck, scenario, number, work)
                 deck.save()
             program.run(main, progress)
-        return _collect(main, folder, scenario)
+        results = _collect(main, folder, scenario)
+        if program is FAST_FARM:
+            warnings += farm_warnings(InputFile(main), scenario, decks, results, bool(own_farm))
+        return results
 
 
 def _deck_sources(
@@ -136,6 +146,7 @@ def _copy_decks(
         check_errors(deck, scenario.plant, program is FAST_FARM)
         own = source == site.turbine.deck
         told = set_turbine_data(deck, site.turbine, site.changed, own)
+        told += apply_rules(deck, settings, is_farm_file(settings.deck or ""))
         warnings += [line for line in told if line not in warnings]
         set_run(deck, scenario)
         if scenario.start == "standstill" and fault_times(scenario.faults, number).emergency == 0:

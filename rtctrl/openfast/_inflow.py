@@ -83,8 +83,7 @@ def starting_wind(field: Path, deck: Deck) -> float:
 
 
 def watch_hub(inflow: InputFile, hub_height: float) -> None:
-    """Blow along x, and make `Wind1VelX` the wind at the hub."""
-    inflow.set(PropagationDir=0, VFlowAng=0)
+    """Make `Wind1VelX` the wind at the hub."""
     count = max(inflow.integer("NWindVel"), 1)
     inflow.set(NWindVel=count)
     for label, first in (("WindVxiList", 0.0), ("WindVyiList", 0.0), ("WindVziList", hub_height)):

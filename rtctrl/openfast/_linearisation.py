@@ -12,7 +12,10 @@ from rtctrl.openfast._inflow import watch_hub
 from rtctrl.openfast._process import OPENFAST
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._deck import Deck
-from rtctrl.openfast.decks._turbine_deck import copy_deck, set_start
+from rtctrl.openfast.decks._labels import apply_rules
+from rtctrl.openfast.decks._turbine_data import set_turbine_data
+from rtctrl.openfast.decks._turbine_deck import check_same_turbine, copy_deck, set_start
+from rtctrl.openfast.upgrading._turbine import rename_aerodyn_models
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._flap import flap_constants
 from rtctrl.turbine._steady import SteadyRotor
@@ -27,9 +30,13 @@ _FROZEN_WAKE = -1
 def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: bool) -> list[Path]:
     """Returns the .lin files, which lie in `folder`. Only `all_inputs` has the platform's loads."""
     assert turbine.deck is not None
-    deck = copy_deck(turbine.deck, folder, OpenFastSettings(waves=False), OPENFAST.version())
+    settings = OpenFastSettings(waves=False)
+    deck = copy_deck(turbine.deck, folder, settings, OPENFAST.version())
     if deck.uses("BeamDyn"):
         raise InputError("plants: the deck's blades are BeamDyn's. Import it with CompElast 1.")
+    check_same_turbine(deck, turbine, turbine.deck)
+    set_turbine_data(deck, turbine, changed=(), own=True)
+    apply_rules(deck, settings)
     deck.main.set(Linearize=True, CalcSteady=False, NLinTimes=1, LinTimes=0.0, CompServo=0)
     deck.main.set(
         LinInputs=1 + all_inputs, LinOutputs=1, LinOutJac=False, LinOutMod=False, OutFmt="ES17.9E3"
@@ -37,7 +44,7 @@ def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: b
     deck.main.set(TMax=deck.main.number("DT"), AbortLevel="FATAL")
     inflow = deck.module("InflowWind")
     watch_hub(inflow, deck.hub_height)
-    inflow.set(WindType=1, HWindSpeed=wind, RefHt=deck.hub_height, PLexp=0)
+    inflow.set(WindType=1, HWindSpeed=wind, RefHt=deck.hub_height, PLexp=0, SensorType=0)
     _make_linearisable(deck)
     set_start(deck, turbine, wind)
     deck.module("ElastoDyn").set(OoPDefl=_tip_deflection(turbine, wind), Azimuth=30)
@@ -51,13 +58,16 @@ def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: b
 
 def _make_linearisable(deck: Deck) -> None:
     structure = deck.module("ElastoDyn")
-    structure.set(GenDOF=True, DrTrDOF=False)
+    deck.main.set(CompIce=0)
+    structure.set(DrTrDOF=False, YawFrctMod=0)
     structure.set_present(
         **dict.fromkeys(_IDLE + (() if deck.uses("SubDyn") else _IDLE_AFLOAT), False)
     )
-    deck.module("AeroDyn").set_present(
-        UA_Mod=0, DBEMT_Mod=_FROZEN_WAKE, TwrPotent=0, TwrShadow=0, BldNd_BladesOut=0
-    )
+    aero = deck.module("AeroDyn")
+    rename_aerodyn_models(aero)
+    aero.set(UA_Mod=0, DBEMT_Mod=_FROZEN_WAKE, TwrPotent=0, TwrShadow=0)
+    aero.set(NacelleDrag=False, CompAA=False)
+    aero.set_present(Wake_Mod=1, BldNd_BladesOut=0)
     if deck.uses("SeaState"):
         deck.module("SeaState").set_present(WvDiffQTF=False, WvSumQTF=False, ConstWaveMod=0)
     if deck.uses("HydroDyn"):

@@ -16,6 +16,7 @@ from rtctrl.files._outb import read_output
 from rtctrl.openfast._engine import run_openfast
 from rtctrl.openfast._process import FAST_FARM, OPENFAST
 from rtctrl.openfast._settings import OpenFastSettings
+from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.fastfarm._main_file import read_positions
 from rtctrl.scenario._scenario import CoreController, LibraryController, Scenario, Site
@@ -85,6 +86,20 @@ def test_a_farm_follows_its_demand_and_runs_again_as_a_users_own(tmp_path, nrel5
         run_openfast(scenario, tmp_path / "b", settings, dispatcher_of(nrel5mw, period=0.75))
     again = run_openfast(scenario, tmp_path / "c", settings, dispatcher_of(nrel5mw, **demand))
     np.testing.assert_array_equal([read_output(file)["GenPwr"] for file in again], power)
+
+
+@pytest.mark.openfast
+def test_a_farms_wind_takes_the_patch_and_short_wakes_are_named(own_deck, tmp_path, nrel5mw, ours):
+    inflow = Deck(own_deck).module("InflowWind")
+    inflow.set(PropagationDir=30)
+    inflow.save()
+    patch = {"InflowWind": {"HWindSpeed": 15}, "FASTFarm": {"NumDFull": 2}}
+    settings, told = COARSE.model_copy(update={"patch": patch, "deck": str(own_deck)}), []
+    scenario = scenario_of(nrel5mw, ours, places=PAIR, duration=0.5)
+    first, _ = run_openfast(scenario, tmp_path / "run", settings, warnings=told)
+    assert read_output(first)["Wind1VelX"] == pytest.approx(15, abs=0.1)
+    assert "PropagationDir 30" in told[0]
+    assert "wakes end after about 2.0 diameters" in told[1]
 
 
 @pytest.mark.openfast

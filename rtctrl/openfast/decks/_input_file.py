@@ -41,10 +41,10 @@ class InputFile:
         for row, line in enumerate(self.lines):
             label = None if has_title and row == 1 else find_label(line)
             if label:
-                self._labels.setdefault(_key(label.group()), (row, label))
+                self._labels.setdefault(label_key(label.group()), (row, label))
 
     def __contains__(self, label: str) -> bool:
-        return _key(label) in self._labels
+        return label_key(label) in self._labels
 
     def _find(self, label: str) -> tuple[int, re.Match[str]]:
         if label not in self:
@@ -53,7 +53,7 @@ class InputFile:
                 f"{self.path}: no line is labelled {label}. {suggestion(label, known)} "
                 "Check that the file is whole and is for OpenFAST 3.5 or later."
             )
-        return self._labels[_key(label)]
+        return self._labels[label_key(label)]
 
     def row(self, label: str) -> int:
         """The index in `lines` of the line that has this label."""
@@ -160,7 +160,7 @@ class InputFile:
             mark = "! " if old[: match.start()].rstrip().endswith("!") else ""
             line = f"{format_value(value):<14} {mark}{old[match.start() :]}"
             self.lines[row] = line
-            self._labels[_key(label)] = (row, find_label(line) or match)
+            self._labels[label_key(label)] = (row, find_label(line) or match)
 
     def set_present(self, **values: Value) -> None:
         """As `set`, for labels that only some versions or turbines have."""
@@ -236,7 +236,8 @@ def format_value(value: Value) -> str:
     return ", ".join(format_value(item) for item in value)
 
 
-def _key(label: str) -> str:
+def label_key(label: str) -> str:
+    """The same for all spellings of a label."""
     return label.lower().replace("(", "").replace(")", "")
 
 

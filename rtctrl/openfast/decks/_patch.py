@@ -7,7 +7,7 @@ from rtctrl._errors import InputError
 from rtctrl.files._names import match_name
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._deck import MODULES, Deck
-from rtctrl.openfast.decks._input_file import InputFile, Value
+from rtctrl.openfast.decks._input_file import InputFile, Value, label_key
 
 _FARM_MODULE = "FASTFarm"
 
@@ -26,6 +26,15 @@ def apply_user_changes(deck: Deck, settings: OpenFastSettings) -> None:
 def apply_switches(deck: Deck, settings: OpenFastSettings) -> None:
     """The changes to the main file alone, which decide the modules that are used."""
     _patch_file(deck.main, "OpenFAST", _by_module(settings.patch, "patch").get("OpenFAST", {}))
+
+
+def apply_wind_changes(inflow: InputFile, settings: OpenFastSettings) -> None:
+    """A farm's wind has an InflowWind file apart from those of its turbines."""
+    _patch_file(inflow, "InflowWind", _by_module(settings.patch, "patch").get("InflowWind", {}))
+
+
+def is_patched(settings: OpenFastSettings, module: str, label: str) -> bool:
+    return label_key(label) in map(label_key, _by_module(settings.patch, "patch").get(module, {}))
 
 
 def apply_farm_changes(farm: InputFile, settings: OpenFastSettings) -> None:

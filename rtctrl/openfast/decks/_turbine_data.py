@@ -25,6 +25,7 @@ ACTUATOR_DATA = (
     "pitch.actuator_time_constant",
     "drivetrain.generator_time_constant",
 )
+SAME_TURBINE = 0.03  # by which a deck's main sizes may differ from the turbine's
 _DESCRIPTIVE = ("version", "name", "source", "deck")
 
 
@@ -60,6 +61,11 @@ def set_turbine_data(
                 f"The deck has {label} {theirs:g}, and the turbine's {key} gives {ours:g}. "
                 f"OpenFAST ran with {ours if own else theirs:g}."
             )
+    if not math.isclose(deck.hub_height, turbine.tower.hub_height, rel_tol=SAME_TURBINE):
+        warnings.append(
+            f"The deck's hub is {deck.hub_height:.4g} m high, and that of {turbine.name} "
+            f"{turbine.tower.hub_height:.4g} m. Import the deck to tune for its own tower."
+        )
     removed = remove_other_lags(deck, turbine.pitch)
     if not any(key.startswith("pitch.actuator") for key in changed):
         warnings += [

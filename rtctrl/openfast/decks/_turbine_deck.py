@@ -10,14 +10,13 @@ from rtctrl.openfast.decks._copy import DeckCopier
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._imperfections import initial_thrust
 from rtctrl.openfast.decks._patch import apply_switches, apply_user_changes
+from rtctrl.openfast.decks._turbine_data import SAME_TURBINE
 from rtctrl.openfast.upgrading._change import V4_2, V5_0, Version
 from rtctrl.openfast.upgrading._upgrade import upgrade_main, upgrade_modules
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
-_NEVER, _DECKS_NEVER = 1e9, 9999.0  # s; a long run reaches the second
-_SAME_TURBINE = 0.03
 _COUPLINGS = {"loose": 1, "tight": 2, "adaptive": 3}
 _CHANNELS = {
     "InflowWind": "Wind1VelX",
@@ -58,8 +57,6 @@ def copy_deck(
         _set_step(deck, step)
     if coupling:
         deck.main.set(ModCoupling=coupling)
-    if deck.main.integer("ModCoupling", 1) != _COUPLINGS["loose"]:
-        deck.module("ServoDyn").set(HSSBrMode=0)  # tight coupling refuses a brake
     if waves is not None:
         _set_water(deck, waves)
     apply_switches(deck, settings)
@@ -104,7 +101,7 @@ def _set_water(deck: Deck, waves: bool) -> None:
 
 
 def set_run(deck: Deck, scenario: Scenario) -> None:
-    """Duration and output, and nothing that would take the turbine from the controller."""
+    """Duration and output."""
     step = deck.main.number("DT")
     if step <= 0:
         raise InputError(f"{deck.main.where('DT')}: the step must be above zero.")
@@ -118,13 +115,6 @@ def set_run(deck: Deck, scenario: Scenario) -> None:
         Linearize=False,
         CalcSteady=False,
     )
-    deck.module("ElastoDyn").set(GenDOF=True)
-    servo = deck.module("ServoDyn")
-    servo.set(PCMode=5, VSContrl=5, TPCOn=0, GenTiStr=True, TimGenOn=0, GenTiStp=True)
-    servo.set(TimGenOf=_NEVER, THSSBrDp=_NEVER)
-    if servo.number("TYawManS") >= _DECKS_NEVER:  # a yaw manoeuvre that is meant stays
-        servo.set(TYawManS=_NEVER)
-    servo.set(**{f"TPitManS({blade})": _NEVER for blade in (1, 2, 3)})
     for module, channels in _CHANNELS.items():
         deck.module(module).add_outputs(channels.split())
     if deck.uses("BeamDyn"):
@@ -137,9 +127,19 @@ def free_yaw(deck: Deck, needed: bool) -> None:
     """Let the controller turn the nacelle. Unless that is `needed`, a rigid bearing stays so."""
     structure = deck.module("ElastoDyn")
     if needed:
+        check_yaw_drive(deck)
         structure.set(YawDOF=True)
     if structure.flag("YawDOF"):
         deck.module("ServoDyn").set(YCMode=5, TYCOn=0)
+
+
+def check_yaw_drive(deck: Deck) -> None:
+    servo = deck.module("ServoDyn")
+    if servo.number("YawSpr") <= 0:
+        raise InputError(
+            f"{servo.path.name} has YawSpr {servo.text('YawSpr')}, but yaw control turns the "
+            "nacelle through that spring. Give the yaw drive's stiffness, or turn yaw control off."
+        )
 
 
 def set_idling(deck: Deck) -> None:
@@ -151,8 +151,9 @@ def check_same_turbine(deck: Deck, turbine: Turbine, name: str | Path) -> None:
     """A controller tuned for another turbine would run, and give loads that mean nothing."""
     structure = deck.module("ElastoDyn")
     expected = {"TipRad": turbine.rotor.radius, "GBRatio": turbine.drivetrain.gear_ratio}
+    expected["NumBl"] = turbine.rotor.blades
     for label, value in expected.items():
-        if not math.isclose(structure.number(label), value, rel_tol=_SAME_TURBINE):
+        if not math.isclose(structure.number(label), value, rel_tol=SAME_TURBINE):
             raise InputError(
                 f"The deck {name} has {label} {structure.number(label):g}, and the turbine "
                 f"{turbine.name} {value:g}. Make the deck's own turbine with `rtctrl import`, "

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress
+from rtctrl.files._outb import read_output
 from rtctrl.openfast._inflow import watch_hub
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._copy import DeckCopier
@@ -14,14 +15,17 @@ from rtctrl.openfast.decks._input_file import InputFile, format_value
 from rtctrl.openfast.decks._patch import apply_farm_changes
 from rtctrl.openfast.fastfarm._grid import plan_grid
 from rtctrl.openfast.fastfarm._inflow import INFLOW_FILE, write_farm_wind
-from rtctrl.openfast.fastfarm._main_file import farm_input, turbine_table
-from rtctrl.openfast.upgrading._farm import farm_changes
+from rtctrl.openfast.fastfarm._main_file import TableRow, farm_input, turbine_table
+from rtctrl.openfast.upgrading._farm import farm_changes, wake_planes
 from rtctrl.openfast.upgrading._upgrade import upgrade_file
 from rtctrl.scenario._scenario import Scenario
+from rtctrl.scenario._settings import LONGEST_TURBULENCE, turbulence_length
 
 FARM_FILE = "farm.fstf"
 
 _LOW_STEP_LABELS = {1: "DT_Low-VTK", 2: "DT_Low", 3: "DT_Low", 4: "DT_Low-AMReX"}
+_WAKE_SPEED = 5 / 6  # of the wind's: 1 - a/2, with an induction of 1/3
+_STRONG_WAKE = 10.0  # diameters
 
 
 def is_farm_file(name: str | Path) -> bool:
@@ -43,7 +47,7 @@ def write_farm(
     text = farm_input(grid, names, INFLOW_FILE, bool(scenario.wind.deviation), version)
     (folder / FARM_FILE).write_text(text, encoding="utf-8")
     _finish(InputFile(folder / FARM_FILE), scenario, decks, settings, period)
-    return write_farm_wind(folder, scenario, decks, grid, progress)
+    return write_farm_wind(folder, scenario, decks, grid, settings, progress)
 
 
 def adopt_farm(
@@ -67,10 +71,42 @@ def adopt_farm(
         name = format_value(deck.path.relative_to(folder).as_posix())
         farm.lines[row.line] = " ".join([*row.words[:3], name, *row.words[4:]])
     farm.set_present(UseSC=False)
-    length = max(row.x for row in rows) - min(row.x for row in rows)
-    changes = farm_changes(2 * max(deck.rotor_radius for deck in decks), length)
+    changes = farm_changes(2 * max(deck.rotor_radius for deck in decks), _span(rows))
     upgrade_file(farm, changes, version, source)
     _finish(farm, scenario, decks, settings, period)
+
+
+def _span(rows: Sequence[TableRow]) -> float:
+    """No two turbines are farther apart, whatever the direction of the wind, m."""
+    xs, ys = [row.x for row in rows], [row.y for row in rows]
+    return math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+
+
+def farm_warnings(
+    farm: InputFile, scenario: Scenario, decks: Sequence[Deck], results: Sequence[Path], own: bool
+) -> list[str]:
+    """The wind of a user's `own` farm is known only from the `results`."""
+    warnings, diameter = [], 2 * max(deck.rotor_radius for deck in decks)
+    winds = [read_output(file, ["Wind1VelX"])["Wind1VelX"].mean() for file in results]
+    speed, life = _WAKE_SPEED * float(max(winds)), wake_planes(farm) * _low_step(farm, None)
+    reach = speed * life if life < scenario.duration else math.inf
+    label = "NumPlanes" if "NumPlanes" in farm else "NumDFull"
+    if label == "NumDFull":
+        reach = min(reach, farm.number(label, 15) * farm.number("RotorDiamRef"))
+    along = [row.x for row in turbine_table(farm)]
+    if reach < min(max(along) - min(along), _STRONG_WAKE * diameter):
+        warnings.append(
+            f"FAST.Farm's wakes end after about {reach / diameter:.1f} diameters, so turbines "
+            f"beyond that stand in free wind. Raise {label}, in the .fstf file or in "
+            "openfast.patch.FASTFarm."
+        )
+    is_low = turbulence_length(decks[0].hub_height) < LONGEST_TURBULENCE
+    if is_low and scenario.wind.deviation and not own:
+        warnings.append(
+            "TurbSim takes the length scale of a farm's wind spectrum at the middle of its box. "
+            "For hubs below 60 m that is longer than the scale of IEC 61400-1."
+        )
+    return warnings
 
 
 def _finish(

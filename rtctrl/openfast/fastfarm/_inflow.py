@@ -1,5 +1,6 @@
 """A farm's wind: one coarse TurbSim box that carries the wakes, and a fine one for each rotor."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,9 +12,10 @@ from rtctrl._arrays import Array
 from rtctrl._progress import Progress
 from rtctrl.files._wind_field import read_field
 from rtctrl.openfast._inflow import WIND_FOLDER, set_uniform_wind, starting_wind, watch_hub
+from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast._turbsim import Box, Series, box_period, make_box
 from rtctrl.openfast.decks._deck import Deck
-from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._patch import apply_wind_changes
 from rtctrl.openfast.fastfarm._grid import FarmGrid, Grid
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.scenario._settings import turbulence_length
@@ -26,20 +28,23 @@ def write_farm_wind(
     scenario: Scenario,
     decks: Sequence[Deck],
     grid: FarmGrid,
+    settings: OpenFastSettings,
     progress: Progress | None,
 ) -> list[float]:
     """Write the farm's InflowWind file and its wind. Returns each rotor's wind at the start."""
     hub_height = decks[0].hub_height
-    inflow = InputFile(decks[0].module("InflowWind").path)
+    inflow = copy.deepcopy(decks[0].module("InflowWind"))
     inflow.path = folder / INFLOW_FILE
     watch_hub(inflow, hub_height)
-    if not scenario.wind.deviation:
+    if scenario.wind.deviation:
+        inflow.set(WindType=3, FileName_BTS=WIND_FOLDER)
+    else:
         set_uniform_wind(inflow, scenario, decks[0])
-        inflow.save()
+    apply_wind_changes(inflow, settings)
+    inflow.save()
+    if not scenario.wind.deviation:
         speed, shear = float(scenario.wind.speed_at(0.0)), scenario.wind.shear
         return [speed * (deck.hub_height / hub_height) ** shear for deck in decks]
-    inflow.set(WindType=3, FileName_BTS=WIND_FOLDER)
-    inflow.save()
 
     def report(done: int) -> None:
         if progress:

@@ -16,6 +16,7 @@ from rtctrl.openfast.upgrading._change import (
     refused,
 )
 
+_FULL, _BUFFER, _MEANDER = 15, 5, 1.9  # the defaults of NumDFull, NumDBuff and C_Meander
 _VISCOSITY_PARTS = ("k_v{}", "C_v{}_FMin", "C_v{}_DMin", "C_v{}_DMax", "C_v{}_Exp")
 _VISCOSITY_DEFAULTS = {"Amb": (0.05, 1.0, 0.0, 1.0, 0.01), "Shr": (0.016, 0.2, 3.0, 25.0, 0.1)}
 _ADDED_TURBULENCE: dict[str, Value] = {
@@ -31,6 +32,19 @@ _AMREX: dict[str, Value] = {
     "DT_Low-AMReX": 1,
     "DT_High-AMReX": 1,
 }
+
+
+def wake_planes(farm: InputFile) -> int:
+    """The most planes that a wake may have. One is shed in each low-resolution step."""
+    if "NumPlanes" in farm:
+        return farm.integer("NumPlanes")
+    length = farm.number("NumDFull", _FULL) + farm.number("NumDBuff", _BUFFER)
+    return math.ceil(length * _planes_per_diameter(farm))
+
+
+def _planes_per_diameter(farm: InputFile) -> float:
+    """What FAST.Farm 5 allots, whatever the step."""
+    return 15 / max(farm.number("C_Meander", _MEANDER), 1.0)  # it refuses less than 1 itself
 
 
 def _join_viscosities(farm: InputFile) -> None:
@@ -54,7 +68,9 @@ def farm_changes(diameter: float, wake_length: float) -> tuple[Change, ...]:
     """Newer versions state the rotor's `diameter`, and the `wake_length` to follow, in m."""
 
     def state_wake_length(farm: InputFile) -> None:
-        full = max(15, math.ceil(wake_length / diameter))
+        # The length also decides the number of planes, of which a short step needs many.
+        for_planes = farm.integer("NumPlanes") / _planes_per_diameter(farm) - _BUFFER
+        full = math.ceil(max(_FULL, wake_length / farm.number("RotorDiamRef"), for_planes))
         row = farm.row("NumPlanes")
         farm.replace_lines(row, row + 1, [line("NumDFull", full), line("NumDBuff", "default")])
 

@@ -1,7 +1,8 @@
 """Changes to the main file and to the modules of a turbine on land.
 
 They follow "API changes between versions" in OpenFAST's manual, and its readers where the manual
-is silent. AeroDyn still translates its own inputs of 3.5, such as WakeMod and UAMod.
+is silent. AeroDyn still translates its own inputs of 3.5, such as WakeMod and UAMod, so a run
+keeps them, and a user's patch can name them.
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from rtctrl.openfast.upgrading._change import (
     change_rows,
     has,
     insert,
+    line,
     per_blade,
     refused,
     removed,
@@ -55,6 +57,28 @@ def _has_tower_columns(aero: InputFile) -> bool:
 def _add_tower_columns(aero: InputFile) -> None:
     """TwrCp and TwrCa, which only act under water."""
     change_rows(aero, table_rows(aero, "NumTwrNds"), lambda row: [*row[:5], "0", "0"])
+
+
+def rename_aerodyn_models(aero: InputFile) -> None:
+    """Translate the switches of 3.5 as AeroDyn does. It lets them overrule the newer labels."""
+
+    def replace(label: str, *lines: str) -> None:
+        aero.replace_lines(aero.row(label), aero.row(label) + 1, lines)
+
+    if "WakeMod" in aero:
+        wake = aero.integer("WakeMod")
+        replace("WakeMod", line("Wake_Mod", 1 if wake == 2 else wake))
+        if wake == 1:
+            aero.set(DBEMT_Mod=0)
+    if "UAMod" in aero:
+        replace("UAMod", line("UA_Mod", aero.integer("UAMod")))
+    if "AFAeroMod" in aero:
+        unsteady = aero.integer("AFAeroMod") == 2
+        replace("AFAeroMod")
+        if not unsteady:
+            aero.set(UA_Mod=0)
+        if "AoA34" not in aero:
+            insert(aero, aero.row("UA_Mod"), line("AoA34", unsteady))
 
 
 def _remove_pitch_actuator(beam: InputFile) -> None:
@@ -109,6 +133,14 @@ MODULE_CHANGES = (
     added(V5_0, "ElastoDyn", "EdgeDOF", {"PitchDOF": False}),
     added(V5_0, "ElastoDyn", "PtfmCMzt", {"PtfmRefxt": 0, "PtfmRefyt": 0}),
     added(V5_0, "ElastoDyn", "TipMass(3)", per_blade(0, "PBrIner", "BlPIner")),
+    # In 3.5 it acted only in a linearisation. Later it overrules the dynamic wake of a run.
+    Change(
+        V4_0,
+        "AeroDyn",
+        lambda aero: not ("FrozenWake" in aero and aero.flag("FrozenWake")),
+        lambda aero: aero.set(FrozenWake=False),
+        shows_version=False,
+    ),
     removed(V5_0, "AeroDyn", "Buoyancy"),
     Change(
         V4_0,

@@ -6,6 +6,7 @@ from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
+from rtctrl.openfast.decks._labels import apply_rules
 from rtctrl.openfast.decks._turbine_deck import copy_deck, set_run, set_start
 from rtctrl.scenario._scenario import Scenario, Site
 from rtctrl.scenario._settings import WindSettings
@@ -22,6 +23,7 @@ def prepare(source, folder, turbine, wind=None, **settings):
     scenario = Scenario((Site(turbine, None),), wind, duration=20_000.0)
     chosen = OpenFastSettings(**settings)
     deck = copy_deck(source, folder, chosen)
+    apply_rules(deck, chosen)
     set_run(deck, scenario)
     set_start(deck, turbine, write_turbine_wind(deck, scenario, chosen, None))
     deck.save()
