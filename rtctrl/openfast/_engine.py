@@ -93,7 +93,7 @@ def run_openfast(
             for number, (deck, site) in enumerate(zip(decks, scenario.sites, strict=True), start=1):
                 install_controller(deck, site.controller, scenario, number, link)
                 apply_user_changes(deck, settings)
-                add_errors(deck, scenario.plant)
+                add_errors(deck, site.turbine, scenario)
                 install_actuator(deck, scenario, number, work)
                 deck.save()
             program.run(main, progress)
@@ -143,10 +143,10 @@ def _copy_decks(
         folder = work / f"T{number}" if program is FAST_FARM else work
         deck = copy_deck(source, folder, settings, version)
         check_same_turbine(deck, site.turbine, source)
-        check_errors(deck, scenario.plant, program is FAST_FARM)
         own = source == site.turbine.deck
         told = set_turbine_data(deck, site.turbine, site.changed, own)
         told += apply_rules(deck, settings, is_farm_file(settings.deck or ""))
+        told += check_errors(deck, scenario.plant, program is FAST_FARM)
         warnings += [line for line in told if line not in warnings]
         set_run(deck, scenario)
         if scenario.start == "standstill" and fault_times(scenario.faults, number).emergency == 0:

@@ -12,7 +12,7 @@ from rtctrl.discon._host import LibraryHost, new_swap
 from rtctrl.discon.building._build import actuator_library
 from rtctrl.discon.building._toolchain import link
 from rtctrl.files._outb import read_output
-from rtctrl.openfast._process import FAST_FARM, OPENFAST
+from rtctrl.openfast._process import FAST_FARM
 from rtctrl.openfast.decks._actuator import actuator_text
 from rtctrl.scenario._faults import Fault, fault_times
 from rtctrl.scenario._imperfections import SENSORS, PlantErrors, SensorError
@@ -137,21 +137,26 @@ def test_a_checkpoint_holds_what_the_sensors_remember(pair, tmp_path):
         assert list(read(30, 60)) == first == pytest.approx(range(10, 40), abs=0.5)
 
 
-@pytest.mark.parametrize(
-    ("program", "settings", "message"),
-    [
-        (OPENFAST, {"plant.rotor_torque": 0.9}, "plant.rotor_torque: .* the same value"),
-        (
-            FAST_FARM,
-            {"plant.rotor_torque": 0.9, "plant.rotor_thrust": 0.9, "layout.columns": 2},
-            "plant.rotor_thrust: FAST.Farm's wakes",
-        ),
-    ],
-)
-def test_what_openfast_cannot_represent_is_refused(stand_in, tmp_path, program, settings, message):
-    stand_in(program, "")
-    with pytest.raises(InputError, match=message):
-        rtctrl.run("nrel5mw", tmp_path / "run", engine="openfast", settings=STEADY | settings)
+def test_what_openfast_cannot_represent_is_refused(stand_in, tmp_path):
+    stand_in(FAST_FARM, "")
+    settings = STEADY | {"plant.rotor_thrust": 0.9, "layout.columns": 2}
+    with pytest.raises(InputError, match=r"plant\.rotor_thrust: FAST\.Farm's wakes"):
+        rtctrl.run("nrel5mw", tmp_path / "run", engine="openfast", settings=settings)
+
+
+@pytest.mark.openfast
+def test_added_drag_gives_the_factor_on_torque(tmp_path):
+    settings = STEADY | {"duration": 2, "controller": "pi", "wind.speed": 9}
+    settings |= {"openfast.patch.ElastoDyn.GenDOF": False}
+    settings["openfast.channels.AeroDyn"] = ["RtAeroMxh"]
+    ideal, iced = (
+        rtctrl.run("nrel5mw", tmp_path / name, engine="openfast", settings=settings | more)
+        for name, more in (("a", {}), ("b", {"plant": {"rotor_torque": 0.8, "rotor_thrust": 0.9}}))
+    )
+    before, after = (read_output(run.folder / "T1.outb") for run in (ideal, iced))
+    ratios = [after[name].mean() / before[name].mean() for name in ("RtAeroMxh", "RtAeroFxh")]
+    assert ratios == pytest.approx([0.8, 0.9], abs=0.015)
+    assert "drag was changed" in iced.summary["warnings"][0]
 
 
 @pytest.mark.openfast
