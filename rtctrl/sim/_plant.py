@@ -1,15 +1,17 @@
 """The turbines of a scenario, stepped by the caller. Controllers speak to them in swap arrays."""
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from itertools import chain, pairwise
 
 import numpy as np
 
+from rtctrl._arrays import Array
 from rtctrl._errors import RunError
 from rtctrl.discon import _swap
 from rtctrl.discon._host import Host
-from rtctrl.scenario._channels import CHANNELS
+from rtctrl.scenario._channels import CHANNELS, COLUMN
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.sim import _kernel
 from rtctrl.sim._world import build_world
@@ -18,6 +20,7 @@ from rtctrl.sim.wind._solved import SolvedWakes
 
 # Waking a thread costs about as much as a few hundred turbine steps.
 _STEPS_WORTH_A_THREAD = 1500
+_TO_SI = {"rpm": math.pi / 30, "deg": math.pi / 180, "kN-m": 1e3, "kW": 1e3}
 
 
 class Farm:
@@ -95,7 +98,7 @@ class Plant:
 
     `swap[turbine]` and `outputs[turbine]` show the present; `gust[turbine]` is the caller's to
     add to the wind, in m/s. The wind is made beforehand, up to half a gigabyte, so that no step
-    takes longer than the others. The scenario's controllers are not used.
+    takes longer than the others. The scenario's controllers are not called.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -104,6 +107,7 @@ class Plant:
         self._step = scenario.step
         self.swap, self.outputs = self._farm.swap, self._farm.rows[:, 0]
         self.gust = self._farm.world.units["gust"]
+        self.hub_wind = self._farm.world.units["hub_wind"]
         self._farm.run_to(1)
         # Until a controller answers, the actuators hold what they have.
         self.swap[:, _swap.PITCH_DEMAND] = self._farm.world.units["drive"][:, 0]
@@ -113,6 +117,11 @@ class Plant:
     def time(self) -> float:
         """The time of the measurements in `swap`, s."""
         return (self._farm.steps_done - 1) * self._step
+
+    def truth(self, channel: str) -> Array:
+        """A channel of each turbine in SI units. Unlike `swap`, it is free of sensor errors."""
+        column = COLUMN[channel]
+        return self.outputs[:, column].astype(float) * _TO_SI.get(CHANNELS[column].unit, 1.0)
 
     def advance(self) -> None:
         """Take one step under the demands in `swap`, and refresh its measurements."""

@@ -66,6 +66,22 @@ def test_sensor_faults_strike_only_the_frames_and_only_in_their_time(bench):
     assert (set(true[:160]), *true[[170, 180]]) == ({16}, pytest.approx(18), pytest.approx(20))
 
 
+def test_a_cases_imperfections_act_and_the_watchdog_knows_the_true_speed(bench):
+    settings = {"sensors": [{"signal": "generator_speed", "gain": 2}], "plant.torque_limit": 0.9}
+    events = [
+        {"kind": "bias", "sensor": "generator_speed", "value": 5},
+        {"kind": "disconnect", "at": 0.5},
+    ]
+    results = bench({"events": events}, STEADY | settings | {"duration": 20})
+    true = read_output(results.folder / "T1.outb")
+    speed = true["GenSpeed"][:10] * np.pi / 30
+    assert sent(results, "generator_speed")[:20:2] == pytest.approx(2 * speed + 5, rel=1e-4)
+    assert true["GenTq"].max() == pytest.approx(0.9 * 43.09, rel=1e-3)
+    # It unloads the generator under rated speed, which the sensor shows only at half of that.
+    unloading = np.argmax(np.diff(steps(results)["TorqueDem"][60:]) < 0) + 60
+    assert true["RotSpeed"][unloading // 2] > 0.9 * 12.1
+
+
 def test_the_watchdog_stops_the_turbine_and_the_device_restarts_it(bench):
     scenario = {"watchdog": 0.25, "events": [{"kind": "disconnect", "at": 2, "until": 20}]}
     results = bench(scenario, {"duration": 150})

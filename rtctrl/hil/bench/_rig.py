@@ -3,10 +3,10 @@
 import math
 import secrets
 import socket
+from dataclasses import replace
 
 import numpy as np
 
-from rtctrl.discon import _swap
 from rtctrl.farm._dispatcher import Dispatcher
 from rtctrl.hil.bench._authority import Authority
 from rtctrl.hil.bench._channels import DEVICE, REFERENCE, Orders
@@ -35,7 +35,8 @@ class Rig:
         wiring: tuple[socket.socket | None, Recorder],
     ) -> None:
         count, self.step = len(scenario.sites), scenario.step
-        self.plant, self.reference = Plant(scenario), reference
+        self.plant = Plant(replace(scenario, sensors=(*scenario.sensors, *bench.sensor_errors)))
+        self.reference = reference
         steers = dispatcher is not None and count > 1 and any(map(may_yaw, scenario.sites))
         self.frame = Frame(
             MEASUREMENTS, count, frames.YAW_VERSION if steers else frames.FRAME_VERSION
@@ -43,7 +44,7 @@ class Rig:
         self.operator = Operator(scenario, self.plant.swap, dispatcher)
         self.frame.header[frames.RUN] = secrets.randbits(32)
         self.frame.header[frames.PERIOD] = self.operator.period_steps
-        self._timeline = Timeline(bench.events, self.step, scenario.seed, self.frame.values)
+        self._timeline = Timeline(bench.events, self.step)
         self.impairment = Impairment(bench.events, self.step, self.frame.form, scenario.seed)
         self.link = Link(wiring[0], self.frame, self.impairment, wiring[1])
         self._reference_demands = Frame(DEMANDS, *self.frame.form).values
@@ -69,7 +70,6 @@ class Rig:
         values[:, MEASURED["grid_frequency"]] = self.grid_frequency
         if self.operator.stop or self._planned_stop:
             values[:, MEASURED["operator_stop"]] = 1.0
-        self._timeline.corrupt()
         header[frames.SEQUENCE], header[frames.EPOCH] = self.sequence, self.authority.epoch
         self.link.send()
         if self.reference:
@@ -83,7 +83,7 @@ class Rig:
         """Choose this step's demands. Returns the round trip of a new answer, or NaN."""
         latency, swap = self.link.collect(), self.plant.swap
         age = self.sequence - self.link.answered if self.link.answered >= 0 else 1 << 32
-        speed = swap[:, _swap.GENERATOR_SPEED]
+        speed = self.plant.truth("GenSpeed")
         self.authority.update(self.sequence, self.link.answer, age, self._reference_demands, speed)
         swap[:, self.link.answer.records] = self.authority.applied
         self.operator.dispatch((self.sequence + 1) * self.step)

@@ -7,15 +7,10 @@ from pydantic import Field, model_validator
 from rtctrl.criteria._criterion import Criterion, Span, respelt
 from rtctrl.files._settings import Settings
 from rtctrl.hil.bench._channels import BENCH_CHANNELS
-from rtctrl.hil.links._frames import MEASURED
+from rtctrl.scenario._imperfections import SENSORS, SensorError
 
 SCENARIO_VERSION = 1
 
-SENSORS = {
-    name: slice(column, column + 1)
-    for name, column in MEASURED.items()
-    if MEASURED["generator_speed"] <= column <= MEASURED["shaft_torque"]
-} | {"pitch": slice(MEASURED["pitch_1"], MEASURED["pitch_3"] + 1)}
 LINK_KINDS = ("delay", "jitter", "loss", "reordering", "disconnect")
 SENSOR_KINDS = ("noise", "bias", "freeze", "nan")
 
@@ -83,6 +78,23 @@ class Event(Span):
         return self
 
     @property
+    def sensor_error(self) -> SensorError | None:
+        """The event as the plant takes it, if it is a sensor fault."""
+        if self.sensor is None:
+            return None
+        size = self.value or 0.0
+        return SensorError(
+            signal=self.sensor,
+            noise=size if self.kind == "noise" else 0.0,
+            offset=size if self.kind == "bias" else 0.0,
+            frozen=self.kind == "freeze",
+            nan=self.kind == "nan",
+            at=self.at,
+            until=self.until,
+            turbine=self.turbine,
+        )
+
+    @property
     def hands_over(self) -> bool:
         return self.kind in ("to-device", "to-reference")
 
@@ -126,6 +138,12 @@ class BenchScenario(Settings):
     events: Annotated[tuple[Event, ...], Field(max_length=1000)] = ()
     criteria: Annotated[tuple[BenchCriterion, ...], Field(max_length=1000)] = ()
     """Left out, the one criterion is that the watchdog never acts."""
+
+    @property
+    def sensor_errors(self) -> tuple[SensorError, ...]:
+        """Those of the events, in the order in which they begin."""
+        ordered = sorted(self.events, key=lambda event: event.at)
+        return tuple(error for event in ordered if (error := event.sensor_error))
 
     @property
     def needs_reference(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rtctrl.hil.bench._scenario import SENSOR_KINDS, SENSORS, Event
+from rtctrl.hil.bench._scenario import Event
 
 _FREQUENCY_RAMP = 2.0  # s; a step would ask synthetic inertia for unbounded power
 
@@ -27,47 +27,16 @@ def frequency_trace(events: Sequence[Event], nominal: float) -> list[list[float]
     return np.column_stack([times, trace]).tolist()
 
 
-class _SensorFault:
-    def __init__(self, event: Event, measurements: np.ndarray, seed: Sequence[int]) -> None:
-        self._kind, self._size = event.kind, event.value or 0.0
-        self._signals = measurements[_struck(event), SENSORS[event.sensor or ""]]
-        self._memory = np.zeros(self._signals.shape, np.float32)
-        self._random = np.random.default_rng(seed)
-        self._frozen = False
-
-    def apply(self) -> None:
-        if self._kind == "noise":
-            self._random.standard_normal(dtype=np.float32, out=self._memory)
-            self._memory *= self._size
-            self._signals += self._memory
-        elif self._kind == "bias":
-            self._signals += self._size
-        elif self._kind == "nan":
-            self._signals.fill(np.nan)
-        elif self._frozen:
-            self._signals[:] = self._memory
-        else:
-            self._memory[:], self._frozen = self._signals, True
-
-
 class Timeline:
     """`active` holds the events in force. It changes only where one begins or ends."""
 
-    def __init__(
-        self, events: Sequence[Event], step: float, seed: int, measurements: np.ndarray
-    ) -> None:
+    def __init__(self, events: Sequence[Event], step: float) -> None:
         self._step = step
         ordered = sorted(events, key=lambda event: event.at)
         self._spans = [(step_at(e.at, step), step_at(e.end, step), e) for e in ordered]
         self._edges = {0} | {edge for begin, end, _ in self._spans for edge in (begin, end)}
-        self._faults = {
-            id(event): _SensorFault(event, measurements, (seed, number))
-            for number, event in enumerate(ordered)
-            if event.kind in SENSOR_KINDS
-        }
         self.active: list[Event] = []
         self.begun: list[Event] = []
-        self._active_faults: list[_SensorFault] = []
         self._gusts: list[Event] = []
 
     def advance(self, sequence: int) -> bool:
@@ -76,7 +45,6 @@ class Timeline:
             return False
         self.active = [event for begin, end, event in self._spans if begin <= sequence < end]
         self.begun = [event for begin, _, event in self._spans if begin == sequence]
-        self._active_faults = [self._faults[id(e)] for e in self.active if id(e) in self._faults]
         self._gusts = [event for event in self.active if event.kind == "gust"]
         return True
 
@@ -91,11 +59,6 @@ class Timeline:
         for event in self._gusts:
             phase = (sequence * self._step - event.at) / (event.end - event.at)
             gust[_struck(event)] += (event.value or 0.0) * math.sin(math.pi * phase) ** 2
-
-    def corrupt(self) -> None:
-        """Apply the sensor faults to the measurements."""
-        for fault in self._active_faults:
-            fault.apply()
 
 
 def _struck(event: Event) -> slice:
