@@ -144,7 +144,7 @@ def _copy_decks(
         deck = copy_deck(source, folder, settings, version)
         check_same_turbine(deck, site.turbine, source)
         own = source == site.turbine.deck
-        told = set_turbine_data(deck, site.turbine, site.changed, own)
+        told = set_turbine_data(deck, site.machine, site.changed, own)
         told += apply_rules(deck, settings, is_farm_file(settings.deck or ""))
         told += check_errors(deck, scenario.plant, program is FAST_FARM)
         warnings += [line for line in told if line not in warnings]

@@ -187,11 +187,14 @@ def imperfection_problem(
     initial: InitialState,
     turbines: Sequence["Turbine"],
     duration: float,
+    step: float,
 ) -> str | None:
     """What cannot happen to these turbines in a run of this length."""
     for index, error in enumerate(sensors):
         if error.at > duration:
             return f"sensors.{index}.at: is after the run's end at {duration:g} s. Move it."
+        if (error.until or NEVER) - error.at < step * (1 - 1e-6):
+            return f"sensors.{index}.until: is less than a step of {step:g} s after `at`. Move it."
         if (error.turbine or 0) > len(turbines):
             return f"sensors.{index}.turbine: give 1 to {len(turbines)}."
         struck = [turbines[error.turbine - 1]] if error.turbine else turbines

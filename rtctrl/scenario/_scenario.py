@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from rtctrl._errors import InputError
+from rtctrl.files._text import read_text
 from rtctrl.files._wind_field import field_header
 from rtctrl.scenario._faults import Fault, fault_problem, frozen_sensors
 from rtctrl.scenario._imperfections import (
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 _MOST_SITES = 10_000  # a FAST.Farm file can place more turbines than a layout may
 MAX_DURATION = 366 * 86_400.0
 MIN_STEP, MAX_STEP = 1e-4, 0.1
+_ROSCO_ACTUATOR = re.compile(r"^[ \t]*[12][ \t!]+PA_Mode\b", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -51,13 +54,21 @@ class LibraryController:
     infile: Path
     procedure: str = "DISCON"
 
+    @property
+    def holds_actuator(self) -> bool:
+        """Whether this is ROSCO with its own model of the pitch actuator."""
+        try:
+            return bool(_ROSCO_ACTUATOR.search(read_text(self.infile)))
+        except InputError:  # a library may take any file, or none
+            return False
+
 
 Controller = CoreController | LibraryController
 
 
 def library_of(controller: Controller) -> LibraryController | None:
     """The library that runs, whether alone or wrapped."""
-    return controller if isinstance(controller, LibraryController) else controller.inner
+    return controller.inner if isinstance(controller, CoreController) else controller
 
 
 @dataclass(frozen=True)
@@ -75,6 +86,19 @@ class Site:
     deck: str | None = None
     changed: tuple[str, ...] = ()
     name: str = ""
+
+    @property
+    def machine(self) -> Turbine:
+        """The turbine as an engine builds it: without a pitch lag if its controller holds one.
+
+        ROSCO takes its actuator's output for the pitch, so its control law needs that actuator.
+        """
+        library = library_of(self.controller)
+        if not (library and library.holds_actuator):
+            return self.turbine
+        instant = {"actuator_frequency": None, "actuator_time_constant": 0.0}
+        pitch = self.turbine.pitch.model_copy(update=instant)
+        return self.turbine.model_copy(update={"pitch": pitch})
 
 
 @dataclass(frozen=True)
@@ -114,7 +138,7 @@ class Scenario:
         turbines = [site.turbine for site in self.sites]
         blades = [turbine.rotor.blades for turbine in turbines]
         if problem := fault_problem(self.faults, blades, self.duration) or imperfection_problem(
-            self.sensors, self.plant, self.initial, turbines, self.duration
+            self.sensors, self.plant, self.initial, turbines, self.duration, self.step
         ):
             raise InputError(problem)
         if self.wind.file:

@@ -107,13 +107,14 @@ class World(NamedTuple):
 def build_world(scenario: Scenario) -> tuple[World, int, SolvedWakes | None]:
     """The world, the most steps that one turbine may run ahead of another, and any flow field."""
     # Comparing turbines is slow, so each object is looked at once.
-    objects = {id(site.turbine): site.turbine for site in scenario.sites}
+    keys = [(id(site.turbine), id(site.controller)) for site in scenario.sites]
+    objects = dict(zip(keys, scenario.sites, strict=True))
     turbines: dict[Turbine, int] = {}
-    kind_of = {key: turbines.setdefault(each, len(turbines)) for key, each in objects.items()}
+    kind_of = {key: turbines.setdefault(at.machine, len(turbines)) for key, at in objects.items()}
     described = [_describe(turbine, scenario.step) for turbine in turbines]
     geometry = _geometry(scenario)
     flow, sites = _flow(scenario, geometry), _sites(scenario)
-    sites["kind"] = [kind_of[id(site.turbine)] for site in scenario.sites]
+    sites["kind"] = [kind_of[key] for key in keys]
     shortest, longest = int(flow[0]["shortest_lag"]), int(flow[0]["longest_lag"])
     history = np.zeros((len(sites), longest + shortest + 2, wakes.LOGGED))
     swap = new_swap(scenario.step, len(sites))

@@ -64,7 +64,7 @@ def remove_other_lags(deck: Deck, pitch: Pitch) -> list[str]:
 def install_actuator(deck: Deck, scenario: Scenario, number: int, shared: Path) -> None:
     """Put the actuators behind the controller that ServoDyn names. `shared` takes the library."""
     servo, folder, errors = deck.module("ServoDyn"), deck.path.parent, scenario.plant
-    turbine, faults = scenario.sites[number - 1].turbine, fault_times(scenario.faults, number)
+    turbine, faults = scenario.sites[number - 1].machine, fault_times(scenario.faults, number)
     pitch = _library_pitch(deck, turbine.pitch, takes_all=errors.pitch_backlash > 0)
     if faults.moves_one_blade or any(errors.pitch_errors):
         servo.set(Ptch_Cntrl=1)

@@ -1,6 +1,7 @@
 """Copies of ROSCO's parameter file that are fit to run beside our controllers."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rtctrl._errors import InputError
@@ -10,6 +11,7 @@ from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._paths import locate
 from rtctrl.openfast.upgrading._rosco import upgrade_rosco
+from rtctrl.scenario._scenario import Site, library_of
 
 _OTHER_FILES = ("OL_Filename", "DLL_FileName", "DLL_InFile")
 
@@ -40,9 +42,8 @@ def make_runnable(parameters: InputFile) -> InputFile:
 
 
 def copy_rosco_parameters(parameters: InputFile, path: Path) -> Path:
-    """Write a copy with its tables, and without ROSCO's own actuator: the plant has one."""
+    """Write a copy with its tables."""
     origin = parameters.path.parent
-    parameters.set_present(PA_Mode=0)
     if source := locate(parameters.text("PerfFileName"), origin):
         # ROSCO cannot read a name with a space, which the original's folder may have.
         table = path.with_name("_".join(path.stem.split()) + "-rotor.txt")
@@ -53,6 +54,30 @@ def copy_rosco_parameters(parameters: InputFile, path: Path) -> Path:
             parameters.set(**{label: str(source)})
     parameters.save(path)
     return path
+
+
+def actuator_warnings(site: Site) -> Iterator[str]:
+    """What is lost where ROSCO's own pitch actuator takes the place of the turbine's."""
+    library, pitch = library_of(site.controller), site.turbine.pitch
+    if not (library and library.holds_actuator):
+        return
+    parameters = InputFile(library.infile)
+    corner = parameters.number("PA_CornerFreq")
+    lag, frequency = pitch.actuator_time_constant or 0.0, pitch.actuator_frequency or 0.0
+    pairs = [(lag * corner, 1.0), (frequency, 0.0)]
+    if parameters.integer("PA_Mode") == 2:
+        damping = pitch.actuator_damping, parameters.number("PA_Damping")
+        pairs = [(lag + pitch.actuator_lead, 0.0), (frequency, corner), damping]
+    if not all(math.isclose(*pair, rel_tol=1e-3) for pair in pairs):
+        yield (
+            f"ROSCO's file has a pitch actuator of {corner:g} rad/s, which ran in place of the "
+            f"other one that {site.turbine.name} states. Set PA_Mode to 0 to use the turbine's."
+        )
+    if library is not site.controller:
+        yield (
+            "ROSCO's file holds the pitch actuator, so the pitch that power adjustment adds has "
+            "no lag. Set PA_Mode to 0 to put the turbine's actuator behind both."
+        )
 
 
 def plan_rosco_stop(

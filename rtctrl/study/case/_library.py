@@ -44,6 +44,6 @@ def library_controller(case: Case, deck: str | None, rosco_file: Path) -> Librar
             upgrade_rosco(parameters)
         if case.stops:
             plan_rosco_stop(parameters, case.stops, case.duration)
-        if parameters.lines != stated or parameters.integer("PA_Mode", 0):
+        if parameters.lines != stated:
             infile = copy_rosco_parameters(parameters, rosco_file)
     return LibraryController(library, infile, chosen.procedure)

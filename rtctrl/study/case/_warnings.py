@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rtctrl.openfast.decks._rosco_file import actuator_warnings
 from rtctrl.scenario._scenario import Scenario, may_yaw
 from rtctrl.scenario._settings import History, WindSettings
 from rtctrl.study.case._schema import Case, is_farm_deck
@@ -17,7 +18,9 @@ _LARGE_TURN, _LARGE_TURN_IN_FARM = 15.0, 3.0  # deg
 
 def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
     kinds = {id(site.turbine): site.turbine for site in scenario.sites}.values()
-    return [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
+    warnings = [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
+    controlled = {id(site.controller): site for site in scenario.sites}.values()
+    return warnings + [line for site in controlled for line in actuator_warnings(site)]
 
 
 def case_warnings(case: Case, scenario: Scenario) -> list[str]:

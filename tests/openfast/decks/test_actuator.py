@@ -195,18 +195,28 @@ def test_the_turbines_actuator_replaces_another_in_the_deck(own_deck, swinging, 
 @pytest.mark.parametrize(
     "engine", ["builtin", pytest.param("openfast", marks=pytest.mark.openfast)]
 )
-def test_roscos_own_actuator_is_not_added_to_the_plants(tmp_path, rosco, engine):
+def test_roscos_own_actuator_is_the_plants(tmp_path, rosco, engine):
     lagging = InputFile(rosco.infile)
     lagging.set(PA_Mode=2, PA_CornerFreq=0.5)
     lagging.save(rosco.infile.with_name("lagging.IN"))
-    pitches = []
-    for name in (rosco.infile.name, "lagging.IN"):
-        settings = STEADY | {"duration": 2, "controller": "rosco"}
-        settings["controller.infile"] = rosco.infile.with_name(name)
-        results = rtctrl.run("nrel5mw", tmp_path / name[:1], engine=engine, settings=settings)
-        pitches.append(read_output(results.folder / "T1.outb")["BldPitch1"])
-    assert np.ptp(pitches[0]) > 0.01
-    np.testing.assert_array_equal(*pitches)
+
+    def run(name, infile, frequency):
+        settings = STEADY | {"duration": 3, "controller": "rosco", "controller.infile": infile}
+        settings |= {"turbine.pitch.actuator_frequency": frequency, "initial.rotor_speed": 1.1}
+        settings["faults"] = [{"kind": "emergency-stop", "at": 2}]
+        results = rtctrl.run("nrel5mw", tmp_path / name, engine=engine, settings=settings)
+        pitch = read_output(results.folder / "T1.outb")["BldPitch1"]
+        return pitch, [line for line in results.summary["warnings"] if "PA_Mode" in line]
+
+    own, untold = run("same", rosco.infile.with_name("lagging.IN"), 0.5)
+    other, told = run("other", rosco.infile.with_name("lagging.IN"), 6.0)
+    behind, _ = run("behind", rosco.infile, 0.5)
+    np.testing.assert_array_equal(own, other)
+    assert (len(untold), len(told)) == (0, 1)
+    # The same lag once, whether it is ROSCO's or the plant's.
+    assert own[40] - own[0] == pytest.approx(behind[40] - behind[0], rel=0.2)
+    assert own[40] - own[0] > 0.5
+    assert own[60] - own[50] == pytest.approx(5, rel=0.02)
 
 
 @pytest.mark.openfast
