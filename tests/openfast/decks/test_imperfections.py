@@ -104,7 +104,7 @@ def test_the_library_has_the_simulators_drives(pair, errors, faults, ends):
         for time in STEP * np.arange(240):
             if "least_speed" in errors and time > 1:
                 plant.gust[0] = -10
-            blades = np.radians(plant.outputs[0, [7, 21, 25]])
+            blades = [plant.truth(f"BldPitch{blade}")[0] for blade in (1, 2, 3)]
             if time > 0:
                 assert swap[BLADES] == pytest.approx(blades, abs=1e-6)
                 assert swap[_swap.TORQUE_DEMAND] == pytest.approx(felt[_swap.GENERATOR_TORQUE])
