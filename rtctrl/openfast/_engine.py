@@ -22,7 +22,7 @@ from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._imperfections import add_errors, check_errors, set_initial
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._labels import apply_rules
-from rtctrl.openfast.decks._patch import apply_user_changes
+from rtctrl.openfast.decks._patch import apply_user_changes, idle_changes
 from rtctrl.openfast.decks._turbine_data import check_changes, set_turbine_data
 from rtctrl.openfast.decks._turbine_deck import (
     check_same_turbine,
@@ -77,6 +77,7 @@ def run_openfast(
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program, warnings)
+        warnings += idle_changes(decks, settings, program is FAST_FARM, bool(own_farm))
         version = program.version() or (decks[0].version, 1)
         actuator_library()  # fails now, if it must, and not after minutes of TurbSim
         period = dispatcher.period if dispatcher else None

@@ -53,7 +53,7 @@ def _let_go(deck: Deck) -> float:
     deck.main.set(TMax=_DURATION, DT_Out=step, TStart=0, OutFileFmt=2, Linearize=False)
     deck.main.set(CompInflow=0, CompAero=0, CompServo=0, AbortLevel="FATAL", CalcSteady=False)
     structure = deck.module("ElastoDyn")
-    structure.set(GenDOF=False, DrTrDOF=False, YawDOF=False, RotSpeed=0)
+    structure.set(GenDOF=False, DrTrDOF=False, YawDOF=False, RotSpeed=0, NacYaw=0)
     structure.set_present(PitchDOF=False, BldNd_BladesOut=0)
     structure.set(PtfmSurge=0, PtfmPitch=_TILT, TTDspFA=_BEND * structure.flag("TwFADOF1"))
     structure.add_outputs(_CHANNELS)

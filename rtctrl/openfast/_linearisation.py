@@ -46,6 +46,8 @@ def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: b
     watch_hub(inflow, deck.hub_height)
     inflow.set(WindType=1, HWindSpeed=wind, RefHt=deck.hub_height, PLexp=0, SensorType=0)
     _make_linearisable(deck)
+    if turbine.platform is None:  # its data have this mode, even if the deck holds the tower rigid
+        deck.module("ElastoDyn").set(TwFADOF1=True)
     set_start(deck, turbine, wind)
     deck.module("ElastoDyn").set(OoPDefl=_tip_deflection(turbine, wind), Azimuth=30)
     deck.module("ElastoDyn").add_outputs(_OUTPUTS.split())

@@ -1,5 +1,6 @@
 """Older files are made by taking from a reference deck what later versions added."""
 
+import numpy as np
 import pytest
 
 import rtctrl
@@ -67,7 +68,7 @@ def with_old_aerodyn(path, wake):
 
 def pitch_gain(turbine):
     system = OpenFastPlants(turbine, [12.0], waves=False)(12.0, Variation()).system
-    return system["generator_speed", "pitch"](0.5j)
+    return system["generator_speed", "pitch"](np.array([0.5j, 2j]))  # the second is the tower's
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,7 @@ def test_a_deck_saved_for_another_study_gives_the_same_plant(own_deck, nrel5mw, 
     deck = Deck(own_deck)
     deck.module("AeroDyn").set(NacelleDrag=True, Wake_Mod=0, AirDens=1.0)
     deck.module("InflowWind").set(SensorType=1, NumBeam=1, PropagationDir=30, VFlowAng=8)
-    deck.module("ElastoDyn").set(NacYaw=-30)
+    deck.module("ElastoDyn").set(NacYaw=-30, TwFADOF1=False)
     deck.save()
     own = nrel5mw.model_copy(update={"deck": str(own_deck)})
     assert pitch_gain(own) == pytest.approx(request.getfixturevalue("reference_gain"), rel=1e-3)

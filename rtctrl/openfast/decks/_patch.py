@@ -1,6 +1,6 @@
 """The user's own changes to a deck: `openfast.patch` and `openfast.channels`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from rtctrl._errors import InputError
@@ -40,6 +40,27 @@ def is_patched(settings: OpenFastSettings, module: str, label: str) -> bool:
 def apply_farm_changes(farm: InputFile, settings: OpenFastSettings) -> None:
     farm.add_outputs(_by_module(settings.channels, "channels").get(_FARM_MODULE, ()))
     _patch_file(farm, _FARM_MODULE, _by_module(settings.patch, "patch").get(_FARM_MODULE, {}))
+
+
+def idle_changes(
+    decks: Sequence[Deck], settings: OpenFastSettings, farm: bool, own_farm: bool
+) -> list[str]:
+    """A warning for each module that the user changes, and that the run does not read."""
+    reasons = {
+        module: f"the run does not use {module}"
+        for module in MODULES
+        if not any(deck.uses(module) for deck in decks)
+    }
+    if not farm:
+        reasons[_FARM_MODULE] = "one turbine runs without FAST.Farm"
+    wind = {"InflowWind": "the .fstf file names its own InflowWind file"} if own_farm else {}
+    idle = (("patch", settings.patch, reasons | wind), ("channels", settings.channels, reasons))
+    return [
+        f"openfast.{key}.{module} had no effect, because {why[module]}."
+        for key, section, why in idle
+        for module, entry in _by_module(section, key).items()
+        if entry and module in why
+    ]
 
 
 def _by_module(section: Mapping[str, Entry], key: str) -> dict[str, Entry]:

@@ -12,6 +12,7 @@ from rtctrl.openfast._settings import OpenFastSettings
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import find_label, label_key
 from rtctrl.openfast.decks._labels import RULES, UNUSED, apply_rules
+from rtctrl.openfast.decks._patch import idle_changes
 from rtctrl.openfast.decks._turbine_data import set_turbine_data
 from rtctrl.openfast.decks._turbine_deck import check_same_turbine, free_yaw
 
@@ -106,6 +107,14 @@ def test_a_patched_label_is_the_case(deck):
     assert apply_rules(deck, OpenFastSettings(patch=patch)) == []
     assert deck.module("ElastoDyn").number("NacYaw") == 8
     assert [deck.module("ServoDyn").number(f"TPitManS({n})") for n in (1, 2)] == [5, 1e9]
+
+
+def test_a_change_that_the_run_does_not_read_is_named(deck):
+    patch = {"hydrodyn": {"WtrDens": 1}, "FASTFarm": {"dr": 5}, "InflowWind": {"PLexp": 0}}
+    settings = OpenFastSettings(patch=patch, channels={"InflowWind": ["Wind1VelZ"]})
+    for is_farm, other in ((False, "FASTFarm"), (True, "InflowWind")):
+        keys = [line.split()[0] for line in idle_changes([deck], settings, is_farm, is_farm)]
+        assert keys == ["openfast.patch.HydroDyn", f"openfast.patch.{other}"]
 
 
 def test_a_users_own_farm_keeps_its_headings_and_its_start(deck):
