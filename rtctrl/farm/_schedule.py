@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from rtctrl._errors import InputError
-from rtctrl.files._numbers import looks_numeric
+from rtctrl.files._notices import tell
+from rtctrl.files._numbers import first_missing, looks_numeric
 from rtctrl.files._tables import read_table
-from rtctrl.files._times import find_time, seconds
+from rtctrl.files._times import seconds, time_columns, time_or_first
 from rtctrl.files._units import Quantity
 
 Rows = tuple[tuple[float, float], ...]
@@ -49,12 +50,20 @@ def check_schedule(setting: Scheduled | None, lowest: float, highest: float, hin
 def read_schedule(path: Path, quantity: Quantity) -> Rows:
     """A CSV file of time and value, converted from the units that its header gives."""
     table = read_table(path)
-    time = find_time(table) or table.names[0]
-    others = (name for name in table.names if name != time)
+    time = time_or_first(table)
+    timing = time_columns(table, time)
+    others = (name for name in table.names if name not in ("", *timing))  # pandas's index has none
     values = [name for name in others if any(map(looks_numeric, table.cells(name)))]
     if len(values) != 1:
         raise InputError(
             f"{path}: has {len(values) + 1} columns of numbers. Keep time and the value."
+        )
+    table.tell_unused(*timing, *values)
+    numbers = table.numbers(values[0])
+    if (row := first_missing(numbers)) is not None:  # a demand may leap, so it is not refused
+        tell(
+            f"{path}, line {table.line_numbers[row]}: {numbers[row]:g} is used as a value. If it "
+            "is a logger's mark for a missing one, remove the row."
         )
     columns = seconds(table, time).tolist(), table.measure(values[0], quantity).tolist()
     return tuple(zip(*columns, strict=True))

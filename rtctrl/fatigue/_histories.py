@@ -9,6 +9,7 @@ import numpy as np
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._channels import Channels
+from rtctrl.files._notices import tell
 from rtctrl.files._outb import read_output
 from rtctrl.files._tables import Table, read_table
 from rtctrl.files._text import StrPath, require_file
@@ -26,13 +27,16 @@ def read_histories(
     step: float | None = None,
     decimal: str | None = None,
     uneven: bool = False,
-    warnings: list[str] | None = None,
 ) -> Channels:
     """The named channels, all finite. Time rises, and has no gap unless `uneven` allows it."""
     _refuse_other_programs(require_file(path))
     table, guessed = None, None
     if Path(path).suffix.lower() == ".outb":
         data = read_output(path, channels)
+        if time_column or step or decimal:
+            tell(
+                f"{path}: holds its own time and numbers. --time, --step and --decimal are unused."
+            )
     else:
         table = read_table(path, decimal)
         names = tuple(table.match(name) for name in channels)
@@ -42,14 +46,16 @@ def read_histories(
         data = Channels(
             str(path), _time_axis(table, column, step), names, units, table.columns(names)
         )
+        for name, values in zip(names, data.values.T, strict=True):
+            table.refuse_marks(name, values)
     if len(data.time) < 2:
         raise InputError(f"{path}: holds {len(data.time)} samples. A history needs two or more.")
     if not np.isfinite(data.values).all():
         row, at = np.argwhere(~np.isfinite(data.values))[0]
         raise InputError(f"{path}: {data.names[at]} is not a number at {data.time[row]:g} s.")
     usual = _check_steps(data, table, uneven)
-    if guessed and warnings is not None and not _USUAL_STEPS[0] <= usual <= _USUAL_STEPS[1]:
-        warnings.append(
+    if guessed and not _USUAL_STEPS[0] <= usual <= _USUAL_STEPS[1]:
+        tell(
             f"{path}: '{guessed}' has no unit and is read as seconds, which gives a step of "
             f"{usual:g} s. If that is wrong, put the unit into the header, as in '{guessed} (ms)'."
         )

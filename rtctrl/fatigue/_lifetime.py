@@ -11,6 +11,22 @@ from rtctrl.fatigue._arguments import require_positive, require_slope
 from rtctrl.fatigue._damage import power_sum
 
 SECONDS_PER_YEAR = 365.25 * 86400
+# The spacings at which runs are made, and how far a run's mean may lie from its speed; m/s.
+_GRIDS = ((1.0, 0.15), (0.5, 0.075), (0.25, 0.02), (0.1, 0.005))
+
+
+def nominal_speeds(means: ArrayLike) -> Array:
+    """The wind speed that each run was made for, so that the seeds of one speed share its bin.
+
+    Means that fit no grid, as measured ones, fall into bins of 1 m/s.
+    """
+    speeds = np.asarray(means, dtype=np.float64)
+    for spacing, tolerance in _GRIDS:
+        nearest = spacing * np.round(speeds / spacing)
+        if np.abs(speeds - nearest).max() <= tolerance:
+            return nearest
+    whole, halves = np.floor(speeds + 0.5), np.floor(speeds) + 0.5
+    return halves if 2 * np.sum((speeds - halves) ** 2) < np.sum((speeds - whole) ** 2) else whole
 
 
 def weibull_weights(wind_speeds: ArrayLike, mean_speed: float, shape: float = 2.0) -> Array:

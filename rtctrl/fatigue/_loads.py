@@ -11,18 +11,26 @@ from rtctrl._errors import InputError
 from rtctrl.fatigue._arguments import require_positive, require_slope
 from rtctrl.fatigue._damage import equivalent_load, miner_damage
 from rtctrl.fatigue._histories import read_histories
-from rtctrl.fatigue._lifetime import SECONDS_PER_YEAR, lifetime_load, weibull_weights
+from rtctrl.fatigue._lifetime import (
+    SECONDS_PER_YEAR,
+    lifetime_load,
+    nominal_speeds,
+    weibull_weights,
+)
 from rtctrl.fatigue._rainflow import Residue
 from rtctrl.fatigue._spectral import spectral_load, welch_spectrum
 from rtctrl.files._channels import Channels
 from rtctrl.files._names import match_name
+from rtctrl.files._notices import collected, tell
 from rtctrl.files._numbers import parse_number
 from rtctrl.files._text import StrPath
-from rtctrl.files._units import conversion
+from rtctrl.files._units import conversion, factor, split_ending
 
 Method = Literal["rainflow", "dirlik", "narrow-band"]
 
 FORMAT_VERSION = 1
+
+_FAR_FROM_BIN = 0.25  # m/s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +51,7 @@ class FatigueLoad:
     time_covered: float | None = None
     """For a lifetime, the share of all time that the runs' wind bins stand for."""
     warnings: tuple[str, ...] = ()
-    """What looked implausible in the files."""
+    """What looked implausible in the files, was guessed, or had no effect."""
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `rtctrl fatigue --json` prints, where the load is called `del`."""
@@ -87,16 +95,44 @@ def fatigue_loads(
     runs, winds = [], []
     for path in paths:
         wanted = names if mean_wind is None else [*names, wind_channel]
-        told: list[str] = []
-        data = _window(read_histories(path, wanted, time, step, decimal, uneven, told), start, end)
+        with collected() as told:
+            data = _window(read_histories(path, wanted, time, step, decimal, uneven), start, end)
         found = (counting.load(data, names.index(name), slope) for name, slope in counted)
         runs.append([replace(load, warnings=tuple(told)) for load in found])
-        winds.append(round(float(data.values[:, -1].mean())))
+        winds += [] if mean_wind is None else [_mean_wind(data)]
     loads = [load for run in runs for load in run]
-    if mean_wind is not None:
-        weights = weibull_weights(winds, mean_wind, weibull_shape)
-        loads = [_lifetime(same, weights, years) for same in zip(*runs, strict=True)]
+    with collected() as told:
+        if mean_wind is not None:
+            weights = weibull_weights(_bins(paths, winds), mean_wind, weibull_shape)
+            loads = [_lifetime(same, weights, years) for same in zip(*runs, strict=True)]
+        elif (weibull_shape, years, wind_channel) != (2.0, 20.0, "Wind1VelX"):
+            tell("--weibull-shape, --years and --wind-channel have no effect without --mean-wind.")
+        if strength is None and strength_cycles != 2e6:
+            tell("--strength-cycles has no effect without --strength.")
+    loads = [replace(load, warnings=(*load.warnings, *told)) for load in loads]
     return [_restate(load, cycles, strength, strength_cycles) for load in loads]
+
+
+def _mean_wind(data: Channels) -> float:
+    """Of the last channel, m/s."""
+    unit = data.units[-1] or split_ending(data.names[-1], "speed")[1]
+    if (scale := factor(unit, "speed")) is None:
+        raise InputError(
+            f"{data.source}: {data.names[-1]} is in '{unit}', which is no unit of speed. "
+            "Name the wind with --wind-channel."
+        )
+    return scale * float(data.values[:, -1].mean())
+
+
+def _bins(paths: Sequence[StrPath], means: list[float]) -> list[float]:
+    speeds = nominal_speeds(means)
+    misses = np.abs(speeds - means)
+    if misses[at := int(misses.argmax())] > _FAR_FROM_BIN:
+        tell(
+            f"The files count as runs at {', '.join(f'{x:g}' for x in np.unique(speeds))} m/s. "
+            f"The farthest from its speed is {paths[at]}, with a mean of {means[at]:.2f} m/s."
+        )
+    return list(speeds)
 
 
 def _channel_slopes(
@@ -176,12 +212,12 @@ def _lifetime(runs: Sequence[FatigueLoad], weights: Any, years: float) -> Fatigu
     first, seconds = runs[0], years * SECONDS_PER_YEAR
     loads = []
     for run in runs:
-        if (factor := conversion(run.unit, first.unit)) is None:
+        if (scale := conversion(run.unit, first.unit)) is None or (scale != 1 and run.ultimate):
             raise InputError(
                 f"{run.source}: has {run.channel} in '{run.unit}', and {first.source} has it in "
                 f"'{first.unit}'. Convert one."
             )
-        loads.append(factor * run.load)
+        loads.append(scale * run.load)
     return replace(
         first,
         source="lifetime",

@@ -60,14 +60,22 @@ def parse_times(
 def _split(cell: str) -> tuple[str, float]:
     """The date's text, and the seconds after its midnight in UTC."""
     if packed := _PACKED.fullmatch(cell):
-        hours, minutes, seconds = (int(part or 0) for part in packed.groups()[1:])
-        return packed[1], 3600 * hours + 60 * minutes + seconds
+        return packed[1], _seconds((*packed.groups()[1:], None, None, None, None))
     if _NUMBER.fullmatch(cell) and not (cell.isdigit() and len(cell) == len("20101231")):
         return _serial(float(cell.replace(",", ".")))
     if dotted := _DOTTED_CLOCK.fullmatch(cell):
         cell = ":".join(filter(None, dotted.groups()))
     clock = _CLOCK.search(cell)
     return (cell, 0.0) if clock is None else (cell[: clock.start()], _seconds(clock.groups()))
+
+
+def is_packed(cell: str) -> bool:
+    """Whether a number is also a date, with or without its time, as 201012312330 is."""
+    if not re.fullmatch(r"(19|20)\d{6}(\d\d){0,3}", cell):
+        return False
+    day, clock = cell[:8], cell[8:].ljust(6, "0")
+    on_clock = clock <= "240000" and max(clock[2:4], clock[4:]) < "60"
+    return on_clock and bool(np.isfinite(_day(day, False)))
 
 
 def _serial(number: float) -> tuple[str, float]:
@@ -95,6 +103,7 @@ def _seconds(parts: tuple[str | None, ...]) -> float:
     return local + (zone if sign == "-" else -zone)
 
 
+@lru_cache(maxsize=4096)
 def _day(text: str, day_first: bool) -> float:
     """The date's midnight, or NaN if the text is no whole date in this order."""
     year_first = re.match(r"\s*\d{4}", text) is not None

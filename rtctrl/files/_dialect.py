@@ -14,10 +14,12 @@ from rtctrl.files._units import is_unit, split_brackets
 _SEPARATORS = "\t;|, "
 _GAP = re.compile(r"#.*|n/?a|null|none|", re.IGNORECASE)
 _UNIT = re.compile(rf"[(\[].*[)\]]|{INVALID}|-?")
+# The last is the line with which OpenFAST's modules close their files.
+_COMMENTS = ("# ", "#\t", "!", "%", "//", "This output file was closed")
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("# ", "#\t", "!", "%", "//")) or line.strip() == "#"
+    return line.lstrip().startswith(_COMMENTS) or line.strip() == "#"
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -73,12 +75,20 @@ def _first_data_line(lines: list[str], separator: str, pattern: tuple[bool, ...]
         for index, row in enumerate(cells)
         if row and all(map(looks_numeric, row)) and len(row) == sum(pattern)
     )
+    stamps = _shapes(rows[first])
     for index in reversed(range(first)):
-        if numeric[index] or (rows[index] and all(map(_GAP.fullmatch, cells[index]))):
+        is_gap = rows[index] and all(map(_GAP.fullmatch, cells[index]))
+        if numeric[index] or is_gap or _shapes(rows[index]) & stamps:
             first = index
         elif rows[index]:
             break
     return first
+
+
+def _shapes(row: list[str]) -> set[tuple[int, str]]:
+    """The place and the form of each date or clock time."""
+    stamps = ((at, cell) for at, cell in enumerate(row) if re.search(r"\d[-/:]\d", cell))
+    return {(at, re.sub(r"\d+", "0", cell)) for at, cell in stamps}
 
 
 def _commas_are_decimal(lines: list[str], heading: list[list[str]]) -> bool:

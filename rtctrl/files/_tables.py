@@ -16,7 +16,8 @@ from rtctrl.files._atomic import write_text
 from rtctrl.files._channels import invalid_channel, is_invalid
 from rtctrl.files._dialect import find_data, find_decimal, is_comment, read_heading, split_lines
 from rtctrl.files._names import match_name
-from rtctrl.files._numbers import decimal_marks, looks_numeric, parse_number
+from rtctrl.files._notices import tell
+from rtctrl.files._numbers import decimal_marks, first_missing, looks_numeric, parse_number
 from rtctrl.files._text import MEGABYTE, StrPath, read_blocks
 from rtctrl.files._units import Quantity, factor, split_brackets, split_ending, usual_unit
 
@@ -24,6 +25,7 @@ MAX_BYTES = 4096 * MEGABYTE
 
 _SAMPLED_LINES = 300
 _KEPT_BLOCKS = 4
+_MOST_NAMED = 8
 
 Block = tuple[list[int], list[str]]
 """Line numbers, and the lines."""
@@ -90,6 +92,28 @@ class Table:
     def measure(self, name: str, quantity: Quantity) -> Array:
         """A column in the usual unit of its quantity."""
         return self.scale(name, quantity) * self.numbers(name)
+
+    def refuse_marks(self, name: str, values: Array) -> None:
+        """For the `numbers` of a measured signal, which may hold a logger's mark such as -9999."""
+        if (row := first_missing(values)) is not None:
+            raise InputError(
+                f"{self.source}, line {self.line_numbers[row]}, column '{name}': {values[row]:g} "
+                "is a logger's mark for a missing value. Fill in the value, or cut the file there."
+            )
+
+    def tell_unused(self, *used: str | None) -> None:
+        """Name the other columns. One with no name or no content holds nothing to lose."""
+        others = [
+            f"'{name}'"
+            for at, name in enumerate(self.names)
+            if name not in ("", *used) and any(any(self._cells(b, at)) for b in self._blocks())
+        ]
+        if others:
+            more = f" and {len(others) - _MOST_NAMED} more" * (len(others) > _MOST_NAMED)
+            tell(
+                f"{self.source}: rtctrl does not use {', '.join(others[:_MOST_NAMED])}{more}. "
+                f"It reads {', '.join(map(repr, filter(None, used)))}."
+            )
 
     def cells(self, name: str) -> Iterator[str]:
         """A column's cells, trimmed."""
@@ -171,7 +195,8 @@ class Table:
         if readings:
             raise InputError(
                 f"{place}: it is unclear whether '{cell}' has a decimal or a thousands mark. "
-                "Say which with --decimal, or save the file with decimal points only."
+                "Save the file with commas between cells and with decimal points. "
+                "rtctrl fatigue also takes --decimal."
             )
         raise InputError(f"{place}: '{cell[:40]}' is not a finite number. Correct it.")
 

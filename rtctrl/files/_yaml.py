@@ -16,25 +16,36 @@ MAX_DEPTH = 32
 MAX_VALUES = 1_000_000
 
 _INT, _FLOAT = "tag:yaml.org,2002:int", "tag:yaml.org,2002:float"
+_BOOL = "tag:yaml.org,2002:bool"
 # YAML 1.2 numbers. PyYAML follows 1.1, where 5e6 is text, 010 is eight and 1:30 is ninety.
 _INT_PATTERN = re.compile(r"[-+]?[0-9][0-9_]{0,30}$")
 _FLOAT_PATTERN = re.compile(
     r"(?:[-+]?(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
     r"|[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN))$"
 )
+_NAMING_KEYS = ("name", "names", "description", "turbine_identifiers")
 _BaseLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Loader(_BaseLoader):  # type: ignore[misc]
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     problem = f"the key '{key.value}' is given twice"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
+                if key.value.casefold() in _NAMING_KEYS:
+                    _keep_as_written(value)
         return super().construct_mapping(node, deep)
+
+
+def _keep_as_written(node: yaml.Node) -> None:
+    """Turbines called 007, 1.10 or NO are not 7, 1.1 or false."""
+    for item in node.value if isinstance(node, yaml.SequenceNode) else [node]:
+        if isinstance(item, yaml.ScalarNode) and item.tag in (_INT, _FLOAT, _BOOL):
+            item.tag = "tag:yaml.org,2002:str"
 
 
 class _Dumper(yaml.SafeDumper):
@@ -123,6 +134,8 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
         if not (equals and key and value):
             raise InputError(f"--set {assignment}: write it as key=value, as in wind.speed=12.")
         overrides[key] = parse_yaml(value, f"--set {key}")
+        if key.rpartition(".")[2].casefold() in _NAMING_KEYS:
+            overrides[key] = parse_yaml(f"name:\n {value}", f"--set {key}")["name"]
     return overrides
 
 

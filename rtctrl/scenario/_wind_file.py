@@ -8,10 +8,11 @@ import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
-from rtctrl.files._numbers import looks_numeric, parse_number
+from rtctrl.files._notices import tell
+from rtctrl.files._numbers import is_mark, looks_numeric, parse_number
 from rtctrl.files._tables import read_table
 from rtctrl.files._text import read_text
-from rtctrl.files._times import find_time, seconds
+from rtctrl.files._times import seconds, time_columns, time_or_first
 from rtctrl.files._wind_field import field_header, read_field
 from rtctrl.scenario._iec_events import event_table
 from rtctrl.scenario._settings import IEC_EVENTS, History, WindColumns, WindSettings
@@ -66,17 +67,31 @@ def _uniform_rows(path: Path) -> Array | None:
 def _read_csv(path: Path, chosen: WindColumns) -> dict[str, Any]:
     table = read_table(path)
     columns = ColumnFinder(table, chosen, "wind.columns")
-    time = table.match(chosen.time) if chosen.time else find_time(table) or table.names[0]
-    others = [n for n in table.names if n != time and any(map(looks_numeric, table.cells(n)))]
-    direction = columns.find("direction")
-    if not table.has_header and len(others) == 2 and not (direction or chosen.speed):
+    time = table.match(chosen.time) if chosen.time else time_or_first(table)
+    timing = time_columns(table, time)
+    others = [n for n in table.names if n not in timing and any(map(looks_numeric, table.cells(n)))]
+    direction, speed = columns.find("direction"), columns.find("speed")
+    if not table.has_header and len(others) == 2 and not (direction or speed):
         direction = others[1]
     others = [name for name in others if name != direction]
-    speed = others[0] if len(others) == 1 and not chosen.speed else columns.require("speed")
+    if speed is None and len(others) == 1 and table.has_header:
+        tell(f"{path}: has no column 'speed', so '{others[0]}' is read as the wind speed.")
+    speed = speed or (others[0] if len(others) == 1 else columns.require("speed"))
+    if time in (speed, direction):
+        raise InputError(f"{path}: has no column 'time'. Add one, or name it in wind.columns.time.")
+    if chosen == WindColumns():
+        table.tell_unused(*timing, speed, direction)
+    table.refuse_marks(speed, table.numbers(speed))
     rows = [seconds(table, time), table.measure(speed, "speed")]
     if direction is None:
         return {"kind": "table", "table": np.transpose(rows).tolist()}
-    bearing = np.unwrap(table.measure(direction, "angle"), period=360)
+    bearing = table.measure(direction, "angle")
+    for row in np.flatnonzero(is_mark(bearing) & (np.abs(bearing) > 360))[:1]:
+        raise InputError(
+            f"{path}, line {table.line_numbers[row]}, column '{direction}': {bearing[row]:g} is "
+            "a logger's mark for a missing value. Fill in the value, or remove the row."
+        )
+    bearing = np.unwrap(bearing, period=360)
     turned = np.transpose([*rows, bearing - bearing[0]]).tolist()
     return {"kind": "table", "table": turned, "direction": float(bearing[0] % 360)}
 

@@ -149,3 +149,49 @@ def test_a_large_file_needs_under_three_times_its_size(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 3 * path.stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("means", "speeds"),
+    [
+        ([4, 4.5, 5.04, 4.97], [4, 4.5, 5, 5]),
+        ([4.33, 4.68, 5.42, 5.61], [4.5, 4.5, 5.5, 5.5]),
+        ([7.72, 8.21, 9.84, 10.33], [8, 8, 10, 10]),
+        ([10, 11, 11.4], [10, 11, 11.4]),
+    ],
+)
+def test_seeds_share_a_bin_and_other_winds_do_not(tmp_path, means, speeds):
+    paths = [run_file(tmp_path / f"{at}.outb", at + 1, mean) for at, mean in enumerate(means)]
+    (life,) = fatigue_loads(paths, "TwrBsMyt", 4, mean_wind=8.5)
+    ranges = 2 * np.arange(1, len(means) + 1)
+    assert life.load**4 == pytest.approx(weibull_weights(speeds, 8.5) @ ranges**4, rel=1e-3)
+    assert bool(life.warnings) == (means[0] == 7.72)
+
+
+def test_a_lifetime_reads_the_wind_in_its_unit(tmp_path):
+    for wind in (36, 72):
+        (tmp_path / f"{wind}.csv").write_text(f"t,M,V (km/h)\n0,0,{wind}\n0.5,1,{wind}\n1,0,{wind}")
+    (life,) = fatigue_loads(list(tmp_path.iterdir()), "M", 4, mean_wind=9, wind_channel="V")
+    assert life.time_covered == pytest.approx(weibull_weights([10, 20], 9).sum())
+
+
+@pytest.mark.parametrize(
+    ("mark", "amplitude", "is_refused"),
+    [(-9999, 100, True), (-999, 2000, True), (9.99e37, 100, True), (999, 1000, False)],
+)
+def test_a_loggers_mark_is_no_load(tmp_path, mark, amplitude, is_refused):
+    load = amplitude * np.cos(np.arange(200) * np.pi / 20)
+    load[80:82] = mark
+    np.savetxt(path := tmp_path / "a.csv", load, header="M", comments="")
+    if is_refused:
+        with pytest.raises(InputError, match=r"line 82, column 'M'.*logger's mark"):
+            fatigue_loads(path, "M", 4, step=0.025)
+    else:
+        assert fatigue_loads(path, "M", 4, step=0.025)[0].load == pytest.approx(2000, rel=0.02)
+
+
+@pytest.mark.parametrize("options", [{"years": 25}, {"strength_cycles": 1e7}, {"step": 1}])
+def test_an_option_with_no_effect_gets_a_warning(tmp_path, options):
+    (result,) = fatigue_loads(run_file(tmp_path / "a.outb", 3, 8), "TwrBsMyt", 4, **options)
+    (line,) = result.warnings
+    assert f"--{next(iter(options)).replace('_', '-')}" in line
