@@ -4,11 +4,16 @@ import math
 
 import numpy as np
 
+from rtctrl._arrays import Mask
+from rtctrl.core._codes import FLAG_BOUNDARY, FLAG_RECOVERING, FLAG_RED
 from rtctrl.farm._farm import Farm
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.farm._snapshot import Snapshot
 from rtctrl.farm._strategy import Demand
 from rtctrl.farm._target import Target
+
+_UNSAFE = FLAG_RECOVERING | FLAG_RED | FLAG_BOUNDARY
+_LIGHT_WIND = 0.9  # of rated power; a turbine above it that declines has another reason than wind
 
 
 class PowerController:
@@ -21,7 +26,7 @@ class PowerController:
         self._last: tuple[Target, float] | None = None
 
     def update(self, snapshot: Snapshot, target: Target) -> Demand:
-        settings, taking_part = self._settings, snapshot.accepting
+        settings, taking_part = self._settings, self._taking_part(snapshot, target)
         available = snapshot.available_power * taking_part
         most, farm_available = float(available.sum()), float(snapshot.available_power.sum())
         # Turbines that take no part go on as they are, or run free if they are let go just now.
@@ -48,6 +53,14 @@ class PowerController:
             self._integral -= min(max(excess, min(integral, 0.0)), max(integral, 0.0))
         power += target.overload
         return Demand(power, target.absolute, taking_part, available, available, target.overload)
+
+    def _taking_part(self, snapshot: Snapshot, target: Target) -> Mask:
+        """A limit or a set point must hold in any wind, so it also binds under `pac.min_wind`."""
+        available = snapshot.available_power
+        if not (target.absolute and target.power < available.sum()):
+            return snapshot.accepting
+        is_light = (available > 0.0) & (available < _LIGHT_WIND * self._rated_power)
+        return snapshot.accepting | (is_light & (snapshot.flags & _UNSAFE == 0))
 
     def _error(self, made: float, available: float) -> float:
         """How far the period just ended missed the target that was in force during it."""

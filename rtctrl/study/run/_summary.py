@@ -6,6 +6,7 @@ import numpy as np
 
 from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES
 from rtctrl.farm._belief import Belief
+from rtctrl.farm._schedule import Schedule
 from rtctrl.files._channels import Channels
 from rtctrl.scenario._scenario import Scenario, may_yaw
 from rtctrl.study.case._schema import Case
@@ -15,6 +16,7 @@ from rtctrl.study.results._summary import Summary, summary_heading
 from rtctrl.study.run._recording import Recording
 
 _ESTIMATES = ("speed", "direction", "intensity", "depth", "recovery", "deflection")
+_LIMIT_TOLERANCE = 0.02
 
 
 def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
@@ -34,6 +36,7 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     warnings += case_warnings(case, scenario) + recording.warnings
     warnings += _supervisor_warnings(turbines) + _yaw_warnings(scenario, recording)
     warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
+    warnings += _limit_warnings(case, recording.dispatch, start)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
     summary["wind"] = describe_wind(case, scenario)
     if recording.reserve:
@@ -104,6 +107,18 @@ def _guard_warnings(turbines: list[Summary]) -> list[str]:
         f"its fallback PI with no tower damper{more}. This controller does not suit this turbine "
         "or its pitch actuator. Check it with `rtctrl design TURBINE --check CONTROLLER`."
     ]
+
+
+def _limit_warnings(case: Case, dispatch: Channels | None, start: float) -> list[str]:
+    if dispatch is None or case.farm.limit is None or not (late := dispatch.time > start).any():
+        return []
+    schedule = Schedule(case.farm.limit)
+    limit = 1e-3 * np.array([schedule.at(time - case.farm.period) for time in dispatch.time[late]])
+    made = dispatch["FarmPwr"][late]
+    excess = np.maximum(made - limit, 0.0).mean()
+    if excess <= max(_LIMIT_TOLERANCE * made.mean(), 1.0):
+        return []
+    return [f"The farm exceeded farm.limit, by {excess:.0f} kW on average."]
 
 
 def _channel_warnings(invalid: list[str]) -> list[str]:

@@ -77,6 +77,16 @@ def test_a_table_of_floris_is_followed_across_north(tmp_path, steer):
     assert steer(3, options={"table": str(path)})[0][-1] == pytest.approx([15, 7.5, 0], abs=2)
 
 
+def test_a_table_follows_turbulence_and_fades_beyond_its_speeds(tmp_path):
+    rows = [f"{d},8,{ti},[{yaw}]" for d in (260, 280) for ti, yaw in ((0.06, 20), (0.12, 8))]
+    header = "wind_direction,wind_speed,turbulence_intensity,yaw_angles_opt"
+    (path := tmp_path / "offsets.csv").write_text("\n".join([header, *rows]))
+    table, winds = OffsetTable(path, 1), [(8.9, 0.02), (8, 0.09), (10, 0.2), (11, 0.06), (4, 0.06)]
+    with pytest.warns(UserWarning, match="is for 8 m/s"):
+        found = [table.offsets(np.radians(270), *wind)[0] for wind in winds]
+    assert np.degrees(found) == pytest.approx([20, 14, 4, 0, 0])
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

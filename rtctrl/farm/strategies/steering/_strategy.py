@@ -17,6 +17,7 @@ from rtctrl.farm._strategy import Demand, Strategy
 from rtctrl.farm.strategies._planning import Planning
 from rtctrl.farm.strategies.steering._plan import OffsetPlan, Prices
 from rtctrl.farm.strategies.steering._table import OffsetTable
+from rtctrl.files._notices import tell
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -53,6 +54,11 @@ class Steering(Strategy):
                 "farm.options: a table fixes the offsets, so only `largest` goes with it."
             )
         self._table = OffsetTable(table, count) if table else None
+        if self._table and self._table.largest > self._largest + 1e-9:
+            tell(
+                f"{table}: has offsets of up to {math.degrees(self._table.largest):.3g} deg, which "
+                f"are cut to {largest:g} deg. farm.options.largest sets that limit."
+            )
         loads = None
         if fatigue and not table:
             if farm.yaw_table is None:
@@ -82,7 +88,8 @@ class Steering(Strategy):
         if snapshot.time >= self._due and not self._planning.is_busy:
             self._due = snapshot.time + _INTERVAL
             if self._table:
-                wanted = self._table.offsets(belief.lasting_direction, belief.speed.value)
+                wind = belief.lasting_direction, belief.speed.value, belief.intensity.value
+                wanted = self._table.offsets(*wind)
                 self._plan.offsets = np.clip(wanted, -self._largest, self._largest)
             else:
                 self._planning.begin(
