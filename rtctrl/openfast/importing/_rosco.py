@@ -62,6 +62,33 @@ def _fine_pitch(file: InputFile) -> float:
     return max(file.number("PC_FinePit"), min(scheduled, default=-np.inf))
 
 
+def contradictions(file: InputFile, turbine: Turbine) -> list[str]:
+    """Where ROSCO's file states another value than the deck, which is the one that is used."""
+    drivetrain, operation = turbine.drivetrain, turbine.operation
+    # Label: the deck's value, its source, and the share by which the two may differ.
+    of_deck = {
+        "WE_Jtot": (turbine.inertia, "ElastoDyn's GenIner, HubIner and blade masses", 0.1),
+        "WE_BladeRadius": (turbine.rotor.radius, "ElastoDyn's TipRad", 0.01),
+        "WE_GearboxRatio": (drivetrain.gear_ratio, "ElastoDyn's GBRatio", 0.001),
+        "WE_RhoAir": (operation.air_density, "AirDens", 0.01),
+        "VS_GenEff": (100 * drivetrain.generator_efficiency, "ServoDyn's GenEff", 0.01),
+    }
+    found = [
+        f"{file.where(label)}: is {file.number(label):.4g}, but the deck has {value:.4g}, from "
+        f"{source}. The deck's value is used. Check which one is right."
+        for label, (value, source, share) in of_deck.items()
+        if label in file and abs(file.number(label) - value) > share * value
+    ]
+    if all(label in file for label in ("VS_RtTq", "PC_RefSpd", "VS_RtPwr", "VS_GenEff")):
+        made = file.number("VS_RtTq") * file.number("PC_RefSpd") * file.number("VS_GenEff") / 100
+        if abs(made - (rated := file.number("VS_RtPwr"))) > 0.02 * rated:
+            found.append(
+                f"{file.where('VS_RtTq')}: gives {made / 1e3:.0f} kW at PC_RefSpd, but VS_RtPwr "
+                f"is {rated / 1e3:.0f} kW. VS_RtTq is not used. Check which one is right."
+            )
+    return found
+
+
 def platform_frequency(file: InputFile) -> float | None:
     """ROSCO's tuner puts the floating feedback's filter at the platform's pitch frequency."""
     return file.numbers("F_FlCornerFreq")[0] if file.integer("Fl_Mode", 0) else None

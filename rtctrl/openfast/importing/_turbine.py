@@ -31,6 +31,7 @@ from rtctrl.turbine._steady import SteadyRotor
 class ImportedTurbine:
     turbine: Turbine
     notes: list[str]  # where values came from, and which were assumed
+    warnings: list[str]  # where the deck and its ROSCO file disagree
 
 
 def import_turbine(
@@ -68,7 +69,8 @@ def import_turbine(
         notes += _rosco.disagreement(computed, found)
     data = _rounded(apply_overrides(data, values)) | {"tables": found}
     turbine = _with_aerodynamic_choices(validate(Turbine, data, path), parameters, values, notes)
-    return ImportedTurbine(turbine, notes)
+    warnings = [] if parameters is None else _rosco.contradictions(parameters, turbine)
+    return ImportedTurbine(turbine, notes, warnings)
 
 
 def _check_kind(deck: Deck) -> None:

@@ -42,7 +42,7 @@ class ImportedDeck:
     notes: tuple[str, ...]
     """Where values came from, and which were assumed."""
     warnings: tuple[str, ...] = ()
-    """What the self-check found: implausible figures, lost power or small margins."""
+    """What the self-check found: contradictions, implausible figures, lost power, small margins."""
 
 
 def import_deck(
@@ -62,6 +62,8 @@ def import_deck(
     looked for if left out, the tables unless `compute_tables`. `settings` sets any key of the
     turbine file in SI units, as in `{"operation.rated_power": 5e6}`.
     """
+    if tables is not None and compute_tables:
+        raise InputError("Give either --tables or --compute-tables.")
     reference = isinstance(deck, str) and deck.lower() in REFERENCE_DECKS
     path = find_deck(deck if isinstance(deck, str) else Path(deck))
     folder = Path(f"{path.stem}-rtctrl" if out is None else out).expanduser()
@@ -79,7 +81,7 @@ def import_deck(
     controller = tune_pi(turbine)
     power = check_power_curve(turbine, controller)
     figures = _figures(turbine) | power.figures | margins.figures
-    warnings = implausible(figures) + power.warnings + margins.warnings
+    warnings = imported.warnings + implausible(figures) + power.warnings + margins.warnings
     with atomic_files(folder, overwrite, _is_imported) as partial:
         save_turbine(turbine, partial / TURBINE_FILE)
         save_controller(partial / CONTROLLER_FILE, controller)
@@ -126,6 +128,7 @@ def _case(turbine: Turbine) -> dict[str, Any]:
 
 def _figures(turbine: Turbine) -> dict[str, float]:
     rotor, operation, rpm = SteadyRotor(turbine), turbine.operation, 30 / math.pi
+    energy = turbine.inertia * operation.rated_speed**2 / 2
     figures = {
         "Rated power, kW": operation.rated_power / 1e3,
         "Rated rotor speed, rpm": operation.rated_speed * rpm,
@@ -139,6 +142,7 @@ def _figures(turbine: Turbine) -> dict[str, float]:
         "Pitch rate limit, deg/s": math.degrees(turbine.pitch.max_rate),
         "Peak shaving, share of thrust": operation.peak_shaving,
         "Inertia on the rotor shaft, kg m^2": turbine.inertia,
+        "Inertia constant, s": energy / operation.rated_power,
         "Tower fore-aft mode, Hz": turbine.tower.frequency / math.tau,
         "Blade flap mode, Hz": turbine.blade.flap_frequency / math.tau,
     }

@@ -28,6 +28,7 @@ _PLAUSIBLE = {
     "Peak power coefficient": (0.35, 0.56, "the rotor tables and the fine pitch"),
     "Fine pitch, deg": (-3.5, 8.0, "--fine-pitch"),
     "Peak shaving, share of thrust": (0.6, 1.0, "--peak-shaving"),
+    "Inertia constant, s": (1.5, 25.0, "ElastoDyn's GenIner, which is about the generator's shaft"),
     "Tower fore-aft mode, Hz": (0.1, 3.0, "the tower's file, or give --tower-hz"),
     "Pitch actuator, Hz": (0.1, 20.0, "--actuator-hz"),
     "Platform pitch period, s": (1.0, 45.0, "--platform-period"),

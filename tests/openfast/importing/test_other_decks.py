@@ -12,6 +12,7 @@ from rtctrl.openfast._reference import find_deck
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.importing._blade import read_blade
+from rtctrl.openfast.importing._turbine import import_turbine
 from rtctrl.study.importing._margins import with_margins
 from rtctrl.study.importing._self_check import check_power_curve, implausible
 from rtctrl.tuning._rules import tune_pi
@@ -30,6 +31,19 @@ def test_a_floor_under_the_pitch_schedule_is_not_the_fine_pitch(rosco_folder, tm
     assert imported.figures["Steady power, least % of the best"] > 98
     assert imported.warnings == ()
     assert load_turbine(tmp_path / "out") == load_turbine(imported.turbine)
+
+
+def test_a_deck_is_compared_with_its_rosco_file(rosco_folder, tmp_path):
+    source = find_deck("nrel2p8")
+    deck = shutil.copytree(source.parent, tmp_path / "deck") / source.name
+    rosco = InputFile(Deck(deck).module("ServoDyn").file("DLL_InFile"))
+    rosco.set(WE_Jtot=rosco.number("WE_Jtot") / 8, WE_GearboxRatio=90, VS_RtTq=2e4, WE_RhoAir=1.1)
+    rosco.save()
+    lines = import_turbine(deck).warnings
+    labels = ("WE_Jtot", "WE_GearboxRatio", "WE_RhoAir", "VS_RtTq")
+    assert all(label in line for label, line in zip(labels, lines, strict=True))
+    assert "is 8.293e+06, but the deck has 6.635e+07" in lines[0]
+    assert "GenIner" in implausible({"Inertia constant, s": 65})[0]
 
 
 def test_two_blades_on_a_uniform_tower_import_and_run(own_deck, tmp_path):
