@@ -39,6 +39,9 @@ class LayoutSettings(Settings):
     """A CSV file with x and y or with latitude and longitude, or a FLORIS or windIO file."""
     names: tuple[Name, ...] = ()
     """The turbines' names in all results. Left out, they are T1, T2 and so on."""
+    types: dict[str, str | None] = Field(default_factory=dict)
+    """The turbine that stands for a type in `file`, as in `iea_10MW: turbine.yaml`; null is the
+    case's `turbine`."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -47,6 +50,8 @@ class LayoutSettings(Settings):
             raise ValueError(f"has {grid} turbines, and the limit is {MAX_TURBINES}")
         if self.coordinates and self.file:
             raise ValueError("give either coordinates or file, not both")
+        if self.types and not self.file:
+            raise ValueError("types belong to a file. Give both in the same place")
         count = len(self.coordinates) or grid
         if self.names and not self.file and len(self.names) != count:
             raise ValueError(f"has {count} turbines and {len(self.names)} names")
@@ -60,7 +65,7 @@ class LayoutSettings(Settings):
         if self.file is None:
             return self
         path = folder / Path(self.file).expanduser()
-        places, names = read_layout(path, folder)
+        places, names = read_layout(path, folder, self.types)
         if len(places) > MAX_TURBINES:
             raise InputError(
                 f"{path}: has {len(places)} turbines, and the limit is {MAX_TURBINES}."

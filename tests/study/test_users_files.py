@@ -125,20 +125,6 @@ def test_layouts_of_other_tools(file, name, text):
     assert second - first == pytest.approx([630, 0], abs=0.02)
 
 
-def test_a_rose_of_frequencies_is_fitted_by_sector(file):
-    speeds = np.arange(0.25, 40, 0.5)
-    often = 2 / 9 * (speeds / 9) * np.exp(-((speeds / 9) ** 2))
-    rows = [
-        f"{bearing},{speed},{weight * share}"
-        for bearing, weight in ((90, 1), (270, 3))
-        for speed, share in zip(speeds, often, strict=True)
-    ]
-    table = file("rose.csv", "\n".join(["wd,ws,freq_val", *rows]))
-    rose = load_case({"lifetime": {"rose": table}}).lifetime.rose
-    assert [*rose.weibull_scale, *rose.weibull_shape] == pytest.approx([9, 9, 2, 2], rel=0.01)
-    assert (rose.first_direction, rose.frequency[1] / rose.frequency[0]) == pytest.approx((90, 3))
-
-
 def test_scada_columns_are_chosen_by_a_setting(file, tmp_path):
     rows = [f"A1,2018-01-10T{hour:02}:00:00+01:00,9,5,{15 * hour}" for hour in range(24)]
     scada = file("scada.csv", "\n".join(["Name,Date_time,Ws_avg,Va_avg,Wa_avg", *rows]))

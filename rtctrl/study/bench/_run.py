@@ -30,6 +30,7 @@ from rtctrl.hil.links._recording import RECORDING_FILE, Recorder
 from rtctrl.scenario._channels import COLUMN
 from rtctrl.scenario._scenario import Scenario
 from rtctrl.study.bench._setup import check_fit, load_bench, write_resolved_scenario
+from rtctrl.study.case._idle import tell_idle
 from rtctrl.study.case._schema import CASE_FILE, Case
 from rtctrl.study.case._setup import make_dispatcher, make_scenario
 from rtctrl.study.case._warnings import controller_warnings
@@ -113,6 +114,7 @@ class _BenchRun:
             check_fit(self.bench, scenario)
             for line in controller_warnings(self.case, scenario):
                 warnings.warn(line, stacklevel=2)
+            tell_idle([(self.case, scenario)], except_for="seed pac.* link.* farm.*")  # for events
             self.wiring.check_size(len(scenario.sites))
             write_resolved_case(self.case, folder)
             write_resolved_scenario(self.bench, folder)

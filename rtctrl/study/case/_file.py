@@ -9,6 +9,7 @@ from typing import Any
 from rtctrl._errors import InputError
 from rtctrl.farm.strategies._catalogue import anchor_strategy
 from rtctrl.files._names import suggestion
+from rtctrl.files._notices import tell
 from rtctrl.files._settings import check_version, validate
 from rtctrl.files._text import StrPath, require_file
 from rtctrl.files._yaml import load_yaml
@@ -23,6 +24,7 @@ from rtctrl.study.case._schema import (
     CampaignSettings,
     Case,
     ControllerSettings,
+    fitted_intervals,
     is_farm_deck,
 )
 from rtctrl.study.lifetime._rose_file import read_rose
@@ -85,6 +87,7 @@ def _checked(
     data: dict[str, Any], folder: Path, source: object, stated: set[str] | None = None
 ) -> Case:
     """`stated` are the keys that the user gave, where `data` also holds others."""
+    data = _lower_keys(data, source)
     for key in data.keys() - Case.model_fields.keys():
         if any(f"{known}.".startswith(f"{key}.") for known in CONTROLLER_KEYS):
             raise InputError(
@@ -93,12 +96,31 @@ def _checked(
             )
     wind, lifetime = data.get("wind"), data.get("lifetime")
     if isinstance(wind, dict):
+        wind = _lower_keys(wind, f"{source}: wind")
         own = [key for key in wind if stated is None or stated & {"wind", f"wind.{key}"}]
         data = data | {"wind": _with_wind_file(wind, own, folder, source)}
-    if isinstance(lifetime, dict) and isinstance(lifetime.get("rose"), str):
+    lifetime = _lower_keys(lifetime, f"{source}: lifetime") if isinstance(lifetime, dict) else {}
+    if isinstance(lifetime.get("rose"), str):
         file = _located(lifetime["rose"], (), folder, f"{source}: lifetime.rose")
         data = data | {"lifetime": lifetime | {"rose": read_rose(Path(file))}}
-    return _anchored(validate(Case, data, source), folder, source)
+    return _anchored(_fitted_to_step(validate(Case, data, source)), folder, source)
+
+
+def _lower_keys(section: dict[str, Any], source: object) -> dict[str, Any]:
+    """Some keys are looked at before the model reads them, and it takes any letter case."""
+    lower = {str(key).strip().casefold(): value for key, value in section.items()}
+    if len(lower) < len(section):
+        raise InputError(f"{source}: a key is given twice, in different letter case. Keep one.")
+    return lower
+
+
+def _fitted_to_step(case: Case) -> Case:
+    """A default is no reason to refuse the step that the user has chosen."""
+    for (name, key), interval in fitted_intervals(case).items():
+        section = getattr(case, name)
+        if key not in section.model_fields_set:
+            case = case.model_copy(update={name: section.model_copy(update={key: interval})})
+    return case
 
 
 def _with_wind_file(
@@ -116,6 +138,8 @@ def _with_wind_file(
     kept: dict[str, Any] = {key: wind[key] for key in ("direction", "shear") if key in stated}
     if "kind" in stated and (wind["kind"], found["kind"]) == ("turbulent", "table"):
         kept["kind"] = "turbulent"
+    elif "kind" in stated and str(wind["kind"]).casefold() != found["kind"]:
+        tell(f"wind.kind has no effect, because the wind comes from {file}.")
     return wind | {"table": [], "file": None, "columns": {}} | found | kept
 
 
@@ -158,6 +182,8 @@ def _anchored(case: Case, folder: Path, source: object) -> Case:
         "campaign": _anchored_campaign(case, folder, source),
     }
     if is_farm_deck(deck):  # FAST.Farm's own files have the wind along x, which is east
+        if case.wind.direction not in (0.0, 270.0):
+            tell("wind.direction has no effect, because a .fstf file has its wind along x.")
         sections["wind"] = case.wind.model_copy(update={"direction": 270.0})
     return case.model_copy(update=sections)
 

@@ -16,7 +16,7 @@ from rtctrl.discon._settings import ShellSettings
 from rtctrl.farm.strategies._catalogue import option_sections
 from rtctrl.files._names import suggestion
 from rtctrl.files._yaml import apply_overrides
-from rtctrl.study.case._schema import Case
+from rtctrl.study.case._schema import Case, fitted_intervals
 
 CONTROLLER_KEYS = tuple(field.key for field in fields(Parameters))
 
@@ -45,6 +45,9 @@ def overridden(case: Case, overrides: Mapping[str, Any]) -> dict[str, Any]:
     data = case.model_dump(mode="json")
     given = {full_key(key): plain(value) for key, value in overrides.items()}
     _forget_replaced(data, given)
+    for (name, key), usual in fitted_intervals(case).items():
+        if data[name][key] == usual:  # so that it follows a new step
+            del data[name][key]
     for key, value in given.items():
         prefix = next((start for start in _DOTTED_SECTIONS if key.startswith(start)), None)
         if prefix is None:
@@ -94,7 +97,8 @@ def _hint(key: str) -> str:
 
 def _refuse_value_for_section(key: str, value: Any) -> None:
     inside = [known for known in _case_keys() if known.startswith(f"{key}.")]
-    if inside and value is not None and not isinstance(value, dict):
+    is_file = key == "lifetime.rose" and isinstance(value, str)
+    if inside and not (value is None or isinstance(value, dict) or is_file):
         raise InputError(f"--set {key}: is a section. Name one of: {', '.join(inside)}.")
 
 
@@ -122,6 +126,8 @@ def _forget_replaced(data: dict[str, Any], given: Mapping[str, Any]) -> None:
         data["layout"]["names"] = []
     if "wakes.expansion" in given or ("farm.wake_expansion" in given and data["lifetime"]):
         data["wakes"]["model"] = "frandsen"
+    if data["lifetime"] and given.get("lifetime.rose"):
+        data["lifetime"] |= {"wind_file": None, "columns": {}, "day_first": None}
     if "wind.turbulence_class" in given:
         data["wind"]["intensity"] = None
     if given.get("wind.kind", "table") != "table" or "wind.file" in given:

@@ -1,9 +1,11 @@
 """What a case file holds."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from rtctrl._errors import InputError
 from rtctrl.criteria._criterion import Criterion
 from rtctrl.farm._settings import FarmSettings
 from rtctrl.files._settings import Settings
@@ -31,7 +33,10 @@ def flatten(settings: Any) -> Any:
     flat: dict[str, Any] = {}
     for key, value in settings.items():
         inner = flatten(value) if isinstance(value, dict) else {"": value}
-        flat |= {f"{key}.{rest}".rstrip(".").casefold(): item for rest, item in inner.items()}
+        for rest, item in inner.items():
+            if (dotted := f"{key}.{rest}".rstrip(".").casefold()) in flat:
+                raise InputError(f"the key '{dotted}' is given twice")
+            flat[dotted] = item
     return flat
 
 
@@ -94,7 +99,8 @@ class OutputSettings(Settings):
     """What the results folder holds beside the summary and the resolved case."""
 
     step: Annotated[float, Field(ge=MIN_STEP, le=3600)] = 0.05
-    """Time between samples, s. DELs are counted on them, so a coarse step misses cycles."""
+    """Time between samples, s. DELs are counted on them, so a coarse step misses cycles. The
+    default is fitted to a whole multiple of `step`."""
     series: bool = True
     """Keep the time series. If false, a long run needs no disk space."""
     report: bool = True
@@ -248,3 +254,17 @@ class Case(Settings):
         demands = (farm.reserve, farm.power, farm.limit, farm.ramp_up, farm.frequency)
         asked = any(demand is not None for demand in demands)
         return farm.dispatches and (asked or farm.strategy != "even")
+
+
+def fitted_intervals(case: Case) -> dict[tuple[str, str], float]:
+    """By section and key, the defaults that must hold a whole number of the case's steps."""
+
+    def fitted(interval: float, applies: bool) -> float:
+        steps = max(math.floor(interval / case.step + 1e-6), 1)
+        return round(steps * case.step, 12) if applies else interval
+
+    is_ours = case.engine == "builtin"
+    return {
+        ("output", "step"): fitted(OutputSettings().step, is_ours),
+        ("farm", "period"): fitted(FarmSettings().period, is_ours and case.has_farm_control),
+    }

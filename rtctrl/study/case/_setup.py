@@ -45,18 +45,12 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         for name, (x, y), label in zip(names, positions.tolist(), labels, strict=True)
     )
     check_clearance(positions, np.array([site.turbine.diameter for site in sites]), case.name)
-    steps = case.output.step / case.step
-    if steps < 0.5 or not math.isclose(steps, round(steps)):
-        raise InputError(
-            f"{case.name}: output.step: is {case.output.step:g} s, which is no whole multiple of "
-            f"step ({case.step:g} s). Set it to {max(round(steps), 1) * case.step:g}."
-        )
     return Scenario(
         sites,
         wind_at_rotor(case.wind, sites[0].turbine),
         case.wakes,
         duration=case.duration,
-        step=case.step,
+        step=_step(case),
         output_step=case.output.step,
         seed=case.seed,
         start=case.start,
@@ -65,6 +59,18 @@ def make_scenario(case: Case, scratch: Path) -> Scenario:
         sensors=case.sensors,
         plant=case.plant,
         initial=case.initial,
+    )
+
+
+def _step(case: Case) -> float:
+    steps = case.output.step / case.step
+    if steps >= 0.5 and math.isclose(steps, round(steps)):
+        return case.step
+    if case.engine == "openfast":  # it has its own step, so ours must not stand in the way
+        return case.output.step / math.ceil(steps)
+    raise InputError(
+        f"{case.name}: output.step: is {case.output.step:g} s, which is no whole multiple of "
+        f"step ({case.step:g} s). Set it to {max(round(steps), 1) * case.step:g}, or change step."
     )
 
 

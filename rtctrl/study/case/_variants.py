@@ -11,6 +11,7 @@ from typing import Any
 from rtctrl._errors import InputError
 from rtctrl.farm.strategies._catalogue import load_strategy
 from rtctrl.study.case._file import change_case
+from rtctrl.study.case._idle import tell_idle
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_scenario
 from rtctrl.turbine._description import CONTROLLER_DATA
@@ -25,10 +26,11 @@ class Variant:
     case: Case
 
 
-def make_variants(case: Case) -> list[Variant]:
+def make_variants(case: Case, except_for: str = "") -> list[Variant]:
     """Every combination of the controllers, strategies and other values in `case.campaign`.
 
     Each is checked now, so that a slip in the last does not wait for all the others to run.
+    A setting with no effect on any gets a warning, unless it fits a pattern of `except_for`.
     """
     if case.lifetime:
         raise InputError(
@@ -52,11 +54,13 @@ def make_variants(case: Case) -> list[Variant]:
         label = ", ".join(_word(key, value, axes[key]) for key, value in settings.items())
         variants.append(Variant(label or case.name, settings, _varied(case, settings)))
     with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
+        made = []
         for variant in variants:
-            make_scenario(variant.case, Path(scratch))
+            made.append((variant.case, make_scenario(variant.case, Path(scratch))))
             if variant.case.has_farm_control:
                 farm = variant.case.farm
                 load_strategy(farm.strategy, farm.options, case.name)
+    tell_idle(made, except_for)
     return variants
 
 

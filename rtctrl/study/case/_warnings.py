@@ -6,8 +6,8 @@ import numpy as np
 
 from rtctrl.openfast.decks._rosco_file import actuator_warnings
 from rtctrl.scenario._scenario import Scenario, may_yaw
-from rtctrl.scenario._settings import History, WindSettings
-from rtctrl.study.case._schema import Case, is_farm_deck
+from rtctrl.scenario._settings import History
+from rtctrl.study.case._schema import Case
 from rtctrl.tuning._shipped import default_warnings
 
 # Six samples a period of the fastest mode that matters, the drivetrain's near 1.7 Hz.
@@ -25,7 +25,7 @@ def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
 
 def case_warnings(case: Case, scenario: Scenario) -> list[str]:
     warnings = [*controller_warnings(case, scenario), *_tables(case), *_powers(case, scenario)]
-    warnings += [*_unused_wind(case), *_turning_wind(case, scenario)]
+    warnings += _turning_wind(case, scenario)
     if case.output.step > _COARSEST_OUTPUT and any(case.fatigue.slopes.values()):
         warnings.append(
             f"DELs are counted on samples {case.output.step:g} s apart, so they miss fast cycles "
@@ -59,20 +59,6 @@ def _powers(case: Case, scenario: Scenario) -> Iterator[str]:
                 f"farm.{key} is at most {most:g} W, and the farm is rated at {rated / 1e6:g} MW. "
                 "Give it in watts, or put the unit into the file's header, as in power_MW."
             )
-
-
-def _unused_wind(case: Case) -> Iterator[str]:
-    wind, usual = case.wind, WindSettings()
-    if case.engine == "openfast" and is_farm_deck(case.openfast.deck):
-        keys, giver = ["kind", "shear"], "the .fstf file"
-    elif wind.kind in ("table", "field"):
-        keys, giver = ["shear"] * bool(wind.file), f"the {wind.kind}"
-    else:
-        return
-    # A bundled case states a speed of its own, which a file then replaces as it should.
-    keys += ["speed"] * bool(case.campaign.winds)
-    if changed := [f"wind.{key}" for key in keys if getattr(wind, key) != getattr(usual, key)]:
-        yield f"The wind comes from {giver}, so {' and '.join(changed)} had no effect."
 
 
 def _turning_wind(case: Case, scenario: Scenario) -> Iterator[str]:

@@ -5,9 +5,11 @@ from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
+from rtctrl.files._notices import collected
 from rtctrl.files._text import StrPath
 from rtctrl.openfast._reference import find_rosco
 from rtctrl.study.case._file import change_case, load_case
+from rtctrl.study.case._idle import tell_other_commands
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._variants import Variant, make_variants, sweep_settings
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, slug, write_resolved_case
@@ -16,6 +18,7 @@ from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading
 from rtctrl.study.run._run import run_case, with_engine
 
 MAX_COMPARED = 12
+_UNUSED = "verify.* campaign.* !campaign.controllers !campaign.strategies !campaign.vary*"
 
 
 def compare(
@@ -38,8 +41,10 @@ def compare(
     from rtctrl.study.compare._report import compare_report
 
     sweep = sweep_settings(vary, controllers=controllers, strategies=strategies)
-    loaded = _with_baseline(load_case(case, with_engine(settings, engine) | sweep))
-    variants = make_variants(loaded)
+    with collected() as told:
+        loaded = _with_baseline(load_case(case, with_engine(settings, engine) | sweep))
+        variants = make_variants(loaded)
+        tell_other_commands(settings or {}, _UNUSED, "compare")
     if not 2 <= len(variants) <= MAX_COMPARED:
         raise InputError(
             f"{loaded.name}: compare takes 2 to {MAX_COMPARED} variants, not {len(variants)}. "
@@ -54,6 +59,7 @@ def compare(
             stage = _labelled(progress or no_progress, variant.label, index, len(variants))
             runs[variant.label] = run_case(variant.case, place, stage)
         summary = _summarise(loaded, variants, [one for one, _ in runs.values()])
+        summary["warnings"] += told
         write_summary(folder / SUMMARY_FILE, summary)
         if loaded.output.report:
             compare_report(loaded, summary, runs, folder).write(folder / REPORT_FILE)

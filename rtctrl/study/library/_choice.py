@@ -1,6 +1,5 @@
 """From a turbine, a controller and settings by key to all that a library is given."""
 
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,10 +9,12 @@ from rtctrl.core._declare import fields
 from rtctrl.core._parameters import Parameters
 from rtctrl.discon._settings import ShellSettings, split_overrides
 from rtctrl.files._names import match_name
+from rtctrl.files._notices import tell
 from rtctrl.files._text import StrPath
 from rtctrl.study.case._file import is_case_file, load_case, located_controller, names_library
 from rtctrl.study.case._schema import ControllerSettings
 from rtctrl.tuning._add_on import add_on_parameters
+from rtctrl.tuning._idle import idle_controller_settings, idle_keys, idle_warnings
 from rtctrl.tuning._parameters import FIELDS_BY_KEY, controller_parameters
 from rtctrl.tuning._shipped import default_warnings
 from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
@@ -48,13 +49,23 @@ def choose(
         inner = ControllerSettings(name=str(controller), procedure=shell.wrap_procedure)
         inner = located_controller(inner, Path(), "--controller")
         parameters = add_on_parameters(loaded, inner.name, core)
+        for line in idle_warnings(idle_keys(parameters, core) | _idle_shell(shell, given)):
+            tell(line)
         return Choice(loaded.name, parameters, shell, inner, loaded.deck)
     if "wrap.procedure" in given:
         raise InputError(f"wrap.procedure: is for a library, and the controller is {controller}.")
     parameters = controller_parameters(loaded, controller, core)
-    for line in default_warnings(loaded, controller):
-        warnings.warn(line, stacklevel=3)
+    idle = idle_controller_settings(loaded, controller, core, parameters)
+    idle |= _idle_shell(shell, given)
+    for line in (*default_warnings(loaded, controller), *idle_warnings(idle)):
+        tell(line)
     return Choice(loaded.name, parameters, shell)
+
+
+def _idle_shell(shell: ShellSettings, keys: Mapping[str, Any]) -> dict[str, str]:
+    of_link = (field.key for field in fields(ShellSettings) if field.key.startswith("link."))
+    idle = (key for key in of_link if key in keys and key != "link.mode")
+    return dict.fromkeys(idle, "link.mode is off") if shell.link_mode == "off" else {}
 
 
 def _from_case(path: StrPath) -> tuple[str, dict[str, Any]]:

@@ -1,50 +1,69 @@
 """A wind rose from a CSV file: Weibull parameters by sector, or frequencies by speed."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
+from rtctrl.files._notices import tell
 from rtctrl.files._tables import Table, read_table
 from rtctrl.scenario._wind_columns import ColumnFinder
 
 _FREQUENCY = ("frequency", "freq", "freq_val", "f", "probability", "p", "share", "weight")
 _SCALE = ("weibull_scale", "weibull_a", "weibull a", "weibull-a", "scale", "a", "c")
 _SHAPE = ("weibull_shape", "weibull_k", "weibull k", "weibull-k", "shape", "k")
-_SHAPES = (0.5, 20.0)
+_FEWEST_SECTORS = 4
 
 
 def read_rose(path: Path) -> dict[str, Any]:
     """The section `lifetime.rose`."""
     table = read_table(path)
     columns = ColumnFinder(table)
-    bearing = table.find("sector", quantity="angle") if not columns.find("direction") else None
-    directions = np.round(table.measure(bearing or columns.require("direction"), "angle"), 6) % 360
-    often = table.numbers(_column(table, table.find(*_FREQUENCY, quantity="share"), "frequency"))
-    centres, sector = np.unique(directions, return_inverse=True)
-    if np.abs(np.diff(centres) - 360 / len(centres)).max(initial=0.0) > 0.51:
+    numbered = None if columns.find("direction") else table.find("sector", quantity="angle")
+    bearing = numbered or columns.require("direction")
+    frequency = _column(table, table.find(*_FREQUENCY, quantity="share"), "frequency")
+    stated, often = np.round(table.measure(bearing, "angle"), 6), table.numbers(frequency)
+    for row in np.flatnonzero(often < 0)[:1]:
         raise InputError(
-            f"{path}: its {len(centres)} directions are not evenly spread over 360 deg. Give the "
+            f"{path}, line {table.line_numbers[row]}: has a frequency of {often[row]:g}. Write 0 "
+            "where there is no wind."
+        )
+    centres, sector = np.unique(stated % 360, return_inverse=True)
+    _check_sectors(path, stated, centres)
+    rose = {"frequency": np.bincount(sector, often).tolist(), "first_direction": float(centres[0])}
+    if (scale := table.find(*_SCALE, quantity="speed")) is None:
+        speed = _column(table, columns.find("speed"), "weibull_scale")
+        table.tell_unused(bearing, frequency, speed)
+        speeds, column = np.unique(table.measure(speed, "speed"), return_inverse=True)
+        bins = np.zeros((len(centres), len(speeds)))
+        np.add.at(bins, (sector, column), often)  # rows may differ in turbulence alone
+        return rose | {"speeds": speeds.tolist(), "speed_frequency": bins.tolist()}
+    if len(centres) < len(stated):
+        raise InputError(f"{path}: lists a direction twice. Give each sector one row.")
+    shape, order = _column(table, table.find(*_SHAPE), "weibull_shape"), np.argsort(sector)
+    table.tell_unused(bearing, frequency, scale, shape)
+    return rose | {
+        "weibull_scale": table.measure(scale, "speed")[order].tolist(),
+        "weibull_shape": table.numbers(shape)[order].tolist(),
+    }
+
+
+def _check_sectors(path: Path, stated: Array, centres: Array) -> None:
+    count = len(centres)
+    if np.abs(np.diff(centres) - 360 / count).max(initial=0.0) > 0.51:
+        raise InputError(
+            f"{path}: its {count} directions are not evenly spread over 360 deg. Give the "
             "centre of every sector in degrees, with a frequency of 0 where there is no wind."
         )
-    if (scale := table.find(*_SCALE, quantity="speed")) is None:
-        speeds = table.measure(_column(table, columns.find("speed"), "weibull_scale"), "speed")
-        fits = [_fit(speeds[sector == at], often[sector == at]) for at in range(len(centres))]
-    elif len(centres) < len(directions):
-        raise InputError(f"{path}: lists a direction twice. Give each sector one row.")
-    else:
-        shapes = table.numbers(_column(table, table.find(*_SHAPE), "weibull_shape"))
-        fits = np.column_stack([table.measure(scale, "speed"), shapes])[np.argsort(sector)].tolist()
-    return {
-        "frequency": np.bincount(sector, often).tolist(),
-        "weibull_scale": [fit[0] for fit in fits],
-        "weibull_shape": [fit[1] for fit in fits],
-        "first_direction": float(centres[0]),
-    }
+    if len(np.unique(stated)) > count:
+        raise InputError(f"{path}: lists a direction twice, as 0 and 360. Keep one of the two.")
+    if count < _FEWEST_SECTORS:
+        tell(
+            f"{path}: the wind of each direction is spread over {360 / count:.0f} deg. For "
+            "narrower sectors, add directions with a frequency of 0."
+        )
 
 
 def _column(table: Table, found: str | None, name: str) -> str:
@@ -54,19 +73,3 @@ def _column(table: Table, found: str | None, name: str) -> str:
             "either weibull_scale and weibull_shape or a speed."
         )
     return found
-
-
-def _fit(speeds: Array, often: Array) -> list[float]:
-    """The Weibull scale and shape with the same mean speed and the same mean of its cube."""
-    if often.min() < 0 or speeds.min() < 0:
-        raise InputError("lifetime.rose: has a negative speed or frequency. Correct the file.")
-    if not often @ speeds > 0:
-        return [1.0, 2.0]
-    mean, cube = (float(np.average(speeds**power, weights=often)) for power in (1, 3))
-
-    def excess(shape: float) -> float:
-        return math.gamma(1 + 3 / shape) / math.gamma(1 + 1 / shape) ** 3 - cube / mean**3
-
-    inside = excess(_SHAPES[0]) > 0 > excess(_SHAPES[1])
-    shape = float(brentq(excess, *_SHAPES)) if inside else _SHAPES[excess(_SHAPES[1]) >= 0]
-    return [mean / math.gamma(1 + 1 / shape), shape]

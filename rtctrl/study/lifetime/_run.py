@@ -1,5 +1,6 @@
 """Running a case that has a `lifetime:` section into a results folder."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,8 +31,8 @@ _GIGAWATT_HOUR = 3.6e12  # J
 _UNBALANCED = ("none", "even")
 
 
-def run_lifetime(case: Case, folder: Path, progress: Progress) -> Summary:
-    """Fill `folder`, and return the summary."""
+def run_lifetime(case: Case, folder: Path, progress: Progress, told: Sequence[str]) -> Summary:
+    """Fill `folder`, and return the summary, whose warnings include what was `told` before."""
     settings = case.lifetime
     assert settings is not None
     _check(case)
@@ -39,7 +40,7 @@ def run_lifetime(case: Case, folder: Path, progress: Progress) -> Summary:
     strategy = Balance(_farm(case, settings), **options)
     climate = make_climate(settings, case.seed)
     study = LifetimeStudy(settings, strategy, climate)
-    notes = [*climate.notes, *_unused(case)]
+    notes = [*climate.notes, *told]
     if strategy.resumed_from:
         notes.append(f"Resumed after {len(study.years)} years from {strategy.resumed_from}.")
     total = settings.conventional_years + settings.balanced_years
@@ -83,17 +84,6 @@ def _check(case: Case) -> None:
         )
 
 
-def _unused(case: Case) -> list[str]:
-    """A note on settings that were changed to no effect."""
-    usual = Case()
-    keys = [k for k in ("duration", "wind", "controller") if getattr(case, k) != getattr(usual, k)]
-    demands = ("reserve", "power", "limit", "frequency")
-    keys += [f"farm.{key}" for key in demands if getattr(case.farm, key) is not None]
-    if not keys:
-        return []
-    return [f"A lifetime study does not use {', '.join(keys)}: its settings are under lifetime."]
-
-
 def _farm(case: Case, settings: LifetimeSettings) -> Farm:
     sheet = settings.data_sheet
     main: Turbine | Curves = (
@@ -101,8 +91,9 @@ def _farm(case: Case, settings: LifetimeSettings) -> Farm:
         if sheet
         else load_turbine(case.turbine, case.turbine_settings)
     )
-    names = case.layout.turbine_types("")
-    kinds = {name: load_turbine(name) if name else main for name in set(names)}
+    own = "" if sheet else case.turbine
+    names = case.layout.turbine_types(own)
+    kinds = {name: main if name == own else load_turbine(name) for name in set(names)}
     turbines = [kinds[name] for name in names]
     farm = Farm(
         case.layout.positions(main.diameter),

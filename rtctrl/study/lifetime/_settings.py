@@ -20,20 +20,37 @@ def _same_length(section: Settings, *names: str) -> None:
 
 
 class Rose(Settings):
-    """Equal sectors, clockwise, from the one that is centred on `first_direction`."""
+    """Equal sectors, clockwise, from the one that is centred on `first_direction`.
+
+    The speed in a sector has either a Weibull distribution or bins.
+    """
 
     frequency: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=360)]
     """How often the wind is in each sector, in any unit."""
-    weibull_scale: tuple[Annotated[float, Field(gt=0, le=50)], ...]
+    weibull_scale: tuple[Annotated[float, Field(gt=0, le=50)], ...] = ()
     """Weibull scale of each sector, m/s."""
-    weibull_shape: tuple[Annotated[float, Field(ge=0.5, le=20)], ...]
+    weibull_shape: tuple[Annotated[float, Field(ge=0.5, le=20)], ...] = ()
     """Weibull shape of each sector."""
     first_direction: Annotated[float, Field(ge=0, lt=360)] = 0.0
     """Centre of the first sector, deg clockwise from north."""
+    speeds: Annotated[tuple[Annotated[float, Field(ge=0, le=90)], ...], Field(max_length=1000)] = ()
+    """The speed of each bin, m/s."""
+    speed_frequency: tuple[tuple[NonNegative, ...], ...] = ()
+    """One row for each sector: how often its wind has each of `speeds`, in any unit."""
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        _same_length(self, "frequency", "weibull_scale", "weibull_shape")
+        if not (self.speeds or self.speed_frequency):
+            _same_length(self, "frequency", "weibull_scale", "weibull_shape")
+        elif self.weibull_scale or self.weibull_shape:
+            raise ValueError("give either Weibull parameters or speeds, not both")
+        else:
+            _same_length(self, "frequency", "speed_frequency")
+            for often, row in zip(self.frequency, self.speed_frequency, strict=True):
+                if len(row) != len(self.speeds) or (often and not any(row)):
+                    raise ValueError(
+                        "each row of speed_frequency needs a value for each of speeds, not all 0"
+                    )
         if not any(self.frequency):
             raise ValueError("at least one frequency must be above 0")
         return self

@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from rtctrl._arrays import Array
 from rtctrl._errors import InputError
 from rtctrl.files._dates import parse_times
-from rtctrl.files._numbers import decimal_marks, parse_number
+from rtctrl.files._numbers import decimal_marks, is_mark, parse_number
 from rtctrl.files._tables import Table, read_table
+from rtctrl.files._times import time_columns
 from rtctrl.files._units import Quantity
 from rtctrl.scenario._wind_columns import ColumnFinder
 from rtctrl.study.lifetime._settings import LifetimeSettings, Rose
 
 _MAX_ROWS = 20_000_000
-_MAX_SPEED = 90.0  # m/s; loggers mark a gap with 99.9, 999 or 9999
-_GAPS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
+_MAX_SPEED = 90.0  # m/s
+_GAPS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "inf", "-inf"}
 
 
 class Climate(Protocol):
@@ -37,12 +38,27 @@ class RoseClimate:
     def year(self, index: int, steps: int) -> Array:
         rose, random = self.rose, np.random.default_rng([self.seed, index])
         sectors = len(rose.frequency)
-        sector = random.choice(sectors, steps, p=np.array(rose.frequency) / sum(rose.frequency))
+        shares = np.array(rose.frequency) / sum(rose.frequency)
+        if rose.speeds:
+            sector, column = _deal_bins(shares, np.array(rose.speed_frequency), steps, random)
+        else:
+            sector = random.choice(sectors, steps, p=shares)
         direction = (sector + random.uniform(-0.5, 0.5, steps)) * 2 * np.pi / sectors
         direction += np.radians(rose.first_direction)
-        shape = np.take(rose.weibull_shape, sector)
-        speed = np.take(rose.weibull_scale, sector) * random.weibull(shape)
+        if rose.speeds:
+            speed = np.take(rose.speeds, column)
+        else:
+            shape = np.take(rose.weibull_shape, sector)
+            speed = np.take(rose.weibull_scale, sector) * random.weibull(shape)
         return np.column_stack([speed, direction, np.full(steps, self.turbulence)])
+
+
+def _deal_bins(shares: Array, bins: Array, steps: int, random: np.random.Generator) -> Any:
+    """Each step's sector and speed bin. Every bin gets its share of the year, to within a step."""
+    totals = bins.sum(axis=1, keepdims=True)
+    reached = np.cumsum(shares[:, None] * bins / np.where(totals > 0, totals, 1.0))
+    places = (random.permutation(steps) + random.uniform()) / steps * reached[-1]
+    return np.divmod(np.searchsorted(reached, places, side="right"), bins.shape[1])
 
 
 @dataclass
@@ -67,28 +83,34 @@ def read_wind(path: Path, settings: LifetimeSettings) -> MeasuredClimate:
     if len(table) > _MAX_ROWS:
         raise InputError(f"{path}: has over {_MAX_ROWS} rows. Average it to ten minutes.")
     columns = ColumnFinder(table, settings.columns, "lifetime.columns")
-    stamps = (
-        table.texts(settings.columns.time) if settings.columns.time else _stamps(table, columns)
-    )
+    timing = [table.match(settings.columns.time)] if settings.columns.time else _timing(columns)
+    if len(timing) == 1:
+        timing = time_columns(table, timing[0])
+    stamps = [" ".join(parts) for parts in zip(*map(table.cells, timing), strict=True)]
     remedy = "Set lifetime.day_first to true or false."
     times = parse_times(stamps, table.line_numbers, path, settings.day_first, remedy)
-    speed = _measure(table, columns.require("speed"), "speed")
-    direction = _measure(table, columns.require("direction"), "angle")
+    used = [columns.require("speed"), columns.require("direction")]
+    speed, direction = _measure(table, used[0], "speed"), _measure(table, used[1], "angle")
     good = (speed >= 0) & (speed <= _MAX_SPEED) & (direction >= -180) & (direction <= 360.001)
     if np.unique(times[good]).size < 2:
         raise InputError(f"{path}: needs a wind speed and direction at two or more times.")
-    turbulence = _turbulence(table, columns, speed)
-    turbulence = np.where((turbulence >= 0) & (turbulence < 0.99), turbulence, settings.turbulence)
-    rows = np.column_stack([speed, np.radians(direction), turbulence])
+    turbulence, origin = _turbulence(table, columns, speed)
+    known = (turbulence >= 0) & (turbulence < 0.99)
+    rows = np.column_stack(
+        [speed, np.radians(direction), np.where(known, turbulence, settings.turbulence)]
+    )
     record = _resample(times[good], rows[good], settings.step)
-    notes = [
-        f"The wind is {len(record) * settings.step / 86400:.1f} days of {path.name}, repeated."
-    ]
-    if not good.all():
-        notes.append(
-            f"{np.sum(~good)} of its {good.size} rows had no valid wind and were left out."
-        )
-    return MeasuredClimate(record, notes)
+    days, span = len(record) * settings.step / 86400, np.ptp(times) / 86400
+    lacking, repeated = np.sum(good & ~known), good.sum() - np.unique(times[good]).size
+    notes = {
+        f"The wind is {days:.1f} days of {path.name}, repeated. Speed and direction are from "
+        f"'{used[0]}' and '{used[1]}', and turbulence from {origin or 'lifetime.turbulence'}.": 1,
+        f"{np.sum(~good)} of its {good.size} rows had no valid wind and were left out.": any(~good),
+        f"It spans {span:.1f} days, and its gaps were closed up.": days < 0.95 * span,
+        f"{lacking} rows had no valid turbulence and got lifetime.turbulence.": origin and lacking,
+        f"{repeated} rows repeat a time, and were averaged with the others of that time.": repeated,
+    }
+    return MeasuredClimate(record, [note for note, holds in notes.items() if holds])
 
 
 def _resample(times: Array, rows: Array, step: float) -> Array:
@@ -106,12 +128,10 @@ def _resample(times: Array, rows: Array, step: float) -> Array:
     return means[(np.arange(steps) * step / span).astype(int)]
 
 
-def _stamps(table: Table, columns: ColumnFinder) -> list[str]:
-    """Date and time from one column or two."""
-    date, time = columns.find("date"), columns.find("time")
-    if date is None or time is None:
-        return table.texts(date or columns.require("time"))
-    return [" ".join(pair) for pair in zip(table.texts(date), table.texts(time), strict=True)]
+def _timing(columns: ColumnFinder) -> list[str]:
+    """Date and time are in one column or two."""
+    found = [name for name in (columns.find("date"), columns.find("time")) if name]
+    return found or [columns.require("time")]
 
 
 def _measure(table: Table, column: str, quantity: Quantity) -> Array:
@@ -127,15 +147,20 @@ def _measure(table: Table, column: str, quantity: Quantity) -> Array:
                 f"{table.source}, line {table.line_numbers[cells.index(cell)]}, column '{column}': "
                 f"'{cell[:40]}' is not a number like the others. Correct it, or leave it empty."
             )
-    return table.scale(column, quantity) * np.array([numbers[cell] for cell in cells], dtype=float)
+    values = np.array([numbers[cell] for cell in cells], dtype=float)
+    marked = is_mark(values)
+    if quantity == "angle":  # 99.9 is a bearing, and so is -99 among other negative ones
+        marked &= (values < 0) & ~np.any((values < 0) & ~marked)
+    return table.scale(column, quantity) * np.where(marked, np.nan, values)
 
 
-def _turbulence(table: Table, columns: ColumnFinder, speed: Array) -> Array:
-    """NaN where the file gives none."""
+def _turbulence(table: Table, columns: ColumnFinder, speed: Array) -> tuple[Array, str]:
+    """NaN where the file gives none; and words for where it comes from."""
     if deviation := columns.find("deviation"):
-        return _measure(table, deviation, "speed") / np.maximum(speed, 0.1)
+        return _measure(table, deviation, "speed") / np.maximum(speed, 0.1), f"'{deviation}'"
     if (column := columns.find("turbulence")) is None:
-        return np.full(len(table), np.nan)
+        return np.full(len(table), np.nan), ""
     values = _measure(table, column, "share")
-    known = values[(values >= 0) & (values < 99)]
-    return values / 100 if known.size and np.median(known) > 1 else values
+    if (known := values[values >= 0]).size and np.median(known) > 1:
+        return values / 100, f"'{column}', read as per cent"
+    return values, f"'{column}'"

@@ -1,15 +1,17 @@
 """Running one case into a results folder."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
 from rtctrl.criteria._criterion import judge_files, turbine_files
+from rtctrl.files._notices import collected
 from rtctrl.files._text import StrPath
 from rtctrl.study.case._file import load_case
+from rtctrl.study.case._idle import tell_idle, tell_other_commands
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_scenario
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
@@ -36,31 +38,43 @@ def run(
     controller setting by its dotted key. `progress` is called with a label and the fraction done.
     """
     chosen = {} if controller is None else {"controller": str(controller)}
-    loaded = load_case(case, chosen | with_engine(settings, engine))
+    with collected() as told:
+        loaded = load_case(case, chosen | with_engine(settings, engine))
+        tell_other_commands(settings or {}, "campaign.* verify.*", "run")
+        if loaded.lifetime:
+            tell_idle([(loaded, None)])
     kind = "lifetime" if loaded.lifetime else "run"
     with results_folder(out, loaded.name, kind, overwrite) as (folder, target):
         if loaded.lifetime:
             from rtctrl.study.lifetime._run import run_lifetime
 
-            summary = run_lifetime(loaded, folder, progress or no_progress)
+            summary = run_lifetime(loaded, folder, progress or no_progress, told)
         else:
-            summary, _ = run_case(loaded, folder, progress or no_progress)
+            summary, _ = run_case(loaded, folder, progress or no_progress, told)
     return Results(target, summary)
 
 
-def run_case(case: Case, folder: Path, progress: Progress) -> tuple[Summary, Recording]:
-    """Fill `folder`. A run that ends early writes what it has, and then raises the cause."""
+def run_case(
+    case: Case, folder: Path, progress: Progress, told: Sequence[str] | None = None
+) -> tuple[Summary, Recording]:
+    """Fill `folder`. A run that ends early writes what it has, and then raises the cause.
+
+    `told` is what reading the case has told, if this is the only run of the case.
+    """
     progress("Preparing", 0.0)
     if case.duration - case.statistics_start < 2 * case.output.step:
         raise InputError(
             f"{case.name}: duration: {case.duration:g} s leaves too few samples at an output.step "
             f"of {case.output.step:g} s. Lengthen the one or shorten the other."
         )
-    with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch, collected() as notices:
         scenario = make_scenario(case, Path(scratch))
+        if told is not None:
+            tell_idle([(case, scenario)])
         write_resolved_case(case, folder)
         recording = record_run(case, scenario, folder, progress)
     summary = summarise(case, scenario, recording)
+    summary["warnings"] += [*(told or ()), *notices]
     if case.criteria and summary["complete"]:
         _judge(case, summary, turbine_files(folder, len(scenario.sites)))
     if summary["turbines"] or (folder / "T1.outb").exists():

@@ -53,7 +53,7 @@ def make_plan(case: Case, turbine: Turbine) -> Plan:
     rated = round(SteadyRotor(turbine).rated_wind, 1)
     reference = case.wind.reference_speed
     basis = Basis(operation.cut_in, rated, operation.cut_out, reference, seeds, wanted.quick)
-    variants = make_variants(case)
+    variants = make_variants(case, except_for="wind.* transient")
     bases = {each.label: _single(each.case, turbine) for each in variants}
     files = {label: file_digests(base) for label, base in bases.items()}
     runs, skipped = [], []

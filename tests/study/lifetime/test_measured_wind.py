@@ -109,3 +109,16 @@ def test_a_rose_gives_its_sectors_and_weibull_means():
     assert east.mean() == pytest.approx(0.75, abs=0.01)
     assert speed[east].mean() == pytest.approx(12, rel=0.02)
     assert speed[~east].mean() == pytest.approx(4 * np.sqrt(np.pi), rel=0.02)
+
+
+def test_marks_that_could_pass_for_wind_are_gaps_and_guesses_are_told(tmp_path):
+    rows = ["36,90,10", "99.9,90,10", "36,-99,10", "36,99.9,-999"]
+    lines = [f"2010-01-01 0{hour}:00,{row}" for hour, row in enumerate(rows)]
+    found = climate(tmp_path, "\n".join(["time,speed_kmh,direction,TI", *lines]))
+    assert np.unique(found.record, axis=0) == pytest.approx(
+        np.array([[10, np.pi / 2, 0.1], [10, np.radians(99.9), 0.08]])
+    )
+    notes = " ".join(found.notes)
+    assert all(
+        words in notes for words in ("as per cent", "2 of its 4", "1 rows had no valid turb")
+    )
