@@ -132,6 +132,8 @@ def _default(field) -> str:
         return ""
     if isinstance(value, dict):
         return "`{" + ", ".join(f"{key}: {item:g}" for key, item in value.items()) + "}`"
+    if isinstance(value, tuple) and all(isinstance(item, float) for item in value):
+        return "`[" + ", ".join(f"{item:g}" for item in value) + "]`"
     return f"`{value:g}`" if isinstance(value, float) else f"`{dump_yaml([value]).strip()[1:-1]}`"
 
 

@@ -28,7 +28,17 @@ EXTREMES_FILE = "extremes.csv"
 _SIGNS = {TABLE_FILE: "variant,case,condition,seed,", EXTREMES_FILE: "Load,State,Controller,"}
 _IEC_SHEAR = 0.2
 _CLASSES = ("wind.iec_class", "wind.turbulence_class")
-_OWN_SECTIONS = ("wind", "duration", "transient", "seed", "start", "stops", "faults", "campaign")
+_OWN_SECTIONS = (
+    "wind",
+    "duration",
+    "transient",
+    "seed",
+    "start",
+    "initial",
+    "stops",
+    "faults",
+    "campaign",
+)
 # The runs warn of the stops and turns that their case is made for.
 _EXPECTED_WARNINGS = ("The supervisor stopped", "The wind turns")
 
@@ -94,6 +104,7 @@ def _load(
     # Every run starts from these, whatever the case itself would run.
     wind = case.wind.model_dump(include={"iec_class", "turbulence_class"}) | {"shear": _IEC_SHEAR}
     plain = {"wind": wind, "faults": [], "stops": [], "start": "steady", "seed": 1}
+    plain["initial"] = {}
     return change_case(case, plain, "verify")
 
 
