@@ -23,7 +23,7 @@ _CHANNELS = {
     "AeroDyn": "RtVAvgxh RtAeroFxh",
     "ServoDyn": "GenPwr GenTq",
     "ElastoDyn": "GenSpeed RotSpeed Azimuth BldPitch1 BldPitch2 RotTorq TwrBsMyt TTDspFA YawBrTAxp "
-    "TwrBsMxt YawBrTAyp NacYaw BldPitch3",
+    "TwrBsMxt YawBrTAyp NacYaw",
 }
 
 
@@ -117,6 +117,8 @@ def set_run(deck: Deck, scenario: Scenario) -> None:
     )
     for module, channels in _CHANNELS.items():
         deck.module(module).add_outputs(channels.split())
+    if deck.module("ElastoDyn").integer("NumBl") == 3:
+        deck.module("ElastoDyn").add_outputs(["BldPitch3"])
     if deck.uses("BeamDyn"):
         deck.module("BeamDyn").add_outputs(["RootMyr"])
     else:
