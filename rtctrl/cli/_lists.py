@@ -39,13 +39,14 @@ def parse_numbers(option: str, given: list[str] | None) -> list[float] | None:
 
 
 def parse_vary(given: list[str] | None) -> dict[str, list[Any]]:
-    """`--vary layout.spacing=3,5,10` as {"layout.spacing": [3, 5, 10]}."""
+    """`--vary layout.spacing=3,5,10` as {"layout.spacing": [3, 5, 10]}. A key may repeat."""
     from rtctrl.files._yaml import parse_yaml
 
-    vary = {}
+    vary: dict[str, list[Any]] = {}
     for text in given or []:
         key, _, values = (part.strip() for part in text.partition("="))
         if not (key and values):
             raise InputError(f"--vary {text}: write it as key=a,b, as in layout.spacing=3,5.")
-        vary[key] = parse_yaml(f"[{values}]", f"--vary {key}")
+        key = next((known for known in vary if known.casefold() == key.casefold()), key)
+        vary[key] = vary.get(key, []) + parse_yaml(f"[{values}]", f"--vary {key}")
     return vary

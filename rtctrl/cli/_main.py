@@ -2,6 +2,7 @@
 
 import _thread
 import atexit
+import copy
 import gc
 import signal
 import sys
@@ -30,7 +31,38 @@ from rtctrl.cli import (
 from rtctrl.cli._display import warn
 
 
+def _refuse_repeats(command: Any, ctx: Any, arguments: list[str]) -> None:
+    """The parser would keep the last value of an option that takes one, and drop the others."""
+    if isinstance(command, TyperGroup):
+        if arguments and arguments[0] in command.commands:
+            _refuse_repeats(command.commands[arguments[0]], ctx, arguments[1:])
+        return
+    listing = copy.copy(command)
+    listing.params = list(map(copy.copy, command.params))
+    single = [
+        each
+        for each in listing.params
+        if each.param_type_name == "option" and not (each.multiple or each.is_flag)
+    ]
+    for each in single:
+        each.multiple = True
+    # Other mistakes are left to the real parser.
+    parser = listing.make_parser(typer.Context(listing, parent=ctx, resilient_parsing=True))
+    given = parser.parse_args(list(arguments))[0]
+    for each in single:
+        values = given.get(each.name)
+        if isinstance(values, list) and len(set(values)) > 1:
+            raise InputError(
+                f"{each.opts[0]}: takes one value, and is given {' and '.join(values)}. Keep one, "
+                "or run the command once for each."
+            )
+
+
 class _Group(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        _refuse_repeats(self, ctx, args)
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: Any) -> Any:
         # typer would end silently, and the interrupt may tell where the results so far are.
         try:

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from rtctrl.cli._display import warn
+
 Case = Annotated[
     str,
     typer.Argument(
@@ -78,4 +80,11 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
     """The values of `--set` by key."""
     from rtctrl.files._yaml import parse_overrides  # not for --help, which must be quick
 
-    return parse_overrides(assignments or ())
+    found: dict[str, Any] = {}
+    for assignment in assignments or ():
+        ((key, value),) = parse_overrides([assignment]).items()
+        for earlier in [known for known in found if known.casefold() == key.casefold()]:
+            if found.pop(earlier) != value:
+                warn(f"--set {key}: is given twice, and the last value counts.")
+        found[key] = value
+    return found

@@ -6,10 +6,12 @@ import time
 from pathlib import Path
 
 import pytest
+import typer
 
 from rtctrl import InputError
 from rtctrl.cli._lists import parse_names, parse_numbers, parse_vary
-from rtctrl.cli._main import main
+from rtctrl.cli._main import app, main
+from rtctrl.cli._options import overrides
 
 QUICK = ["--set", "duration=20", "--set", "output.report=false"]
 
@@ -103,3 +105,27 @@ def test_the_reference_page_is_current():
     script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "make_reference.py"))
     current = script["PAGE"].read_text(encoding="utf-8") == script["reference"]()
     assert current, "Run: python docs/make_reference.py"
+
+
+def options_of(command, words=()):
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from options_of(inner, (*words, name))
+    for each in command.params:
+        if each.param_type_name == "option" and not (each.is_flag or each.multiple):
+            yield words, each.opts[0]
+
+
+def test_no_option_of_any_command_drops_a_value_in_silence(rtctrl):
+    single = list(options_of(typer.main.get_command(app)))
+    assert (("hil", "plant"), "--scenario") in single
+    for words, option in single:
+        status, _, said = rtctrl(*words, option, "1", f"{option}=2")
+        assert (status, f"{option}: takes one value, and is given 1 and 2" in said) == (2, True)
+    status, _, said = rtctrl("run", "nrel5", "--engine", "builtin", "--engine", "builtin")
+    assert "There is no case" in said
+
+
+def test_a_repeated_key_is_told_of_or_added_to(capsys):
+    assert overrides(["seed=1", "duration=5", "duration=5", "Seed=2"]) == {"duration": 5, "Seed": 2}
+    assert capsys.readouterr().err.count("given twice") == 1
+    assert parse_vary(["tower.gain=0,1", "Tower.Gain=2"]) == {"tower.gain": [0, 1, 2]}
