@@ -54,7 +54,9 @@ static void watch(Message *message) {
     DeviceLink *link = &bridge.link;
     double age = (double)(bridge.calls - link->answered) * bridge.step;
     if (age > bridge.settings.watchdog * (1 + 1e-6)) {
-        if (!bridge.safe) notify(message, "the device is silent; the watchdog stops the turbine.");
+        if (!bridge.safe)
+            notify(message, "the device is silent%s%s; the watchdog stops the turbine.",
+                   *link->fault ? ", as its last answer " : "", link->fault);
         bridge.safe_stops += !bridge.safe;
         bridge.safe = true;
     } else if (bridge.safe && !bridge.invited) {
@@ -116,8 +118,10 @@ static void step(float *swap, Message *message) {
     /* Against the clock the device gets half a step, and the simulation the other half. */
     bool answered = device_exchange(&bridge.link, must_answer ? settings->wait : bridge.step / 2);
     if (must_answer && !answered) {
-        fail(message, "the device at %s:%g did not answer within %g s. Check that it runs.",
-             settings->host, settings->port, settings->wait);
+        const char *fault = bridge.link.fault;
+        fail(message, "the device at %s:%g did not answer within %g s. %s%s.", settings->host,
+             settings->port, settings->wait, *fault ? "Its last answer " : "Check that it runs",
+             fault);
         return;
     }
     if (bridge.calls == 0) bridge.origin = clock_seconds();

@@ -35,6 +35,7 @@ typedef struct {
     MeasurementFrame frame;
     DemandFrame answer; /* the newest sound one */
     int64_t answered;   /* its sequence number, or -1 */
+    char fault[96];     /* what was wrong with the last frame, if it was rejected */
 } DeviceLink;
 
 bool device_open(DeviceLink *link, const BridgeSettings *settings, const char *recording,

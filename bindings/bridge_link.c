@@ -60,13 +60,22 @@ static void record(DeviceLink *link, uint32_t kind, const void *frame, uint32_t 
 }
 
 /* A demand that is not finite counts as silence. */
-static bool is_sound_and_new(const DeviceLink *link, const DemandFrame *answer) {
-    for (int word = BENCH_MAGIC; word <= BENCH_RUN; word++)
-        if (answer->header[word] != link->frame.header[word]) return false;
+static bool is_sound_and_new(DeviceLink *link, const DemandFrame *answer, int size) {
+#define REJECT(...) (snprintf(link->fault, sizeof link->fault, __VA_ARGS__), false)
+    const uint32_t *theirs = answer->header, *ours = link->frame.header;
+    int whole = sizeof *answer;
+    if (size >= 4 && theirs[BENCH_MAGIC] == __builtin_bswap32(BENCH_MAGIC_WORD))
+        return REJECT("is big-endian. The link is little-endian");
+    if (size > whole) return REJECT("had more than the %d bytes of a demand frame", whole);
+    if (size < whole) return REJECT("had %d bytes, and a demand frame has %d", size, whole);
+    for (int word = BENCH_MAGIC; word <= BENCH_SEQUENCE; word++)
+        if (word == BENCH_SEQUENCE ? theirs[word] > ours[word] : theirs[word] != ours[word])
+            return REJECT("had another word %d in its header. Copy the header", word);
     for (int signal = 0; signal < BENCH_DEMANDS; signal++)
-        if (!isfinite(answer->values[signal])) return false;
-    int64_t sequence = answer->header[BENCH_SEQUENCE];
-    return sequence > link->answered && sequence <= link->frame.header[BENCH_SEQUENCE];
+        if (!isfinite(answer->values[signal]))
+            return REJECT("had a word %d that is not finite", BENCH_HEADER_WORDS + signal);
+    *link->fault = 0;
+    return theirs[BENCH_SEQUENCE] > link->answered;
 }
 
 static void accept_answer(DeviceLink *link, const DemandFrame *answer) {
@@ -87,7 +96,7 @@ static bool listen_until(DeviceLink *link, double end) {
         double left = end - clock_seconds();
         /* The system waits in whole milliseconds, so the last one is spent looking. */
         int size = socket_receive(link->socket, &inbox, sizeof inbox, left - 1e-3);
-        if (size == sizeof inbox.frame && is_sound_and_new(link, &inbox.frame))
+        if (size > 0 && is_sound_and_new(link, &inbox.frame, size))
             accept_answer(link, &inbox.frame);
         if (link->answered == link->frame.header[BENCH_SEQUENCE]) return true;
         if (left <= 0 && size <= 0) break;

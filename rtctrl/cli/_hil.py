@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rtctrl.cli._display import print_table, progress_display
+from rtctrl.cli._display import print_table, progress_display, warn
 from rtctrl.cli._options import (
     OptionalOut,
     Out,
@@ -211,6 +211,8 @@ def _run(options: dict[str, Any]) -> None:
             progress=None if live else stack.enter_context(progress_display()),
             announce=lambda line: print(line, flush=True),
         )
+    for warning in results.summary["warnings"]:
+        warn(warning)
     _print_summary(results.summary)
     report = results.folder / "report.html"
     verdict = "Passed" if results.summary["passed"] else "FAILED"

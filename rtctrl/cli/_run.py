@@ -25,7 +25,8 @@ def command(
 ) -> None:
     """Simulate a turbine or a farm.
 
-    The exit status is 1 if the case has criteria, and one of them fails.
+    The exit status is 1 if the case has criteria and one of them fails, or if a device behind
+    the bench's bridge does.
 
     Example: `rtctrl run nrel5mw --set wind.speed=16 --set duration=180 --set pac.delta_power=-5e5`
     """

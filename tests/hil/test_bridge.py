@@ -55,9 +55,45 @@ def test_lockstep_through_the_bridge_equals_the_controller_in_the_loop(
         expected, found = (read_output(run.folder / "T1.outb")[name] for run in (direct, bridged))
         assert np.ptp(expected) > 0
         np.testing.assert_array_equal(found, expected)
+    assert bridged.summary["passed"]
     (recording,) = bridged.folder.rglob("*.frames.bin")
     replayed = replay_run(recording, ControllerChoice("nrel5mw"))
     assert (replayed.compared > 100, replayed.different) == (True, 0)
+
+
+@pytest.mark.parametrize(
+    "engine", ["builtin", pytest.param("openfast", marks=pytest.mark.openfast)]
+)
+def test_a_run_fails_if_its_device_dies_or_asks_too_much(library, infile, served, tmp_path, engine):
+    def answer(frame):
+        (time,) = struct.unpack_from("<f", frame, 36)
+        return bytes(frame[:36]) + struct.pack("<17f", 6e4, 0.2, *[0] * 15) if time < 0.3 else None
+
+    settings = {"duration": 1, "wind.kind": "steady", "wind.speed": 16, "output.report": False}
+    with served(answer) as port:
+        settings["controller"] = f"{library}:{infile(port, lockstep=False)}"
+        summary = rtctrl.run("nrel5mw", tmp_path / "run", engine=engine, settings=settings).summary
+    assert not summary["passed"]
+    silence, limits = summary["warnings"][-2:]
+    assert "the device keeps answering. Found: no answer for 0.7" in silence
+    assert "torque 60 kN m at 0 s" in limits
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        (lambda frame: bytes(frame[:44]), "had 44 bytes, and a demand frame has 104"),
+        (lambda frame: np.frombuffer(frame[:104], "u4").byteswap().tobytes(), "is big-endian"),
+    ],
+)
+def test_the_fault_of_an_answer_is_named(library, infile, served, tmp_path, reply, cause):
+    with served(reply) as port:
+        file = infile(port, True, "wait = 60", "wait = 0.2")
+        with (
+            LibraryHost(new_swap(0.02), library, file, tmp_path / "a") as host,
+            pytest.raises(InputError, match=cause),
+        ):
+            host.call()
 
 
 def test_paced_it_keeps_time_stops_safely_and_takes_the_device_back(

@@ -72,19 +72,78 @@ def test_a_device_needs_only_the_header_torque_and_pitch(bench):
 
 
 @pytest.mark.parametrize(
-    "spoil",
+    ("spoil", "cause"),
     [
-        lambda frame: plc(frame, pitch=math.nan),
-        lambda frame: plc(frame)[:-4],
-        lambda frame: plc(frame) + b"\0",
-        lambda frame: plc(bytes(frame[:12]) + b"else" + frame[16:]),
-        lambda frame: plc(bytes(frame[:16]) + b"late" + frame[20:]),
-        lambda frame: plc(b"RTHL\2\0\0\0" + frame[8:]),
+        (lambda frame: plc(frame, pitch=math.nan), "had a pitch that is not finite"),
+        (lambda frame: plc(frame)[:44], "had 44 bytes, and a demand frame has 104"),
+        (lambda frame: plc(frame) + b"\0", "had 105 bytes"),
+        (lambda frame: np.frombuffer(plc(frame), "u4").byteswap().tobytes(), "is big-endian"),
+        (lambda frame: b"30000,0.2", "began with b'3000'"),
+        (lambda frame: plc(bytes(frame[:12]) + b"else" + frame[16:]), "had run"),
+        (lambda frame: plc(bytes(frame[:16]) + b"late" + frame[20:]), "has not been sent"),
+        (lambda frame: plc(b"RTHL\2\0\0\0" + frame[8:]), "had version 2, not 1"),
     ],
 )
-def test_an_unsound_answer_counts_as_silence(bench, spoil):
-    with pytest.raises(RunError, match="did not answer"):
-        bench(answer=spoil, wait=0.01)
+def test_an_unsound_answer_counts_as_silence_and_its_fault_is_named(bench, spoil, cause):
+    with pytest.raises(RunError, match=f"did not answer.*{cause}") as caught:
+        bench(answer=spoil, wait=0.1)
+    assert "address" not in str(caught.value)
+
+
+def failures(results):
+    return [one["found"] for one in results.summary["criteria"] if not one["passed"]]
+
+
+def packed(order, *demands):
+    """The header is copied as it came, so only the floats can be in the wrong order."""
+    return lambda frame: bytes(frame[:36]) + struct.pack(f"{order}17f", *demands, *[0] * 11)
+
+
+@pytest.mark.parametrize(
+    ("answer", "found"),
+    [
+        (lambda frame: plc(frame, torque=430935), "torque 430.9 kN m at 0 s, outside"),
+        (lambda frame: plc(frame, torque=-30e3), "torque -30 kN m"),
+        (lambda frame: plc(frame, pitch=12), "pitch 687.5 deg"),
+        (packed("<", 30e3, 0.2, 0.2, 0.2, -1, 0), "pitch_3 -57.3 deg"),
+        (packed("<", 30e3, 0.2, 0, 0, 0, 0.5), "yaw_rate 28.65 deg/s"),
+        (packed(">", 30e3, 0.2, 0, 0, 0, 0), "is big-endian"),
+        (packed(">", 30e3, 0.25, 0, 0, 0, 0), "is big-endian"),  # both are then all but zero
+    ],
+)
+def test_demands_beyond_the_limits_fail_whatever_the_criteria(bench, answer, found):
+    lenient = {"criteria": [{"signal": "GenSpeed", "max": 1e4}]}
+    (failure,) = failures(bench(lenient, {"duration": 1}, answer=answer))
+    assert found in failure
+    assert ("make sense" in failure) == ("endian" in found)
+
+
+def test_a_scenario_may_waive_the_limits(bench):
+    results = bench({"waive": ["limits"]}, {"duration": 1}, answer=lambda f: plc(f, torque=1e5))
+    assert results.summary["passed"]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "passes"),
+    [
+        ({}, False),
+        ({"control": "reference"}, False),
+        ({"events": [{"kind": "disconnect", "at": 0.2, "until": 0.3}]}, False),
+        ({"events": [{"kind": "disconnect", "at": 0.2}]}, True),
+        ({"waive": ["silence"]}, True),
+        ({"criteria": [{"signal": "Safe", "min": 1, "at": 0.9}]}, True),
+    ],
+)
+def test_a_device_that_dies_fails_whatever_the_criteria(bench, scenario, passes):
+    def answer(frame):
+        return plc(frame, pitch=0.2 if struct.unpack_from("<I", frame, 16)[0] < 10 else math.nan)
+
+    lenient = {"watchdog": 0.4, "criteria": [{"signal": "GenSpeed", "max": 1e4}]}
+    results = bench(lenient | scenario, {"duration": 1}, answer=answer, lockstep=False)
+    assert results.summary["passed"] == passes
+    if not passes:
+        assert "an answer had a pitch that is not finite" in failures(results)[0]
+        assert "answers were rejected" in results.summary["warnings"][0]
 
 
 def test_a_lockstep_device_that_falls_silent_fails_the_run_and_keeps_it(bench):
@@ -133,6 +192,7 @@ def test_the_device_repeats_an_answer_and_ignores_old_or_malformed_frames():
             assert device.answer(bad) is None
 
 
+@pytest.mark.filterwarnings("ignore:.*which release recorded it")
 def test_the_stored_recording_opens_and_other_files_are_refused(tmp_path):
     assert replay_run(SAMPLE, ControllerChoice("nrel5mw")).compared == 5
     (tmp_path / "pair.yaml").write_text("layout: {rows: 2}\nfarm: {strategy: steering}")

@@ -129,3 +129,18 @@ def test_a_controller_over_modbus_gives_the_demands_of_udp(bench, tmp_path):
     pitches = (read_output(run.folder / "bench.outb")["PitchDem"] for run in (udp, modbus))
     np.testing.assert_array_equal(*pitches)
     assert replay_run(modbus.folder, ControllerChoice()).different == 0
+
+
+@pytest.mark.parametrize(
+    ("registers", "order", "cause"),
+    [(20, "high-first", "had 40 bytes"), (22, "low-first", "change --word-order")],
+)
+def test_the_plant_names_what_is_wrong_with_a_write(tmp_path, registers, order, cause):
+    def write(line):
+        values = to_registers(b"RTHL" + bytes(2 * registers - 4), order)
+        pdu = struct.pack(f">BHHB{registers}H", 16, 100, registers, 2 * registers, *values)
+        ask(int(re.search(r":(\d+),", line)[1]), pdu)
+
+    options = {"link": "modbus", "modbus": "0", "lockstep": True, "external": True, "wait": 0.5}
+    with pytest.raises(rtctrl.RunError, match=cause):
+        rtctrl.run_bench(out=tmp_path / "run", settings=STEADY, announce=write, **options)

@@ -154,7 +154,7 @@ def test_criteria_become_junit_cases_and_the_report_keeps_text_as_text(bench):
     scenario = {"name": "<b>R&D\x01", "events": [gust], "criteria": criteria}
     results = bench(scenario, STEADY | {"output.report": True})
     suite = ElementTree.parse(results.folder / "junit.xml").find("testsuite")
-    assert [suite.get(key) for key in ("name", "tests", "failures")] == ["<b>R&D ", "5", "2"]
+    assert [suite.get(key) for key in ("name", "tests", "failures")] == ["<b>R&D ", "7", "2"]
     assert [f.get("message") for f in suite.iter("failure")] == ["20 m/s at 5 s", "no samples"]
     report = (results.folder / "report.html").read_text()
     assert ("<b>R" in report, report.count("<img")) == (False, 2)

@@ -75,16 +75,16 @@ class Loop:
 
     def _insist(self) -> None:
         link, give_up = self.rig.link, perf_counter() + self.wait
+        rejected = link.rejected
         self._listen(perf_counter() + _REPEAT * link.awaiting, until_answered=True)
         while link.awaiting:
             if perf_counter() > give_up:
-                wrong = f" {link.rejected} frames came that were no sound answer." * (
-                    link.rejected > 0
-                )
+                cause = "Check that it runs, its address, and its list of peers"
+                if link.rejected > rejected:
+                    cause = f"It is reached, but its last answer {link.fault}"
                 raise RunError(
                     f"The device did not answer within {self.wait:g} s, at "
-                    f"{self.rig.sequence * self.rig.step:g} s of plant time.{wrong} "
-                    "Check that it runs, its address, and its list of peers."
+                    f"{self.rig.sequence * self.rig.step:g} s of plant time. {cause}."
                 )
             link.repeat()
             self._listen(perf_counter() + _REPEAT, until_answered=True)

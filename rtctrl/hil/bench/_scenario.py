@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from rtctrl.criteria._criterion import Criterion, Span, respelt
@@ -138,6 +139,20 @@ class BenchScenario(Settings):
     events: Annotated[tuple[Event, ...], Field(max_length=1000)] = ()
     criteria: Annotated[tuple[BenchCriterion, ...], Field(max_length=1000)] = ()
     """Left out, the one criterion is that the watchdog never acts."""
+    waive: Annotated[tuple[Literal["silence", "limits"], ...], Field(max_length=2)] = ()
+    """What does not fail this test, as it fails any other: a device that falls silent by itself,
+    or demands beyond the turbine's limits."""
+
+    @property
+    def allows_silence(self) -> bool:
+        """A test that expects a safe stop, and injects no cause, has the cable pulled by hand."""
+        expects_stop = any(
+            each.excess(np.array(float(each.signal == "Device"))) > 0
+            for each in self.criteria
+            if each.signal in ("Safe", "Device") and self.control == "device"
+        )
+        explained = any(event.kind in LINK_KINDS or event.hands_over for event in self.events)
+        return "silence" in self.waive or (expects_stop and not explained)
 
     @property
     def sensor_errors(self) -> tuple[SensorError, ...]:

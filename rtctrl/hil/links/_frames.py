@@ -22,6 +22,13 @@ MAGIC, VERSION, TURBINES, RUN, SEQUENCE, EPOCH, PERIOD, CALLS, HEARD = range(9)
 HEADER_WORDS = 9
 HEADER_BYTES = 4 * HEADER_WORDS
 
+# The orders in which devices get the bytes of a word wrong, and what that means.
+WRONG_ORDERS = {
+    (3, 2, 1, 0): "is big-endian. The link is little-endian",
+    (2, 3, 0, 1): "has the halves of each word swapped. On Modbus, change --word-order",
+    (1, 0, 3, 2): "has the two bytes of each register swapped",
+}
+
 
 class Signal(NamedTuple):
     """A float32 in SI units, and its index in the DISCON swap array."""
@@ -128,6 +135,28 @@ def form_of(data: memoryview, signals: tuple[Signal, ...]) -> tuple[int, int] | 
     known = header[MAGIC] == MAGIC_WORD and form[1] in (FRAME_VERSION, YAW_VERSION)
     whole = known and 0 < form[0] <= MOST_TURBINES and len(data) == frame_size(signals, *form)
     return form if whole else None
+
+
+def fault_of(data: memoryview, expected: Frame) -> str:
+    """Why `data` is no sound answer, to follow "an answer". `expected` is the newest frame sent."""
+    start, size = bytes(data[:4]), frame_size(DEMANDS, *expected.form)
+    magic = MAGIC_WORD.to_bytes(4, "little")
+    for order, words in WRONG_ORDERS.items():
+        if start == bytes(magic[at] for at in order):
+            return words
+    if len(data) >= 4 and start != magic:
+        return f"began with {start!r}, not with {magic!r}. Copy the nine header words"
+    if len(data) != size:
+        return f"had {len(data)} bytes, and a demand frame has {size}"
+    header = data[:HEADER_BYTES].cast("I")
+    for word, name in ((VERSION, "version"), (TURBINES, "turbines"), (RUN, "run")):
+        if header[word] != expected.header[word]:
+            return f"had {name} {header[word]}, not {expected.header[word]}. Copy the header"
+    if header[SEQUENCE] > expected.header[SEQUENCE]:
+        return f"had sequence {header[SEQUENCE]}, which has not been sent. Copy the header"
+    values = np.frombuffer(data, "<f4", offset=HEADER_BYTES).reshape(expected.form[0], -1)
+    column = int(np.isfinite(values).all(axis=0).argmin())
+    return f"had a {(*DEMANDS, *ADDED_FOR_YAW[DEMANDS])[column].name} that is not finite"
 
 
 def fill_blades(demands: np.ndarray) -> None:

@@ -7,6 +7,7 @@ import time
 import numpy as np
 
 from rtctrl.hil.links import _frames as frames
+from rtctrl.hil.links._conduct import Silence
 from rtctrl.hil.links._frames import DEMANDS, MEASUREMENTS, RUN, SEQUENCE, Frame
 from rtctrl.hil.links._impairment import Impairment
 from rtctrl.hil.links._recording import ANSWER, MEASUREMENT, Recorder
@@ -31,7 +32,7 @@ class Link:
         self.channel, self._measurements = channel, measurements
         self._impairment, self._recorder = impairment, recorder
         self.answer, self._arrived = Frame(DEMANDS, *form), Frame(DEMANDS, *form)
-        self._inbox = memoryview(bytearray(len(self.answer.data) + 1))
+        self._inbox = memoryview(bytearray(1 << 16))
         self._overtaken = Frame(MEASUREMENTS, *form)
         self._holding = False
         self._sent_at = [0.0] * _REMEMBERED
@@ -41,6 +42,12 @@ class Link:
         self.awaiting = False
         self.last_sent = 0.0
         self.rejected = 0
+        self.fault: str | None = None
+        """What was wrong with the last frame that was rejected."""
+        self.silence = Silence()
+        """The device's longest. Frames that the scenario loses on purpose do not count."""
+        self._sent = self._sent_when_heard = 0
+        self._sent_by = [0] * _REMEMBERED
 
     def send(self) -> None:
         """Send the present measurements. The first, which opens the link, is never impaired."""
@@ -53,9 +60,11 @@ class Link:
             else:
                 self._transmit(data)
                 self.awaiting = self.channel is not None
+                self._sent += self.awaiting
                 if self._holding:
                     self._transmit(self._overtaken.data)
                     self._holding = False
+        self._sent_by[sequence % _REMEMBERED] = self._sent
         self._recorder.add(MEASUREMENT, self.last_sent, data)
 
     def repeat(self) -> None:
@@ -73,11 +82,14 @@ class Link:
         now, present = time.perf_counter(), self._measurements.header[SEQUENCE]
         if not self._is_sound(data):
             self.rejected += 1
+            self.fault = frames.fault_of(data, self._measurements)
             return
         sequence = self._arrived.header[SEQUENCE]
         if sequence <= self._heard:
             return
         self._heard = sequence
+        if present - sequence < _REMEMBERED:
+            self._sent_when_heard = self._sent_by[sequence % _REMEMBERED]
         self.awaiting &= sequence != present
         self._recorder.add(ANSWER, now, data)
         frames.fill_blades(self._arrived.values)
@@ -90,6 +102,8 @@ class Link:
     def collect(self) -> float:
         """End the step: take the answer that is due, and return its round trip or NaN."""
         present = self._measurements.header[SEQUENCE]
+        if (unanswered := self._sent - self._sent_when_heard) > self.silence.frames:
+            self.silence = Silence(unanswered, self._heard + 1)
         latency = self._impairment.deliver(present, self.answer, self.answered)
         if latency is None:
             return math.nan

@@ -86,6 +86,11 @@ class RegisterMap:
         self._holding[FRAME] = values + [0] * (DEMAND_REGISTERS - len(values))
         return from_registers(self._holding[FRAME], self._order)
 
+    def as_bytes(self, values: list[int]) -> bytes:
+        """A write of the wrong length, at the length that it has."""
+        even = len(values) // 2 * 2
+        return from_registers(values[:even], self._order) + bytes(2 * (len(values) - even))
+
     def _write_orders(self, address: int, values: list[int]) -> Orders | Refusal:
         written = range(address, address + len(values))
         if (POWER in written) != (POWER + 1 in written):

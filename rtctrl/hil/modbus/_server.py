@@ -50,6 +50,8 @@ class _Datastore:
     ) -> ExcCodes | None:
         meaning = self._registers.write(function, address, list(values))
         if isinstance(meaning, Refusal):
+            if address == FRAME and len(self._feeds) > 1:  # so that the plant can name the cause
+                self._feeds[1].sendto(self._registers.as_bytes(values))
             return ExcCodes(meaning)
         if isinstance(meaning, Orders):
             self._feeds[0].sendto(ORDERS.pack(*meaning))

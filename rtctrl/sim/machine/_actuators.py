@@ -13,7 +13,7 @@ from scipy.linalg import expm
 from rtctrl.scenario._imperfections import PlantErrors, drivetrain_limits
 from rtctrl.turbine._steady import SteadyRotor
 
-_FASTEST_YAW = 0.1  # rad/s
+FASTEST_YAW = 0.1  # rad/s
 
 ACTUATORS = np.dtype(
     [
@@ -96,4 +96,4 @@ def drive_generator(actuators: Any, rotor: Any, torque: float) -> None:
 
 def drive_yaw(unit: Any, rate: float, step: float) -> None:
     """The nacelle turns at the demanded rate, as it does in OpenFAST."""
-    unit.heading += min(max(rate, -_FASTEST_YAW), _FASTEST_YAW) * step
+    unit.heading += min(max(rate, -FASTEST_YAW), FASTEST_YAW) * step

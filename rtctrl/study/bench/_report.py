@@ -56,6 +56,8 @@ def _verdict(page: Page, summary: Summary) -> None:
         page.note(f"Failed: {failed} of {len(criteria)} criteria did not hold.", "bad")
     else:
         page.note(f"Passed: all {len(criteria)} criteria held.", "good")
+    for warning in summary["warnings"]:
+        page.note(warning)
     page.cards(
         {
             "Steps": summary["steps"],

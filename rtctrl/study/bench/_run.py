@@ -25,6 +25,7 @@ from rtctrl.hil.bench._spooler import spooled
 from rtctrl.hil.bench._timing import timing_summary
 from rtctrl.hil.bench._wiring import Wiring
 from rtctrl.hil.links._addresses import LOOPBACK, Address, Peers
+from rtctrl.hil.links._conduct import judge_demands, judge_silence
 from rtctrl.hil.links._controllers import Controllers, scenario_hosts
 from rtctrl.hil.links._recording import RECORDING_FILE, Recorder
 from rtctrl.scenario._channels import COLUMN
@@ -191,6 +192,12 @@ class _BenchRun:
         for criterion in (*self.case.criteria, *(self.bench.criteria or [WATCHDOG_NEVER_ACTS])):
             files = turbines if criterion.signal in COLUMN else [folder / BENCH_FILE]
             verdicts.append(judge_files(criterion, files))
+        link, bench = rig.link, self.bench
+        if self.wiring.link != "none" and not bench.allows_silence:
+            verdicts.append(judge_silence(link.silence, rig.step, bench.watchdog, link.fault))
+        if self.wiring.link != "none" and "limits" not in bench.waive:
+            kinds = [site.turbine for site in scenario.sites]
+            verdicts.append(judge_demands(folder / RECORDING_FILE, kinds, rig.step))
         return verdicts
 
     def _conclude(
@@ -214,6 +221,8 @@ class _BenchRun:
                 for when, source in rig.authority.changes
             ],
         }
+        rejections = f"{rig.link.rejected} answers were rejected. The last one {rig.link.fault}."
+        summary["warnings"] = [rejections] if rig.link.rejected else []
         write_summary(folder / SUMMARY_FILE, summary)
         write_junit(folder / JUNIT_FILE, self.bench.name, seconds, verdicts)
         if self.case.output.report:

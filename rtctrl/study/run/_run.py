@@ -7,7 +7,7 @@ from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl._progress import Progress, no_progress
-from rtctrl.criteria._criterion import judge_files, turbine_files
+from rtctrl.criteria._criterion import Verdict, judge_files, turbine_files
 from rtctrl.files._notices import collected
 from rtctrl.files._text import StrPath
 from rtctrl.study.case._file import load_case
@@ -75,8 +75,15 @@ def run_case(
         recording = record_run(case, scenario, folder, progress)
     summary = summarise(case, scenario, recording)
     summary["warnings"] += [*(told or ()), *notices]
-    if case.criteria and summary["complete"]:
-        _judge(case, summary, turbine_files(folder, len(scenario.sites)))
+    if summary["complete"]:
+        files = turbine_files(folder, len(scenario.sites))
+        verdicts = [judge_files(criterion, files) for criterion in case.criteria]
+        if case.controller.is_library:
+            from rtctrl.study.run._device import judge_device
+
+            verdicts += judge_device(scenario, folder)
+        if verdicts:
+            _add_verdicts(summary, verdicts)
     if summary["turbines"] or (folder / "T1.outb").exists():
         write_summary(folder / SUMMARY_FILE, summary)
     if summary["turbines"] and case.output.report:
@@ -89,8 +96,7 @@ def run_case(
     return summary, recording
 
 
-def _judge(case: Case, summary: Summary, files: list[Path]) -> None:
-    verdicts = [judge_files(criterion, files) for criterion in case.criteria]
+def _add_verdicts(summary: Summary, verdicts: list[Verdict]) -> None:
     summary["criteria"] = [verdict._asdict() for verdict in verdicts]
     summary["passed"] = all(verdict.passed for verdict in verdicts)
     summary["warnings"] += [
