@@ -40,7 +40,8 @@ def fixed(arguments):
     for title, name in FIXED.items():
         summary = read_summary(designed(name, {"ipc": "1p"}, arguments.runs)[1] / SUMMARY_FILE)
         points, life = summary["points"], summary["lifetime"]["options"][0]
-        met = f"{sum(not point['failures'] for point in points)} of {len(points)}"
+        asked = summary["settings"]["points"]
+        met = f"{sum(not point['failures'] for point in points)} of {asked}"
         changes = (f"{life[key]:+.1f}" for key in ("tower", "side", "blade", "power"))
         rows.append([title, met, *changes, f"{life['travel']:.2f}"])
     header = ["Turbine", "Points that meet every limit", "Fore-aft DEL, %", "Side-side DEL, %"]

@@ -1,4 +1,7 @@
-"""A whole design: the collective loops, then the loops for blades and side-side, then the life."""
+"""A whole design: the collective loops, then the loops for blades and side-side, then the life.
+
+A given controller is checked on the same loops.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,8 +11,15 @@ import numpy as np
 from rtctrl._progress import Progress
 from rtctrl.design.lifetime._tuning import Lifetime, confirm_lifetime, tune_lifetime
 from rtctrl.design.synthesis._assessment import Assessment
-from rtctrl.design.synthesis._load_loops import LoadLoop, shape_individual_pitch, shape_side_damper
-from rtctrl.design.synthesis._schedule_design import design_schedule
+from rtctrl.design.synthesis._load_loops import (
+    LoadLoop,
+    check_individual_pitch,
+    check_side_damper,
+    shape_individual_pitch,
+    shape_side_damper,
+)
+from rtctrl.design.synthesis._schedule import find_schedule, own_controller
+from rtctrl.design.synthesis._schedule_design import check_schedule, design_schedule
 from rtctrl.tuning._controller_file import Controller
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._load_rules import has_side_damper
@@ -66,6 +76,22 @@ def design_whole(turbine: Turbine, settings: DesignSettings, progress: Progress)
         lifetime = confirm_lifetime(turbine, controller, settings)
     points = _points_of(controller, schedules.points)
     return Design(points, controller, schedules.trade_off, schedules.traded_wind, loops, lifetime)
+
+
+def check_whole(turbine: Turbine, settings: DesignSettings, name: str) -> Design:
+    """Every loop of a named controller or a file that a design would have shaped."""
+    points = check_schedule(turbine, settings, find_schedule(turbine, name))
+    if (controller := own_controller(turbine, name)) is None:
+        return Design(points)
+    core, loops = controller_parameters(turbine, controller), []
+    # As in a design, the loop must be sound while it is off, because it is there to be turned on.
+    is_set = any(key.casefold().startswith("ipc.") for key in controller.settings)
+    if is_set or settings.ipc != "off":
+        loops.append(check_individual_pitch(points, core))
+    if has_side_damper(turbine) and core.side_sections * core.side_gain * core.side_limit:
+        winds = [point.wind_speed for point in points]
+        loops.append(check_side_damper(turbine, winds, settings, core))
+    return Design(points, load_loops=loops)
 
 
 def is_simulated(turbine: Turbine, settings: DesignSettings) -> bool:

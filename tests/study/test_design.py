@@ -12,6 +12,8 @@ from rtctrl.design.synthesis._pair_shaping import PairShaper
 from rtctrl.design.synthesis._problem import Problem
 from rtctrl.design.synthesis._schedule import find_schedule
 from rtctrl.design.synthesis._schedule_design import _design_point
+from rtctrl.study.design._table import verdict_lines
+from rtctrl.study.report._html import Page
 from rtctrl.tuning._controller_file import (
     Controller,
     SchedulePoint,
@@ -20,7 +22,7 @@ from rtctrl.tuning._controller_file import (
     save_controller,
 )
 from rtctrl.tuning._design_settings import DesignSettings
-from rtctrl.tuning._parameters import controller_parameters
+from rtctrl.tuning._parameters import controller_parameters, find_controller
 from rtctrl.tuning._rules import speed_loop_frequency
 from rtctrl.turbine._catalogue import load_turbine
 
@@ -52,6 +54,10 @@ def test_points_under_the_lowest_wind_are_left_out(tmp_path):
     assert checked.summary["settings"] == results.summary["settings"]
     assert checked.summary["met"]
     assert [point["wind"] for point in checked.summary["points"]] == [25]
+    for summary in (results.summary, checked.summary):
+        headline, left_out, *_ = verdict_lines(summary)
+        assert "met at 1 of 2 operating points" in headline
+        assert f"{summary['left_out'][0]:.1f} m/s" in left_out
     with pytest.raises(rtctrl.InputError, match="lowest_wind: leaves no operating point"):
         rtctrl.design_controller("iea15mw", tmp_path / "b", settings=SMALL | {"lowest_wind": 30})
 
@@ -98,6 +104,52 @@ def test_the_shipped_controllers_pass_their_check(name, tmp_path, capsys, rosco_
     with pytest.raises(SystemExit, match="0"):
         main(["design", name, "--check", "default", "--out", str(tmp_path / "out")])
     assert "every limit are met" in capsys.readouterr().out
+
+
+@pytest.fixture
+def check(tmp_path, monkeypatch):
+    """The summary for the shipped NREL 5 MW controller with other settings, at cut-out."""
+    monkeypatch.setattr("rtctrl.study.design._run.design_page", lambda *_: Page("", ""))
+
+    def summary(changes, **settings):
+        shipped = find_controller(load_turbine("nrel5mw"), "default")
+        path = tmp_path / "mine.yaml"
+        save_controller(path, shipped.model_copy(update={"settings": shipped.settings | changes}))
+        settings = {"points": 2, "lowest_wind": 20, "uncertainty": UNCERTAINTY} | settings
+        return rtctrl.design_controller("nrel5mw", tmp_path / "out", settings=settings, check=path)
+
+    return summary
+
+
+@pytest.mark.parametrize(
+    ("changes", "settings", "failure"),
+    [
+        ({"ipc.offset": 3.0}, {}, "individual pitch loop"),
+        ({"ipc.offset": 3.0, "ipc.enabled": 1, "ipc.leak": 0}, {}, "pitch loop is unstable"),
+        ({"ipc.2p_gain": 0.2, "ipc.2p_offset": 4.5}, {}, "pitch loop is unstable"),
+        ({"ipc.enabled": 1}, {"ipc_travel": 0.7}, "takes pitch travel to"),
+        ({"side.filter": (0, -14780, -327198, 1, 3.34, 4.1)}, {}, "damper loop is unstable"),
+        ({"side.gain": 3, "side.limit": 0.3}, {}, "moves power by"),
+    ],
+)
+def test_the_check_looks_at_the_further_loops(check, changes, settings, failure):
+    summary = check(changes, **settings).summary
+    assert not summary["met"]
+    assert not summary["points"][0]["failures"]
+    assert failure in " ".join(summary["failures"])
+    assert "misses a limit of individual pitch" in verdict_lines(summary)[0]
+
+
+def test_a_controller_need_not_be_better_than_itself(tmp_path):
+    settings = {"points": 2, "lowest_wind": 20, "uncertainty": UNCERTAINTY, "energy": 1}
+    arguments = {"turbine": "nrel5mw", "out": tmp_path / "out", "check": "pi"}
+    with pytest.raises(rtctrl.InputError, match="cannot be better than itself"):
+        rtctrl.design_controller(**arguments, settings=settings | {"reduction": 5})
+    summary = rtctrl.design_controller(**arguments, settings=settings).summary
+    assert not any("DEL" in line for line in summary["points"][0]["failures"])
+    assert "none is judged" in " ".join(verdict_lines(summary))
+    assert "energy had no effect" in summary["warnings"][-2]
+    assert "its own baseline" in summary["warnings"][-1]
 
 
 def test_a_design_for_an_instant_actuator_fails_behind_the_real_one(tmp_path):

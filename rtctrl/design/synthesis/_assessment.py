@@ -58,6 +58,10 @@ class Assessment:
         return math.degrees(self.loads.pitch_travel[self.problem.ends].max())
 
     @property
+    def is_baseline(self) -> bool:
+        return bool(np.allclose(self.pair.responses, self.problem.baseline.responses, atol=0))
+
+    @property
     def speed_ratio(self) -> float:
         ratios = self.loads.speed_deviation / self.problem.baseline_loads.speed_deviation
         return float(ratios[self.problem.ends].max())
@@ -75,7 +79,12 @@ class Assessment:
 
     @property
     def failures(self) -> list[str]:
-        """Say which limits are not met. Both loops' views of a limit are the same quantity."""
+        """Say which limits and targets are not met."""
+        return self.broken_limits + self.missed_tower_target + self.missed_blade_target
+
+    @property
+    def broken_limits(self) -> list[str]:
+        """Both loops' views of a limit are the same quantity."""
         lines, settings = self.verdicts[SPEED].failures, self.problem.settings
         if not self.stable:
             return lines[:1]
@@ -96,14 +105,21 @@ class Assessment:
         share = deviation / self.problem.turbine.rated_generator_speed
         if share > _ROUNDING * settings.speed_limit:
             lines.append(f"speed deviation is {share:.3f} of rated, over {settings.speed_limit:g}")
-        if self.predicted < settings.reduction - _ROUNDING_POINTS:
-            lines.append(
-                f"the tower DEL falls by {self.predicted:.1f} %, not {settings.reduction:g} %"
-            )
-        target = self.problem.blade_target
-        if target is not None and self.blade_reduction < target - _ROUNDING_POINTS:
-            lines.append(f"the blade DEL falls by {self.blade_reduction:.1f} %, not {target:g} %")
         return lines
+
+    @property
+    def missed_tower_target(self) -> list[str]:
+        target = self.problem.settings.reduction
+        if not self.stable or self.predicted >= target - _ROUNDING_POINTS:
+            return []
+        return [f"the tower DEL falls by {self.predicted:.1f} %, not {target:g} %"]
+
+    @property
+    def missed_blade_target(self) -> list[str]:
+        target = self.problem.blade_target
+        if target is None or not self.stable or self.blade_reduction >= target - _ROUNDING_POINTS:
+            return []
+        return [f"the blade DEL falls by {self.blade_reduction:.1f} %, not {target:g} %"]
 
 
 def assess(problem: Problem, pair: Pair) -> Assessment:

@@ -1,13 +1,13 @@
-"""Shapes the loops of individual pitch and the side-side damper, each for all operating points."""
+"""Shapes or checks individual pitch and the side-side damper, each for all operating points."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from rtctrl._arrays import Array, Complexes
-from rtctrl.core._parameters import Parameters
+from rtctrl.core._parameters import SECTION_TERMS, Parameters
 from rtctrl.design.plants._uncertainty import tower_changes
 from rtctrl.design.plants._waves import force_spectrum
 from rtctrl.design.qft._search import search
@@ -24,16 +24,20 @@ from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._flap import flap_constants
 from rtctrl.turbine._steady import SteadyRotor
 
+INDIVIDUAL_PITCH, SIDE_DAMPER = "individual pitch", "side-side damper"
+
+_IPC_KEYS = ("ipc.gain", "ipc.offset", "ipc.leak", "ipc.2p_gain", "ipc.2p_offset")
 _TRAVEL_PRICE, _RIPPLE_PRICE = 0.05, 0.1  # of a unit of their logarithm, beside one of the DEL's
 # The core must have room for a Gaussian ripple of this many standard deviations.
 _RIPPLE_PEAKS = 2.0
 _ACROSS_THE_WIND = 0.5  # share of the waves' force: they come from 30 deg off the wind
+_LEAST_LEAK = 1e-6  # 1/s; a pure integrator has no value at 1P itself
 _MODE_MULTIPLES = np.exp(np.sinh(np.linspace(-6.0, 6.0, 1200)) / 80)  # dense around 1
 
 
 @dataclass(frozen=True)
 class LoadLoop:
-    """A shaped loop: its settings by key, and `open_loops[plant, frequency]` at `omega`."""
+    """A loop: its settings by key, and `open_loops[plant, frequency]` at `omega`."""
 
     name: str
     settings: dict[str, Any]
@@ -42,6 +46,7 @@ class LoadLoop:
     stable: bool
     peak: float  # the limit on its complementary sensitivity
     reduction: float  # of its load's DEL against the loop left open, percent
+    effort: float  # the blades' whole travel in deg/s, or the power ripple over rated
 
     @property
     def robust(self) -> bool:
@@ -60,6 +65,39 @@ def _excess(open_loops: Complexes, peak: float) -> Array:
     return np.log(worst / [SENSITIVITY_PEAK, peak])
 
 
+def _blade_load(points: list[Assessment], controller: Harmonics) -> float:
+    collective = [point.loads.blade_moments[:, point.problem.ends] for point in points]
+    cyclic = [point.problem.blades.moments(controller) for point in points]
+    return float(np.linalg.norm(np.ravel(list(map(blade_load, collective, cyclic))), BLADE_SLOPE))
+
+
+def _blade_travel(points: list[Assessment], controller: Harmonics) -> Array:
+    cyclic = [point.problem.blades.travel(controller) for point in points]
+    collective = [point.loads.pitch_travel[point.problem.ends] for point in points]
+    return np.ravel(np.hypot(cyclic, collective))
+
+
+def _blade_loop(points: list[Assessment], controller: Harmonics) -> LoadLoop:
+    loops = [point.problem.blades for point in points]
+    return LoadLoop(
+        INDIVIDUAL_PITCH,
+        dict(zip(_IPC_KEYS[: 5 if controller.gain_2p else 3], controller, strict=False)),
+        ORDERS * loops[0].speed,
+        np.concatenate([each.open_loops(controller) for each in loops]),
+        all(each.is_stable(controller) for each in loops),
+        points[0].problem.settings.peak,
+        100 * (1 - _blade_load(points, controller) / _blade_load(points, Harmonics())),
+        math.degrees(_blade_travel(points, controller).max()),
+    )
+
+
+def check_individual_pitch(points: list[Assessment], core: Parameters) -> LoadLoop:
+    """The loop as `core` sets it."""
+    unit = SteadyRotor(points[0].problem.turbine).largest_root_moment / core.rotor_root_moment
+    first = unit * core.ipc_gain, core.ipc_offset, max(core.ipc_leak, _LEAST_LEAK)
+    return _blade_loop(points, Harmonics(*first, unit * core.ipc_2p_gain, core.ipc_2p_offset))
+
+
 def shape_individual_pitch(points: list[Assessment], core: Parameters) -> LoadLoop:
     """The least blade DEL over all `points` within the budget for travel, from the tuned values."""
     settings, loops = points[0].problem.settings, [point.problem.blades for point in points]
@@ -69,22 +107,12 @@ def shape_individual_pitch(points: list[Assessment], core: Parameters) -> LoadLo
         gain, leak, second = np.exp(vector[[0, 2, 3]]).tolist()
         return Harmonics(gain, float(vector[1]), leak, second * twice, float(vector[4]))
 
-    def load(controller: Harmonics) -> float:
-        collective = [point.loads.blade_moments[:, point.problem.ends] for point in points]
-        cyclic = [each.moments(controller) for each in loops]
-        return float(
-            np.linalg.norm(np.ravel(list(map(blade_load, collective, cyclic))), BLADE_SLOPE)
-        )
-
     def judge(vector: Array) -> tuple[float, Array]:
         controller = harmonics(vector)
-        travel = [
-            np.hypot(each.travel(controller), point.loads.pitch_travel[point.problem.ends])
-            for each, point in zip(loops, points, strict=True)
-        ]
+        travel = _blade_travel(points, controller)
         limits = [_excess(each.open_loops(controller), settings.peak) for each in loops]
-        cost = math.log(load(controller)) + _TRAVEL_PRICE * math.log(np.mean(travel))
-        return cost, np.r_[np.log(np.ravel(travel) / budget), 10 * np.ravel(limits)]
+        cost = math.log(_blade_load(points, controller)) + _TRAVEL_PRICE * math.log(travel.mean())
+        return cost, np.r_[np.log(travel / budget), 10 * np.ravel(limits)]
 
     def is_stable(vector: Array) -> bool:
         return all(each.is_stable(harmonics(vector)) for each in loops)
@@ -93,18 +121,7 @@ def shape_individual_pitch(points: list[Assessment], core: Parameters) -> LoadLo
     gain, leak = math.log(0.2 * core.ipc_gain), math.log(core.ipc_leak)
     first = np.array([gain, 0.75 * core.ipc_offset, leak, gain - 1, 0.75 * core.ipc_2p_offset])
     box = first - [2, 1, 0, 3, 1.5], first + np.array([3, 1, 3, 3, 1.5])
-    found = search(judge, is_stable, first, box).vector
-    best = harmonics(found)
-    keys = ("ipc.gain", "ipc.offset", "ipc.leak", "ipc.2p_gain", "ipc.2p_offset")
-    return LoadLoop(
-        "individual pitch",
-        dict(zip(keys[: 5 if twice else 3], best, strict=False)),
-        ORDERS * loops[0].speed,
-        np.concatenate([each.open_loops(best) for each in loops]),
-        is_stable(found),
-        settings.peak,
-        100 * (1 - load(best) / load(Harmonics())),
-    )
+    return _blade_loop(points, harmonics(search(judge, is_stable, first, box).vector))
 
 
 class _SideModel:
@@ -148,48 +165,78 @@ class _SideModel:
         return float(load_from_moments(moments, self._slope)), math.sqrt(torque)
 
 
+class _SideLoops:
+    """The side-side mode in all the winds. A `damper` is a response on the models' frequencies."""
+
+    def __init__(
+        self, turbine: Turbine, winds: list[float], settings: DesignSettings, core: Parameters
+    ) -> None:
+        rotor = SteadyRotor(turbine)
+        self._models = [_SideModel(rotor, wind, settings, core.tower_offset_time) for wind in winds]
+        self._settings, self._rated_torque = settings, turbine.rated_generator_torque
+
+    def response(self, sections: list[float]) -> Complexes:
+        s, rows = 1j * self._models[0].omega, np.reshape(sections, (-1, SECTION_TERMS))
+        return np.prod([np.polyval(row[:3], s) / np.polyval(row[3:], s) for row in rows], axis=0)
+
+    def open_loops(self, damper: Complexes) -> Complexes:
+        return np.concatenate([model.plants for model in self._models]) * damper
+
+    def figures(self, damper: Complexes) -> tuple[float, float]:
+        """The DEL over all winds, and the largest ripple over rated power."""
+        loads, torques = np.transpose([model.loads(damper) for model in self._models])
+        ripple = _RIPPLE_PEAKS * float(torques.max()) / self._rated_torque
+        return float(np.linalg.norm(loads, self._settings.slope)), ripple
+
+    def is_stable(self, damper: Complexes) -> bool:
+        turned = np.unwrap(np.angle(1 + self.open_loops(damper)), axis=1)
+        return bool(np.abs(turned[:, -1] - turned[:, 0]).max() < np.pi)
+
+    def loop(self, damper: Complexes, keys: dict[str, Any]) -> LoadLoop:
+        load, ripple = self.figures(damper)
+        return LoadLoop(
+            SIDE_DAMPER,
+            keys,
+            self._models[0].omega,
+            self.open_loops(damper),
+            self.is_stable(damper),
+            self._settings.peak,
+            100 * (1 - load / self.figures(0 * damper)[0]),
+            ripple,
+        )
+
+
+def check_side_damper(
+    turbine: Turbine, winds: list[float], settings: DesignSettings, core: Parameters
+) -> LoadLoop:
+    """The loop as `core` sets it, whose own limit cuts the ripple."""
+    loops = _SideLoops(turbine, winds, settings, core)
+    sections = list(core.side_filter[: SECTION_TERMS * core.side_sections])
+    loop = loops.loop(core.side_gain * loops.response(sections), {})
+    return replace(loop, effort=min(loop.effort, core.side_limit))
+
+
 def shape_side_damper(
     turbine: Turbine, winds: list[float], settings: DesignSettings, core: Parameters
 ) -> LoadLoop:
     """The least side-side DEL over `winds` whose torque stays inside the limit on ripple."""
-    rotor = SteadyRotor(turbine)
-    models = [_SideModel(rotor, wind, settings, core.tower_offset_time) for wind in winds]
-    s, most = 1j * models[0].omega, settings.ripple * turbine.rated_generator_torque / _RIPPLE_PEAKS
+    loops = _SideLoops(turbine, winds, settings, core)
 
     def section(vector: Array) -> list[float]:
         return side_filter(turbine, math.exp(vector[0]), math.exp(vector[1]), float(vector[2]))
 
-    def response(vector: Array) -> Complexes:
-        terms = section(vector)
-        return np.asarray(np.polyval(terms[:3], s) / np.polyval(terms[3:], s))
-
-    def open_loops(vector: Array) -> Complexes:
-        return np.concatenate([model.plants for model in models]) * response(vector)
-
-    def figures(damper: Complexes) -> tuple[float, float]:
-        loads, torques = np.transpose([model.loads(damper) for model in models])
-        return float(np.linalg.norm(loads, settings.slope)), float(torques.max())
-
     def judge(vector: Array) -> tuple[float, Array]:
-        load, torque = figures(response(vector))
-        limits = 10 * _excess(open_loops(vector), settings.peak)
-        cost = math.log(load) + _RIPPLE_PRICE * math.log(torque)
-        return cost, np.r_[math.log(torque / most), limits]
+        damper = loops.response(section(vector))
+        load, ripple = loops.figures(damper)
+        limits = 10 * _excess(loops.open_loops(damper), settings.peak)
+        cost = math.log(load) + _RIPPLE_PRICE * math.log(ripple)
+        return cost, np.r_[math.log(ripple / settings.ripple), limits]
 
     def is_stable(vector: Array) -> bool:
-        turned = np.unwrap(np.angle(1 + open_loops(vector)), axis=1)
-        return bool(np.abs(turned[:, -1] - turned[:, 0]).max() < np.pi)
+        return loops.is_stable(loops.response(section(vector)))
 
     first = np.array([math.log(0.01), math.log(0.5), side_lag(turbine)])
-    found = search(
-        judge, is_stable, first, (first - [3, 1, 0.5], first + np.array([2.3, 0.5, 0.5]))
-    ).vector
-    return LoadLoop(
-        "side-side damper",
-        {"side.limit": settings.ripple, "side.sections": 1, "side.filter": section(found)},
-        models[0].omega,
-        open_loops(found),
-        is_stable(found),
-        settings.peak,
-        100 * (1 - figures(response(found))[0] / figures(0 * s)[0]),
-    )
+    box = first - [3, 1, 0.5], first + np.array([2.3, 0.5, 0.5])
+    found = section(search(judge, is_stable, first, box).vector)
+    keys = {"side.limit": settings.ripple, "side.sections": 1, "side.filter": found}
+    return loops.loop(loops.response(found), keys)

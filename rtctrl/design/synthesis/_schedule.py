@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from pathlib import Path
-from typing import Any
 
 import control
 import numpy as np
@@ -42,11 +41,10 @@ class Pair:
 Schedule = Callable[[float], Pair]
 
 
-def recorded_settings(turbine: Turbine, name: str) -> dict[str, Any]:
-    """Return the design settings that a controller was made with, if it records any."""
+def own_controller(turbine: Turbine, name: str) -> Controller | None:
+    """The controller that `name` means, unless that is ROSCO."""
     name = _spelt(name)
-    design = None if _is_rosco(name) else find_controller(turbine, name).design
-    return design.model_dump(mode="json") if design else {}
+    return None if _is_rosco(name) else find_controller(turbine, name)
 
 
 def _spelt(name: str) -> str:

@@ -1,15 +1,17 @@
 """The part of a design's summary and report that is about the further loops and the whole life."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rtctrl.design._whole import Design
 from rtctrl.design.lifetime._tuning import Lifetime
 from rtctrl.design.synthesis._blade_loops import Harmonics
+from rtctrl.design.synthesis._load_loops import SIDE_DAMPER, LoadLoop
 from rtctrl.study.results._summary import Summary
 from rtctrl.tuning._design_settings import DesignSettings
 
+_ROUNDING = 1.01  # a shaped loop rests on its budget
 _FIGURES = {
     "Fore-aft DEL, %": ("tower", "+.1f"),
     "Side-side DEL, %": ("side", "+.1f"),
@@ -20,14 +22,15 @@ _FIGURES = {
 LIFE_COLUMNS = ("Over the life, against the baseline", *_FIGURES)
 WIND_COLUMNS = ("Wind, m/s", "Share of the year, %", *_FIGURES)
 LOOP_COLUMNS = ("Loop", "Predicted reduction of its DEL, %", "GM, dB", "PM, deg")
+_LOOP_KEYS = ("reduction", "gain", "phase")
 
 
 def summarise_loops(design: Design) -> list[Summary]:
     return [
-        {"name": loop.name, "reduction": loop.reduction, "robust": loop.robust}
+        {"name": loop.name, "robust": loop.robust}
         | {
-            key: x if math.isfinite(x) else None
-            for key, x in zip(("gain", "phase"), loop.margins, strict=True)
+            key: x if loop.stable and math.isfinite(x) else None
+            for key, x in zip(_LOOP_KEYS, (loop.reduction, *loop.margins), strict=True)
         }
         for loop in design.load_loops
     ]
@@ -56,20 +59,32 @@ def summarise_lifetime(life: Lifetime) -> Summary:
 def whole_failures(design: Design, settings: DesignSettings) -> list[str]:
     """What is missed beyond the limits of the operating points."""
     lines = [
-        f"The {loop.name} loop breaks a stability limit."
+        f"The {loop.name} loop {fault}."
         for loop in design.load_loops
-        if not loop.robust
+        for fault in _loop_faults(design, loop, settings)
     ]
-    if design.load_loops and settings.ipc != "off" and settings.blade_reduction is not None:
-        ipc = Harmonics(*design.load_loops[0].settings.values())
-        least = min(point.problem.blade_reduction(point.loads, ipc) for point in design.points)
-        if least < settings.blade_reduction:
-            lines.append(
-                f"The blade DEL falls by {least:.1f} %, not {settings.blade_reduction:g} %."
-            )
     if life := design.lifetime:
         lines += _missed_budgets(life, settings)
     return lines
+
+
+def _loop_faults(design: Design, loop: LoadLoop, settings: DesignSettings) -> Iterator[str]:
+    if not loop.robust:
+        yield "breaks a stability limit" if loop.stable else "is unstable"
+    if not loop.stable:
+        return
+    if loop.reduction < 0:
+        yield f"raises the DEL that it is to lower, by {-loop.reduction:.1f} %"
+    if loop.name == SIDE_DAMPER:
+        if loop.effort > _ROUNDING * settings.ripple:
+            yield f"moves power by {loop.effort:.3f} of rated, over {settings.ripple:g}"
+    elif settings.ipc != "off":
+        if loop.effort > _ROUNDING * settings.ipc_travel:
+            yield f"takes pitch travel to {loop.effort:.2f} deg/s, over {settings.ipc_travel:g}"
+        ipc, target = Harmonics(*loop.settings.values()), settings.blade_reduction
+        least = min(point.problem.blade_reduction(point.loads, ipc) for point in design.points)
+        if target is not None and least < target:
+            yield f"lowers the blade DEL by {least:.1f} %, not {target:g} %"
 
 
 def _missed_budgets(life: Lifetime, settings: DesignSettings) -> list[str]:
@@ -110,11 +125,10 @@ def wind_rows(summary: Mapping[str, Any]) -> list[list[str]]:
 
 
 def loop_rows(summary: Mapping[str, Any]) -> list[list[str | None]]:
-    keys = ("reduction", "gain", "phase")
     return [
         [
             loop["name"].capitalize(),
-            *(None if loop[key] is None else f"{loop[key]:.1f}" for key in keys),
+            *(None if loop[key] is None else f"{loop[key]:.1f}" for key in _LOOP_KEYS),
         ]
         for loop in summary["loops"]
     ]

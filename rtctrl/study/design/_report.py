@@ -13,11 +13,16 @@ _MARGINS = ("Speed loop GM, dB", "Speed loop PM, deg", "Damper GM, dB", "Damper 
 
 def design_page(design: Design, summary: Summary) -> Page:
     settings, checked = summary["settings"], summary["checked"]
+    target = "No target for the DEL against"
+    if summary["has_target"]:
+        target = (
+            f"Target: {settings['reduction']:g} % less tower base DEL "
+            f"(slope {settings['slope']:g}) than"
+        )
     page = Page(
         f"Check of {checked} on {summary['name']}" if checked else f"Design for {summary['name']}",
-        f"Target: {settings['reduction']:g} % less tower base DEL (slope {settings['slope']:g}) "
-        f"than the baseline '{settings['baseline']}', within {settings['travel']:g} deg/s of pitch "
-        f"travel, in class {settings['turbulence_class']} turbulence",
+        f"{target} the baseline '{settings['baseline']}', within {settings['travel']:g} deg/s of "
+        f"pitch travel, in class {settings['turbulence_class']} turbulence",
     )
     _outcome(page, design, summary)
     _whole_life(page, design, summary)

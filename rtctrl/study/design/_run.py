@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from rtctrl._progress import Progress, no_progress
-from rtctrl.design._whole import Design, design_whole
+from rtctrl.design._whole import Design, check_whole, design_whole
 from rtctrl.design.synthesis._assessment import Assessment
-from rtctrl.design.synthesis._schedule import find_schedule, recorded_settings
-from rtctrl.design.synthesis._schedule_design import check_schedule
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
 from rtctrl.study.case._file import is_case_file, load_case
+from rtctrl.study.design._check import check_warnings, recorded_settings, refuse_own_baseline
 from rtctrl.study.design._lifetime import summarise_lifetime, summarise_loops, whole_failures
 from rtctrl.study.design._report import design_page
 from rtctrl.study.results._folder import REPORT_FILE, check_results_folder, results_folder
@@ -21,8 +20,10 @@ from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.tuning._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.tuning._design_settings import DesignSettings
+from rtctrl.tuning._rules import schedule_winds
 from rtctrl.tuning._shipped import default_warnings
 from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
+from rtctrl.turbine._steady import SteadyRotor
 
 
 def design_controller(
@@ -42,7 +43,8 @@ def design_controller(
     and `summary["usable"]` is then false.
 
     With `check`, a controller's name or file, nothing is designed: that controller is held against
-    the settings that it was designed with, as far as `settings` does not change them.
+    the settings that it was designed with, as far as `settings` does not change them. If
+    neither states a `reduction`, only the limits are judged.
     """
     data, given = split_turbine_settings(settings or {})
     if is_case_file(Path(turbine).expanduser()):
@@ -51,6 +53,9 @@ def design_controller(
     described = load_turbine(turbine, data)
     recorded = {} if check is None else recorded_settings(described, str(check))
     wanted = validate(DesignSettings, apply_overrides(recorded, given), "design settings")
+    has_target = check is None or "reduction" in wanted.model_fields_set
+    if not has_target:
+        wanted = wanted.model_copy(update={"reduction": 0.0})
     if Path(wanted.baseline).is_file():  # the controller file may be checked from another folder
         wanted = wanted.model_copy(update={"baseline": str(Path(wanted.baseline).resolve())})
     kind = "design" if check is None else "design check"
@@ -60,9 +65,12 @@ def design_controller(
         design = design_whole(described, wanted, progress)
     else:
         progress("Checking every operating point", 0.0)
-        design = Design(check_schedule(described, wanted, find_schedule(described, str(check))))
-    summary = summary_heading("design", described.name) | _summarise(design, wanted)
+        design = check_whole(described, wanted, str(check))
+        refuse_own_baseline(design, str(check))
+    summary = summary_heading("design", described.name) | _summarise(design, wanted, has_target)
     summary["checked"] = None if check is None else str(check)
+    if check is not None:
+        summary["warnings"] += check_warnings(design, str(check), given)
     summary["warnings"] += default_warnings(described, check)
     summary["warnings"] += default_warnings(described, wanted.baseline)
     progress("Drawing the report", 0.95)
@@ -74,23 +82,26 @@ def design_controller(
     return Results(target, summary)
 
 
-def _summarise(design: Design, settings: DesignSettings) -> Summary:
-    points = [_summarise_point(point) for point in design.points]
+def _summarise(design: Design, settings: DesignSettings, has_target: bool) -> Summary:
+    points = [_summarise_point(point, has_target) for point in design.points]
+    winds = schedule_winds(SteadyRotor(design.featured.problem.turbine), settings.points)
     failures = whole_failures(design, settings)
     return {
         "settings": settings.model_dump(mode="json"),
         "met": not (failures or any(point["failures"] for point in points)),
+        "has_target": has_target,
         "usable": design.usable,
         "failures": failures,
         "loops": summarise_loops(design),
         "lifetime": summarise_lifetime(design.lifetime) if design.lifetime else None,
         "warnings": _warnings(design, settings),
         "points": points,
+        "left_out": [w for w in winds if not any(math.isclose(w, at["wind"]) for at in points)],
         "trade_off": [{"travel": travel, "reduction": cut} for travel, cut in design.trade_off],
     }
 
 
-def _summarise_point(point: Assessment) -> Summary:
+def _summarise_point(point: Assessment, has_target: bool) -> Summary:
     """A spectrum means nothing for an unstable loop, so its figures are then left out."""
 
     def figure(value: float) -> float | None:
@@ -115,7 +126,9 @@ def _summarise_point(point: Assessment) -> Summary:
             }
             for loop, verdict in zip(("speed", "damper"), point.verdicts, strict=True)
         },
-        "failures": point.failures,
+        "failures": point.failures
+        if has_target
+        else point.broken_limits + point.missed_blade_target,
     }
 
 

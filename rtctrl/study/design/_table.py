@@ -1,6 +1,6 @@
 """The words and the table in which both the terminal and the report state a design's outcome."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 _FIGURES = {
@@ -28,27 +28,49 @@ def _cell(point: Mapping[str, Any], key: str, digits: int) -> str | None:
 
 
 def verdict_lines(summary: Mapping[str, Any]) -> list[str]:
-    """Return the verdict, then a line for each operating point that misses something."""
+    """Return the verdict, a line for each thing that is missed, and what was not judged."""
     missed = [at for at in summary["points"] if at["failures"]]
-    if not missed and summary["failures"] and summary["usable"]:
-        return [
-            "Each operating point meets the target, but a budget is missed.",
-            *summary["failures"],
-        ]
-    if not missed and summary["usable"]:
-        return ["The target and every limit are met at each operating point, on all its plants."]
-    where = f"at {len(missed)} of {len(summary['points'])} operating points"
-    if summary["checked"]:
-        headline = f"{summary['checked']} misses the target or a limit {where}."
-    elif not summary["usable"]:
-        headline = (
+    lines = [f"At {at['wind']:.1f} m/s {'; '.join(at['failures'])}." for at in missed]
+    return [_headline(summary, len(missed)), *lines, *summary["failures"], *_unjudged(summary)]
+
+
+def _headline(summary: Mapping[str, Any], missed: int) -> str:
+    judged, checked = len(summary["points"]), summary["checked"]
+    of_all = f"of {judged + len(summary['left_out'])} operating points"
+    if summary["met"]:
+        what = "The target and every limit are" if summary["has_target"] else "Every limit is"
+        return f"{what} met at {judged} {of_all}, on all their plants."
+    if checked:
+        what = "the target or a limit" if summary["has_target"] else "a limit"
+        if missed:
+            return f"{checked} misses {what} at {missed} {of_all}."
+        return f"{checked} misses a limit of individual pitch or of the side-side damper."
+    if not summary["usable"]:
+        return (
             "The best design found breaks a stability limit, so there is no controller file. "
             "Allow more travel, a larger speed_deviation or peak, or less uncertainty."
         )
-    else:
-        headline = (
-            f"The target cannot be met {where}; the controller is the best found there. "
-            "More travel, or a larger speed_deviation or peak, may buy more."
+    if not missed:
+        return f"The target is met at {judged} {of_all}, but a budget is missed."
+    return (
+        f"The target is met at {judged - missed} {of_all}, and cannot be met at {missed}; the "
+        "controller is the best found there. More travel, or a larger speed_deviation or peak, "
+        "may buy more."
+    )
+
+
+def _unjudged(summary: Mapping[str, Any]) -> Iterator[str]:
+    if winds := summary["left_out"]:
+        listed = ", ".join(f"{wind:.1f}" for wind in winds)
+        yield (
+            f"Left out, under lowest_wind: {listed} m/s. The controller need only be stable "
+            "there, and the target and the other limits may not hold."
         )
-    lines = [f"At {at['wind']:.1f} m/s {'; '.join(at['failures'])}." for at in missed]
-    return [headline, *lines, *summary["failures"]]
+    if not summary["has_target"]:
+        yield "The controller records no target for the DEL, so none is judged. See --reduction."
+    if summary["checked"]:
+        loops = ", ".join(["the collective pitch", *(f"the {x['name']}" for x in summary["loops"])])
+        yield (
+            f"The check covers these linear loops above rated wind: {loops}. "
+            "For the rest of the controller, run rtctrl verify."
+        )
