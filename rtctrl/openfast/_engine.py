@@ -72,8 +72,9 @@ def run_openfast(
         raise InputError(
             "wind.table: TurbSim's wind has one mean. Remove the table, or set wind.kind to table."
         )
-    if scenario.wind.yaw_error and program is FAST_FARM:
-        raise InputError("wind.yaw_error: FAST.Farm's wind blows along the rotor axes. Remove it.")
+    for key in ("yaw_error", "inclination") if program is FAST_FARM else ():
+        if getattr(scenario.wind, key):
+            raise InputError(f"wind.{key}: FAST.Farm's wind blows along the rotor axes. Remove it.")
     with writing(folder):
         sources = _deck_sources(scenario, settings, own_farm)
         decks = _copy_decks(sources, work, scenario, settings, program, warnings)

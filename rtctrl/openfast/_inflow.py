@@ -32,7 +32,7 @@ def write_turbine_wind(
     """Give a lone turbine its wind. Returns the wind that the rotor meets at the start."""
     inflow = deck.module("InflowWind")
     watch_hub(inflow, deck.hub_height)
-    inflow.set(PropagationDir=0 - scenario.wind.yaw_error)
+    inflow.set(PropagationDir=0 - scenario.wind.yaw_error, VFlowAng=scenario.wind.inclination)
     target = deck.path.parent / WIND_FOLDER / "turbine.bts"
     if scenario.wind.file:
         target.parent.mkdir(exist_ok=True)

@@ -93,6 +93,12 @@ class WindSettings(Settings):
         le=180,
         description="How far the wind is turned from the rotor axis, deg anticlockwise.",
     )
+    inclination: float = Field(
+        default=0.0,
+        ge=-20,
+        le=20,
+        description="How far the mean flow points upwards, as on a slope, deg.",
+    )
     sign: Literal[1, -1] = Field(
         default=1,
         description="1 turns an event's wind clockwise, or raises it above or on the left.",

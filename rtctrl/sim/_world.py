@@ -193,7 +193,9 @@ def _kinds(scenario: Scenario, described: list[Described]) -> Records:
         kind["model"] = model
         add_errors(kind["model"], steady.turbine, scenario.plant)
         kind["actuators"] = describe_actuators(steady, scenario.step, scenario.plant)
-        kind["inflow"] = describe_inflow(steady.turbine, scenario.wind.shear)
+        kind["inflow"] = describe_inflow(
+            steady.turbine, scenario.wind.shear, scenario.wind.inclination
+        )
     return kinds
 
 

@@ -57,8 +57,8 @@ def around_rotor(wind: Array) -> Complexes:
 
 
 @lru_cache(maxsize=64)
-def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
-    """The steady wind around the rotor, as one INFLOW record."""
+def describe_inflow(turbine: Turbine, shear: float, inclination: float = 0.0) -> NDArray[np.void]:
+    """The steady wind around the rotor, as one INFLOW record. `inclination` is in deg."""
     rotor = turbine.rotor
     azimuth = np.linspace(0.0, 2 * np.pi, 360, endpoint=False)[:, None]
     radius = RINGS * rotor.radius
@@ -68,7 +68,9 @@ def describe_inflow(turbine: Turbine, shear: float) -> NDArray[np.void]:
     blades = 2 * np.pi * np.arange(3)[:, None] / rotor.blades
     common = [order % rotor.blades == 0 for order in HARMONICS]
     slope = around_rotor(RINGS * np.cos(azimuth))[1].real
-    rising = -math.sin(rotor.tilt)
+    from_below = math.radians(inclination) - rotor.tilt
+    series *= math.cos(from_below) / math.cos(rotor.tilt)  # the tables know the tilt
+    rising = math.sin(from_below)
     record = (series[0], series[1:], slope, rising, np.exp(1j * blades * HARMONICS), common)
     return np.array(record, dtype=INFLOW)
 

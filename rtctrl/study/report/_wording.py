@@ -33,7 +33,8 @@ def describe_plant(case: Case, summary: Summary) -> str:
 def describe_wind(case: Case, scenario: Scenario) -> str:
     """The wind that really ran."""
     askew = f", {case.wind.yaw_error:g} deg off the rotor axis" * bool(case.wind.yaw_error)
-    return _describe_speed(case, scenario) + askew
+    rising = f", inclined by {case.wind.inclination:g} deg" * bool(case.wind.inclination)
+    return _describe_speed(case, scenario) + askew + rising
 
 
 def _describe_speed(case: Case, scenario: Scenario) -> str:
