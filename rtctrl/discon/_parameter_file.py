@@ -68,6 +68,10 @@ def write_parameter_file(
     write_text(path, parameter_text(parameters, settings, title))
 
 
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def _comment(text: str) -> list[str]:
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return textwrap.wrap(printable, _WIDTH, initial_indent="# ", subsequent_indent="# ")
@@ -77,9 +81,8 @@ def _entry(field: Field, record: Record) -> Iterator[str]:
     value = getattr(record, field.name)
     meaning = field.meaning if field.unit == "-" else f"[{field.unit}] {field.meaning}"
     if isinstance(field, Text):
-        quoted = '"' + value.replace('"', '""') + '"'
         choices = f": {', '.join(field.choices)}" if field.choices else ""
-        yield f"{field.key} = {quoted}".ljust(47) + f" # {meaning}{choices}"
+        yield f"{field.key} = {quoted(value)}".ljust(47) + f" # {meaning}{choices}"
     elif field.kind == "array":
         yield from _comment(f"{meaning} ({shape_text(field)} numbers)")
         yield f"{field.key} ="

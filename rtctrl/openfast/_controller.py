@@ -11,11 +11,13 @@ from rtctrl._errors import InputError, RunError
 from rtctrl.core._checks import PROBLEMS, find_problem
 from rtctrl.discon._diagnosis import check_library_file
 from rtctrl.discon._frames import VERSION
+from rtctrl.discon._given_file import GivenFile
 from rtctrl.discon._law import absolute_law, load_law
 from rtctrl.discon._log import read_log
-from rtctrl.discon._parameter_file import PARAMETER_FILE, write_parameter_file
+from rtctrl.discon._parameter_file import PARAMETER_FILE, quoted, write_parameter_file
 from rtctrl.discon._settings import MAX_STOPS, ShellSettings, wrapping
 from rtctrl.discon.building._build import library_path
+from rtctrl.files._atomic import write_text
 from rtctrl.openfast._results import Signals
 from rtctrl.openfast.decks._deck import Deck
 from rtctrl.openfast.decks._input_file import InputFile
@@ -26,6 +28,7 @@ from rtctrl.scenario._scenario import (
     CoreController,
     LibraryController,
     Scenario,
+    is_supervised,
     library_of,
 )
 
@@ -52,9 +55,16 @@ def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> 
     """Refuse now what would otherwise fail after minutes of TurbSim."""
     if foreign := library_of(controller):
         check_library_file(foreign.library)
-        if scenario.stops and not is_rosco_file(foreign.infile):
+        if scenario.stops and not (is_supervised(controller) or is_rosco_file(foreign.infile)):
             raise InputError("stops: only rtctrl's own controller and ROSCO take a stop.")
+    if len(scenario.stops) > MAX_STOPS:
+        raise InputError(f"stops: OpenFAST takes at most {MAX_STOPS}.")
     if isinstance(controller, LibraryController):
+        given = GivenFile(controller.infile)
+        if given.number("yaw.enabled"):
+            check_yaw_drive(deck)
+        if scenario.stops and given.number("operator.stops"):
+            raise InputError(f"stops: {controller.infile} plans its own. Keep one of the two.")
         return
     if controller.parameters.yaw_enabled:
         check_yaw_drive(deck)
@@ -62,8 +72,6 @@ def check_controller(controller: Controller, deck: Deck, scenario: Scenario) -> 
     if problem := find_problem(controller.parameters, step):
         key, text = PROBLEMS[problem]
         raise InputError(f"{key}: {text} (the deck's step is {step:g} s; see openfast.step).")
-    if len(scenario.stops) > MAX_STOPS:
-        raise InputError(f"stops: OpenFAST takes at most {MAX_STOPS}.")
     if controller.law:
         load_law(controller.law)
     library_path(python=_is_embedded(controller))
@@ -81,7 +89,12 @@ def install_controller(
             # Most controllers keep their state in globals. The first turbine has loaded the
             # original, and with it any dependencies that lie beside it.
             library = Path(shutil.copy(library, folder / f"T{number}-{library.name}"))
-        infile, procedure = _install_infile(deck, controller), controller.procedure
+        is_ours, procedure = is_supervised(controller), controller.procedure
+        infile = (
+            _copy_ours(deck, controller.infile, scenario)
+            if is_ours
+            else _install_infile(deck, controller)
+        )
     else:
         library = _shared_library(controller, folder if len(scenario.sites) == 1 else folder.parent)
         _write_parameters(deck, controller, scenario, number, link)
@@ -105,6 +118,22 @@ def _install_infile(deck: Deck, controller: LibraryController) -> str:
     if parameters.integer("Y_ControlMode", 0) == 1:
         free_yaw(deck, True)
     return copy_rosco_parameters(parameters, deck.path.parent / "ROSCO.IN").name
+
+
+def _copy_ours(deck: Deck, infile: Path, scenario: Scenario) -> str:
+    """A copy of our library's file that turns on the log, which alone shows the modes."""
+    given = GivenFile(infile)
+    changes: dict[str, object] = {"log.interval": deck.main.number("DT_Out")}
+    if law := given.text("law.function"):
+        changes["law.function"] = quoted(absolute_law(law, infile.parent))
+    if scenario.stops:
+        times = " ".join(str(time) for stop in scenario.stops for time in stop)
+        changes |= {"operator.stops": len(scenario.stops), "operator.stop_times": times}
+    write_text(deck.path.parent / PARAMETER_FILE, given.changed(changes))
+    deck.module("ServoDyn").set(Ptch_Cntrl=1)
+    if law or given.number("yaw.enabled"):
+        free_yaw(deck, given.number("yaw.enabled") != 0)
+    return PARAMETER_FILE
 
 
 def _is_embedded(controller: CoreController) -> bool:
@@ -144,7 +173,7 @@ def _write_parameters(
 
 def read_signals(controller: Controller, root: Path) -> Signals:
     """Nothing for a library that is not ours. `root` is the output's path without its suffix."""
-    if isinstance(controller, LibraryController):
+    if isinstance(controller, LibraryController) and not is_supervised(controller):
         return {}
     try:
         log = read_log(root)
@@ -152,4 +181,8 @@ def read_signals(controller: Controller, root: Path) -> Signals:
         if "not a finite number" not in str(error):
             raise
         raise RunError("OpenFAST's solution diverged. Try a shorter openfast.step.") from None
-    return {"Time": log.time} | {name: k * log[theirs] for name, (theirs, k) in _SIGNALS.items()}
+    # A library of the first release may have no guard.
+    return {"Time": log.time} | {
+        name: factor * log[theirs] if theirs in log else 0 * log.time
+        for name, (theirs, factor) in _SIGNALS.items()
+    }

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from rtctrl._errors import InputError
+from rtctrl.discon._given_file import GivenFile
 from rtctrl.files._text import read_text
 from rtctrl.files._wind_field import field_header
 from rtctrl.scenario._faults import Fault, fault_problem, frozen_sensors
@@ -69,6 +70,13 @@ Controller = CoreController | LibraryController
 def library_of(controller: Controller) -> LibraryController | None:
     """The library that runs, whether alone or wrapped."""
     return controller.inner if isinstance(controller, CoreController) else controller
+
+
+def is_supervised(controller: Controller) -> bool:
+    """Whether our own supervisor runs, so that its modes are known and it takes a stop."""
+    if isinstance(controller, LibraryController):
+        return GivenFile(controller.infile).runs_our_core
+    return library_of(controller) is None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Runs a scenario on either engine into a folder, and keeps what summary and report need."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
@@ -21,7 +21,7 @@ from rtctrl.files._channels import Channels
 from rtctrl.files._outb import OutbWriter, read_output
 from rtctrl.openfast._reference import REFERENCE_DECKS
 from rtctrl.scenario._channels import CHANNELS
-from rtctrl.scenario._scenario import Scenario, library_of
+from rtctrl.scenario._scenario import Scenario, Site, is_supervised, library_of
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_dispatcher
 from rtctrl.study.run._dispatch import Reserve, SetPointTally, held_reserve, uncontrolled_power
@@ -96,7 +96,7 @@ def _run_uncontrolled(
 ) -> None:
     """Only the built-in simulator is fast enough to make this second run in passing."""
     if case.engine == "builtin" and recording.stopped_by is None:
-        tally = _new_tally(case, len(scenario.sites), _NAMES, _UNITS, case.fatigue.slopes)
+        tally = _new_tally(case, scenario.sites, _NAMES, _UNITS, case.fatigue.slopes)
         try:
             free = uncontrolled_power(scenario, dispatch, tally, progress)
         except KeyboardInterrupt as interrupt:
@@ -119,7 +119,7 @@ def _run_builtin(
 ) -> None:
     from rtctrl.sim._engine import simulate
 
-    tally = _new_tally(case, len(scenario.sites), _NAMES, _UNITS, case.fatigue.slopes)
+    tally = _new_tally(case, scenario.sites, _NAMES, _UNITS, case.fatigue.slopes)
     traces = Traces(_NAMES, scenario.row_count, scenario.output_step, case.statistics_start)
     recording.tallies, recording.traces = [tally], traces
     writers = [
@@ -166,9 +166,9 @@ def _run_openfast(
     slopes = {k: m for k, m in case.fatigue.slopes.items() if m and k.casefold() not in lacking}
     shown: list[Channels] = []
     total: Any = 0.0
-    for file in files:
+    for site, file in zip(scenario.sites, files, strict=True):
         result = read_output(file)
-        recording.tallies.append(_new_tally(case, 1, result.names, result.units, slopes))
+        recording.tallies.append(_new_tally(case, [site], result.names, result.units, slopes))
         recording.tallies[-1].add(result.time, result.values[None])
         total = total + result["GenPwr"]
         shown = [*shown, result][:MOST_TURBINES]
@@ -194,10 +194,10 @@ def _invalid_channels(case: Case, scenario: Scenario, files: list[Path]) -> list
 
 
 def _new_tally(
-    case: Case, turbines: int, names: Any, units: Any, slopes: Mapping[str, float | None]
+    case: Case, sites: Sequence[Site], names: Any, units: Any, slopes: Mapping[str, float | None]
 ) -> Tally:
-    supervised = not case.controller.is_library
-    return Tally(turbines, names, units, slopes, case.statistics_start, supervised)
+    supervised = is_supervised(sites[0].controller)
+    return Tally(len(sites), names, units, slopes, case.statistics_start, supervised)
 
 
 def _check_disk(case: Case, scenario: Scenario, folder: Path) -> None:
