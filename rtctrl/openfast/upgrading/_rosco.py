@@ -25,8 +25,15 @@ def _old_torque_mode(file: InputFile) -> tuple[int, int]:
 
 def upgrade_rosco(file: InputFile) -> None:
     """The changes keep what the older version did."""
-    if "F_VSRefSpdCornerFreq" in file:
-        return
+    new = {} if "F_VSRefSpdCornerFreq" in file else _control_laws(file)
+    if "SD_Time" not in file:
+        new |= {label: value for label, value in _shutdown(file).items() if label not in file}
+    if new:
+        lines = [f"{format_value(value):<14} ! {label}" for label, value in new.items()]
+        file.replace_lines(len(file.lines), len(file.lines), ["", "! Added for ROSCO 2.10", *lines])
+
+
+def _control_laws(file: InputFile) -> dict[str, Value]:
     if "PF_Mode" not in file:
         raise InputError(
             f"{file.path}: is for ROSCO 2.6 or older, and the baseline is ROSCO 2.10. Tune it "
@@ -39,9 +46,7 @@ def upgrade_rosco(file: InputFile) -> None:
     # The speed reference used to follow the filtered wind estimate, or the filtered power.
     by_power = file.integer("VS_ControlMode") == 3
     new["F_VSRefSpdCornerFreq"] = file.number("VS_PwrFiltF" if by_power else "F_WECornerFreq")
-    new |= _notches(file) | _shutdown(file)
-    lines = [f"{format_value(value):<14} ! {label}" for label, value in new.items()]
-    file.replace_lines(len(file.lines), len(file.lines), ["", "! Added for ROSCO 2.10", *lines])
+    return new | _notches(file)
 
 
 def _notches(file: InputFile) -> dict[str, Value]:
@@ -62,15 +67,16 @@ def _notches(file: InputFile) -> dict[str, Value]:
 
 
 def _shutdown(file: InputFile) -> dict[str, Value]:
-    """The one trigger was a high pitch, and the stop was at the full rates."""
-    if not file.integer("SD_Mode", 0):  # ROSCO warns of these three even then
-        return {"SD_EnableYawError": 0, "SD_MaxYawError": 0, "SD_YawErrorCornerFreq": 1}
+    """The one trigger was a high pitch, and the stop was at the full rates.
+
+    A shutdown that is off gets all its settings too, because a planned stop turns it on.
+    """
     others = ("SD_TimeActivate", "SD_EnableYawError", "SD_EnableGenSpeed", "SD_EnableTime")
-    unused = ("SD_MaxYawError", "SD_MaxGenSpd", "SD_Time")
+    unused = ("SD_MaxYawError", "SD_MaxGenSpd", "SD_Time", "SD_MaxPit")
     corners = ("SD_PitchCornerFreq", "SD_YawErrorCornerFreq", "SD_GenSpdCornerFreq")
     values: dict[str, Value] = dict.fromkeys((*others, *unused), 0)
     return values | {
-        **dict.fromkeys(corners, file.number("SD_CornerFreq")),
+        **dict.fromkeys(corners, file.number("SD_CornerFreq") if "SD_CornerFreq" in file else 1),
         **dict.fromkeys(("SD_EnablePitch", "SD_Method", "SD_Stage_N"), 1),
         "SD_StageTime": 1000.0,
         "SD_StagePitch": file.number("PC_MaxPit"),

@@ -32,7 +32,7 @@ from rtctrl.tuning._controller_file import CONTROLLER_FILE
 from rtctrl.tuning._parameters import CONTROLLER_NAMES
 from rtctrl.turbine._catalogue import BUILT_IN, TURBINE_FILE
 
-_LIBRARY_WITH_INFILE = re.compile(r"(.+\.(?:so|dll|dylib)):(.+)", re.IGNORECASE)
+_LIBRARY_WITH_INFILE = re.compile(r"(rosco|.+\.(?:so|dll|dylib)):(.+)", re.IGNORECASE)
 
 
 def bundled_cases() -> dict[str, Path]:
