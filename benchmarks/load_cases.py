@@ -10,12 +10,15 @@ from _openfast_runs import code_key
 import rtctrl
 from rtctrl.study.report._numbers import format_cell
 from rtctrl.study.verify._review import LOADS
+from rtctrl.tuning._parameters import controller_parameters
+from rtctrl.turbine._catalogue import load_turbine
 
 TURBINES = {"nrel5mw": "NREL 5 MW", "iea15mw": "IEA 15 MW"}
 FIGURES = {
     "tip_clearance": "Least tip clearance, m",
     "peak_speed": "Peak speed in turbulence, %",
     "event_peak_speed": "Peak speed in gusts and faults, %",
+    "runaway_speed": "Peak speed in a runaway of all blades, %",
 }
 
 
@@ -25,6 +28,9 @@ CASES = {"builtin": None, "openfast": ["1.4", "2.3"]}
 def verified(turbine, controller, engine, runs):
     code = code_key("core", "discon", "tuning", engine.replace("builtin", "sim"))
     settings = {"controller": controller, "engine": engine, "cases": CASES[engine]}
+    # ROSCO has no storm stop, so it is given the winds of ours.
+    stop = controller_parameters(load_turbine(turbine)).supervisor_storm_wind
+    settings["settings"] = {"verify.stop_wind": stop}
     folder = runs / "verify" / f"{turbine}-{controller}-{engine}-{code}"
     return rtctrl.verify(turbine, folder, quick=True, **settings).summary
 

@@ -29,7 +29,9 @@ def command(
     turbulence_class: Annotated[
         str | None, option("A+|A|B|C", "Turbulence class (default: B).")
     ] = None,
-    seeds: Annotated[Texts, option("LIST", "Seeds, as 1,2,3 or 1:6.")] = None,
+    seeds: Annotated[
+        Texts, option("LIST", "Seeds, as 1,2,3 or 1:6 (default: 4 to 12 by case).")
+    ] = None,
     out: Annotated[
         Path | None, option("DIR", "Results folder (default: results/NAME-verify).")
     ] = None,
@@ -43,7 +45,8 @@ def command(
 ) -> None:
     """Run the design load cases of IEC 61400-1.
 
-    The exit status is 1 if a criterion fails. The same command resumes. It is no certificate.
+    The exit status is 1 if a criterion fails, or if there is no verdict. The same command resumes.
+    It is no certificate.
 
     Example: `rtctrl verify nrel5mw --quick --baseline rosco`
     """

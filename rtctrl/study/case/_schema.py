@@ -141,7 +141,13 @@ class VerifySettings(Settings):
     quick: bool = False
     """Run a few short runs of each case."""
     seeds: Annotated[tuple[Seed, ...], OneOrMore] = ()
-    """Seeds of each turbulent condition. Left out, they are 1 to 6, or 1 alone with `quick`."""
+    """Seeds of each turbulent condition, to which each wind adds 1000 per m/s. Left out, a case
+    has its [own number](verify.md#the-cases) of them, or one with `quick`."""
+    stop_wind: Annotated[float, Field(ge=5, le=50)] | None = None
+    """Highest mean wind in production, m/s. Left out, it is `supervisor.storm_wind`, or the
+    cut-out wind for a library that is not ours."""
+    inclination: Annotated[float, Field(ge=-20, le=20)] = 8.0
+    """How far the flow points upwards in every run, deg."""
     speed_limit: Annotated[float, Field(gt=100, le=300)] = 120.0
     """Highest speed in turbulence, % of rated."""
     event_speed_limit: Annotated[float, Field(gt=100, le=300)] = 130.0

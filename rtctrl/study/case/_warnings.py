@@ -9,6 +9,7 @@ from rtctrl.scenario._scenario import Scenario, may_yaw
 from rtctrl.scenario._settings import History
 from rtctrl.study.case._schema import Case
 from rtctrl.tuning._shipped import default_warnings
+from rtctrl.turbine._description import Turbine
 
 # Six samples a period of the fastest mode that matters, the drivetrain's near 1.7 Hz.
 _COARSEST_OUTPUT = 0.1  # s
@@ -18,9 +19,20 @@ _LARGE_TURN, _LARGE_TURN_IN_FARM = 15.0, 3.0  # deg
 
 def controller_warnings(case: Case, scenario: Scenario) -> list[str]:
     kinds = {id(site.turbine): site.turbine for site in scenario.sites}.values()
-    warnings = [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
+    warnings = [line for kind in kinds for line in fixed_base_warnings(case, kind)]
+    warnings += [line for kind in kinds for line in default_warnings(kind, case.controller.name)]
     controlled = {id(site.controller): site for site in scenario.sites}.values()
     return warnings + [line for site in controlled for line in actuator_warnings(site)]
+
+
+def fixed_base_warnings(case: Case, turbine: Turbine) -> list[str]:
+    if turbine.platform is None or case.engine != "builtin":
+        return []
+    return [
+        f"{turbine.name} floats, but the built-in simulator stands it on a fixed base. So its "
+        "loads are wrong, and a speed loop that makes the platform swing does not show. "
+        "Use --engine openfast."
+    ]
 
 
 def case_warnings(case: Case, scenario: Scenario) -> list[str]:

@@ -7,6 +7,7 @@ from rtctrl.files._yaml import save_yaml
 from rtctrl.study.case._schema import CASE_FILE
 from rtctrl.study.results._folder import slug
 from rtctrl.study.verify._figures import Row
+from rtctrl.study.verify._load_cases import is_full_runaway
 from rtctrl.turbine._description import Turbine
 
 _STOPPED = 0.5  # of rated speed
@@ -17,6 +18,8 @@ def write_scenarios(rows: list[Row], turbine: Turbine, speed_limit: float, folde
     rated = turbine.operation.rated_speed * 30 / math.pi
     for row in rows:
         if not (row["case"].startswith("2") and row.get("fault_showed")):
+            continue
+        if is_full_runaway(row["settings"]):  # it tests the safety system, and not the device
             continue
         name = slug(f"dlc{row['case']}_{row['condition'].replace(' m/s', 'ms')}_seed{row['seed']}")
         ending = row["settings"]["duration"] - 1

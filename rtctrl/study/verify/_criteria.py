@@ -1,21 +1,56 @@
 """What a controller must meet."""
 
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pydantic import model_validator
 
 from rtctrl._errors import InputError
 from rtctrl.core._codes import MISALIGNED, MODE_NAMES, STORM
+from rtctrl.criteria._criterion import Criterion, Finding, Verdict
 from rtctrl.files._names import suggestion
-from rtctrl.study.case._schema import Case, VerifySettings
+from rtctrl.study.case._schema import Case
 from rtctrl.study.verify._figures import ASKED, UNKNOWN, Row
 from rtctrl.study.verify._load_cases import LOAD_CASES
 from rtctrl.study.verify._review import LOADS
 
-_LOWER_LIMITS = ("tip_clearance", "annual_energy")
+_LOWER_LIMITS = ("tip_clearance", "annual_energy", "energy_ratio")
+_OWN_FIGURES = ("tip_clearance", "annual_energy", "pitch_duty", "runaway_speed")
+# Of normal turbulence, in %. docs/verify.md gives the reason for each limit.
+_PRODUCTION = {
+    "speed_error": (10.0, "speed above rated wind is held within {:g} % RMS"),
+    "energy_ratio": (95.0, "annual energy is at least {:g} % of the power curve's"),
+    "curve_error": (10.0, "power at each wind is within {:g} % of the power curve"),
+    "power_ripple": (5.0, "fast power ripple is at most {:g} % RMS of rated"),
+    "minute_power": (120.0, "one-minute power is at most {:g} % of rated"),
+}
+
+
+class _Bound(Criterion):
+    """A criterion whose `signal` is a figure of the verification."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_signal(cls, data: Any) -> Any:
+        return data
+
+    def judge(self, value: float | None, found: str) -> Verdict:
+        """A limit on a figure that these runs do not give has not been met."""
+        if value is None:
+            return self.verdict(None)._replace(found="these runs do not give it")
+        finding = Finding(value, float(self.excess(np.array(value))), None)
+        return self.verdict(finding)._replace(found=found.format(value))
+
+
+def _bound(key: str, limit: float, name: str) -> _Bound:
+    lower = key in _LOWER_LIMITS
+    return _Bound(signal=key, name=name, min=limit if lower else None, max=None if lower else limit)
 
 
 def check_limits(case: Case) -> None:
     counted = (f"del_{name}" for name, slope in case.fatigue.slopes.items() if slope)
-    known = [*LOADS, *_LOWER_LIMITS, "pitch_duty", *counted]
+    known = [*LOADS, *_OWN_FIGURES, *_PRODUCTION, *counted]
     for key in case.verify.limits.keys() - set(known):
         raise InputError(
             f"verify.limits.{key}: is no figure of the report. {suggestion(key, known)}"
@@ -26,30 +61,59 @@ def name_of(row: Row) -> str:
     return f"DLC {row['case']} at {row['condition']}, seed {row['seed']}"
 
 
-def judge(rows: list[Row], figures: Row, wanted: VerifySettings) -> list[Row]:
+def judge(rows: list[Row], figures: Row, case: Case) -> list[Verdict]:
     """One verdict for each criterion that these runs can decide, and for each of the user's."""
-    done = [row for row in rows if not row["error"]]
+    done, limits = [row for row in rows if not row["error"]], case.verify.limits
     duties = {LOAD_CASES[row["case"]].duty for row in done}
     failed = [f"{name_of(row)}: {row['error']}" for row in rows if row["error"]]
-    verdicts = [_verdict("every run finishes", failed)]
-    speeds = {"peak_speed": wanted.speed_limit, "event_peak_speed": wanted.event_speed_limit}
-    for (key, limit), where in zip(speeds.items(), ("turbulence", "gusts and faults"), strict=True):
-        if peak := figures[key]:
-            found = f"{peak['value']:.1f} % in {name_of(peak)}"
-            title = f"speed in {where} is at most {limit:g} % of rated"
-            verdicts.append({"criterion": title, "passed": peak["value"] <= limit, "found": found})
+    verdicts = [_none_of("every run finishes", failed), *_peak_speeds(figures, case)]
     if duties - {"fault", "parked"}:
-        verdicts.append(_verdict("no trip without a fault", list(_false_trips(done))))
+        verdicts.append(_none_of("no trip without a fault", list(_false_trips(done))))
     if "fault" in duties:
-        verdicts.append(_verdict("every fault stops the turbine", list(_misses(done))))
+        verdicts.append(_none_of("every fault stops the turbine", list(_misses(done))))
     if "turbulence" in duties:
-        verdicts.append(_verdict("no sustained oscillation", list(_oscillations(done))))
-    return verdicts + [_own_limit(key, limit, figures) for key, limit in wanted.limits.items()]
+        verdicts.append(_none_of("no sustained oscillation", list(_oscillations(done))))
+    verdicts += _production(figures["production"], limits)
+    verdicts += [_own_limit(key, limits[key], figures) for key in limits if key not in _PRODUCTION]
+    for index, criterion in enumerate(case.criteria):
+        each = ((row, Verdict(**row["criteria"][index])) for row in done)
+        missed = [f"{name_of(row)}: {one.found}" for row, one in each if not one.passed]
+        verdicts.append(_none_of(criterion.label, missed))
+    return verdicts
 
 
-def _verdict(criterion: str, failures: list[str]) -> Row:
+def unjudged(figures: Row, case: Case) -> list[str]:
+    """A sentence on the criteria of production that the runs could not decide."""
+    lacking = _PRODUCTION.keys() - figures["production"].keys() - case.verify.limits.keys()
+    names = ", ".join(key for key in _PRODUCTION if key in lacking)
+    return [f"Not judged, for lack of runs in DLC 1.2: {names}."] if lacking else []
+
+
+def _none_of(criterion: str, failures: list[str]) -> Verdict:
     more = f", and {len(failures) - 1} more" * (len(failures) > 1)
-    return {"criterion": criterion, "passed": not failures, "found": "".join(failures[:1]) + more}
+    return Verdict(criterion, not failures, "".join(failures[:1]) + more)
+
+
+def _peak_speeds(figures: Row, case: Case) -> Iterator[Verdict]:
+    apart = ""
+    if runaway := figures["runaway_speed"]:
+        apart = f". A runaway of all blades does not count, and reaches {runaway['value']:.1f} %"
+    for key, limit, where, remark in (
+        ("peak_speed", case.verify.speed_limit, "turbulence", ""),
+        ("event_peak_speed", case.verify.event_speed_limit, "gusts and faults", apart),
+    ):
+        if peak := figures[key]:
+            bound = _bound(key, limit, f"speed in {where} is at most {limit:g} % of rated")
+            yield bound.judge(peak["value"], f"{{:.1f}} % in {name_of(peak)}{remark}")
+
+
+def _production(figures: Row, limits: dict[str, float]) -> Iterator[Verdict]:
+    for key, (usual, name) in _PRODUCTION.items():
+        if key in figures or key in limits:
+            limit, figure = limits.get(key, usual), figures.get(key, {})
+            where = f" at {figure['wind']:.3g} m/s" if "wind" in figure else ""
+            bound = _bound(key, limit, name.format(limit))
+            yield bound.judge(figure.get("value"), "{:.1f} %" + where)
 
 
 def _false_trips(rows: list[Row]) -> Iterator[str]:
@@ -75,18 +139,13 @@ def _oscillations(rows: list[Row]) -> Iterator[str]:
             yield f"{name_of(row)}, from {row['oscillation_at']:g} s"
 
 
-def _own_limit(key: str, limit: float, figures: Row) -> Row:
-    """A limit on a figure that these runs do not give has not been met."""
+def _own_limit(key: str, limit: float, figures: Row) -> Verdict:
     if key in LOADS:
         groups = (figures["extremes"], figures["parked_extremes"])
         value = max((group[key]["design"] for group in groups if key in group), default=None)
-    elif key == "tip_clearance":
+    elif key in ("tip_clearance", "runaway_speed"):
         value = figures[key] and figures[key]["value"]
     else:
         value = figures["lifetime"].get(key)
-    lower = key in _LOWER_LIMITS
-    return {
-        "criterion": f"{key} is at {'least' if lower else 'most'} {limit:g}",
-        "passed": value is not None and (value >= limit if lower else value <= limit),
-        "found": "these runs do not give it" if value is None else f"{value:.6g}",
-    }
+    name = f"{key} is at {'least' if key in _LOWER_LIMITS else 'most'} {limit:g}"
+    return _bound(key, limit, name[:200]).judge(value, "{:.6g}")

@@ -1,7 +1,7 @@
 """From the runs of one controller to its extremes, its lifetime figures and its shutdowns."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -11,13 +11,15 @@ from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES, STOPPING
 from rtctrl.fatigue._lifetime import weibull_weights
 from rtctrl.study.campaign._estimates import annual_energy, estimate, samples_of
 from rtctrl.study.results._summary import Summary
-from rtctrl.study.verify._load_cases import LOAD_CASES
+from rtctrl.study.verify._load_cases import LOAD_CASES, is_full_runaway
 from rtctrl.study.verify._plan import Run
 from rtctrl.study.verify._review import LOADS
 
 Row = dict[str, Any]
 ASKED, UNKNOWN = "asked to stop", "not stated by the library"
 
+_LIGHT_WIND = 20.0  # % of rated power; below it, an error counts as a share of this
+_FAR_ABOVE = 1.5
 _CAUSES = {MODE_NAMES[mode]: MODE_NAMES[mode] for mode in STOP_CAUSES} | {
     MODE_NAMES[STOPPING]: ASKED
 }
@@ -41,6 +43,11 @@ def run_row(run: Run, summary: Summary | None, error: str | None) -> Row:
         shutdowns = [{"time": case.stops[0][0], "cause": ASKED}]
     else:
         shutdowns = [] if feathered is None else [{"time": feathered, "cause": UNKNOWN}]
+    if (tripped := review.pop("safety_stop_at")) is not None:
+        earlier = [stop for stop in shutdowns if stop["time"] < tripped]
+        shutdowns = [*earlier, {"time": tripped, "cause": "safety system"}]
+    if "criteria" in summary:
+        review["criteria"] = summary["criteria"]
     if "guard_time" in turbine:
         review["oscillation_at"] = turbine["guard_time"]
     return known | review | {"shutdowns": shutdowns}
@@ -90,14 +97,73 @@ def extremes(rows: list[Row]) -> Row:
     by_duty = [(LOAD_CASES[row["case"]].duty, row) for row in rows]
     turbulent = [row for duty, row in by_duty if duty == "turbulence"]
     events = [row for duty, row in by_duty if duty not in ("turbulence", "parked")]
+    runaways = [row for row in events if is_full_runaway(row["settings"])]
+    controlled = [row for row in events if not is_full_runaway(row["settings"])]
     return {
         "extremes": overall["operating"],
         "parked_extremes": overall["parked"],
         "tip_clearance": _worst(turbulent + events, "tip_clearance", -1),
         "peak_speed": _worst(turbulent, "peak_speed", 1),
-        "event_peak_speed": _worst(events, "peak_speed", 1),
+        "event_peak_speed": _worst(controlled, "peak_speed", 1),
+        "runaway_speed": _worst(runaways, "peak_speed", 1),
         "cases": cases,
     }
+
+
+def lone_extremes(cases: Row) -> list[str]:
+    """A warning for each load that one case sets far above all others in operation."""
+    lines = []
+    for key, load in LOADS.items():
+        found = [
+            case["loads"][key]
+            for name, case in cases.items()
+            if key in case["loads"] and LOAD_CASES[name].duty != "parked"
+        ]
+        first, *others = sorted(found, key=lambda one: -one["design"]) or [{}]
+        if others and first["design"] > _FAR_ABOVE * others[0]["design"] > 0:
+            lines.append(
+                f"{load.title}: the design load of DLC {first['case']} at {first['condition']} is "
+                f"{first['design'] / others[0]['design']:.1f} times that of any other case. Look "
+                "at that run for a resonance, a harsh stop or an error of the model."
+            )
+    return lines
+
+
+def production(rows: list[Row], reference_speed: float, cut_out: float) -> Row:
+    """Of normal turbulence up to cut-out, in %. A figure is that of its worst wind."""
+    by_wind: dict[float, list[Row]] = {}
+    for row in rows:
+        if row["case"] == "1.2" and (wind := row["settings"]["wind.speed"]) <= cut_out:
+            by_wind.setdefault(wind, []).append(row["production"])
+
+    def over_seeds(key: str, statistic: Callable[[list[float]], Any]) -> dict[float, float]:
+        known = {
+            v: [run[key] for run in runs if run[key] is not None] for v, runs in by_wind.items()
+        }
+        return {wind: float(statistic(values)) for wind, values in known.items() if values}
+
+    def root_mean_square(values: list[float]) -> float:
+        return math.sqrt(np.mean(np.square(values)))
+
+    made, curve = over_seeds("power_made", np.mean), over_seeds("power_of_curve", np.mean)
+    each = {
+        "speed_error": over_seeds("speed_error", root_mean_square),
+        "curve_error": {
+            v: 100 * abs(made[v] - curve[v]) / max(curve[v], _LIGHT_WIND) for v in made
+        },
+        "power_ripple": over_seeds("power_ripple", root_mean_square),
+        "minute_power": over_seeds("minute_power", max),
+    }
+    figures: Row = {
+        key: {"value": max(values.values()), "wind": max(values, key=values.__getitem__)}
+        for key, values in each.items()
+        if values
+    }
+    if len(made) > 1:
+        weights = weibull_weights(list(made), 0.2 * reference_speed, 2.0)
+        ratio = (weights @ list(made.values())) / (weights @ list(curve.values()))
+        figures["energy_ratio"] = {"value": 100 * float(ratio)}
+    return figures | {"curve": [{"wind": v, "made": made[v], "steady": curve[v]} for v in made]}
 
 
 def lifetime(runs: list[Run], summaries: list[Summary | None], pitch_rate: float) -> Row:

@@ -1,15 +1,21 @@
-"""The design load cases, each as changes to an ordinary case. Winds and factors follow the load
-basis of DTU's wetb."""
+"""The design load cases, each as changes to an ordinary case. Winds, seeds and factors follow the
+load basis of DTU's wetb."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+MOST_SEEDS = 1000  # each m/s of wind has its own range of this many
+STILL_FAULTS = ("stuck-blade", "frozen-pitch-sensor")
+
 _SETTLING, _EVENT = 20.0, 25.0  # s: the transient, and an event's start
-_YAW_ERRORS = (0.0, 10.0, -10.0)  # deg; the seeds take turns
+_YAW_ERRORS = (0, 10, -10)  # deg
+# Three blades stand at every 30 deg, and blade 1, which the built-in simulator reports, goes round.
+_AZIMUTHS = (0, 90, 180, 270)  # deg
 
 
 class Condition(NamedTuple):
@@ -21,18 +27,27 @@ class Condition(NamedTuple):
 
 @dataclass(frozen=True)
 class Basis:
-    """What the cases are scaled to. Winds are in m/s."""
+    """What the cases are scaled to. Winds are in m/s, and `stop` is the highest in production.
+
+    Without `seeds`, each case has its own number of them. `safety_speed` is over rated speed.
+    """
 
     cut_in: float
     rated: float
     cut_out: float
+    stop: float
     reference: float
+    safety_speed: float
     seeds: Sequence[int]
     quick: bool
 
+    def bins_from(self, first: float) -> list[float]:
+        """Every 2 m/s, and last the wind at which the turbine stops."""
+        return [*np.arange(first, self.stop - 0.5, 2.0).tolist(), self.stop]
+
     @property
     def bins(self) -> list[float]:
-        return np.arange(self.cut_in, self.cut_out + 1e-6, 2.0).tolist()
+        return self.bins_from(self.cut_in)
 
     @property
     def around_rated(self) -> list[float]:
@@ -43,6 +58,10 @@ class Basis:
         return self.rated + 2
 
     @property
+    def highest(self) -> list[float]:
+        return sorted({self.cut_out, self.stop})
+
+    @property
     def stopping(self) -> float:
         """How long a run goes on after a fault or a stop, s."""
         return 45.0 if self.quick else 100.0
@@ -50,11 +69,32 @@ class Basis:
     def pick(self, full: Sequence[Any], quick: Sequence[Any]) -> Sequence[Any]:
         return quick if self.quick else full
 
+    def seeded(self, conditions: Iterable[Condition], count: int) -> Iterator[Condition]:
+        """One seed makes much the same gusts at every wind, so each wind gets new ones."""
+        seeds = self.seeds or range(1, 1 + (1 if self.quick else count))
+        for (label, settings), seed in product(conditions, seeds):
+            own = seed + MOST_SEEDS * math.ceil(settings["wind.speed"])
+            yield Condition(label, settings | {"seed": own % 2**31})
+
+    def turned(self, conditions: Iterable[Condition]) -> Iterator[Condition]:
+        """In wind without turbulence, a short event meets the blades where the start puts them."""
+        for (label, settings), angle in product(conditions, self.pick(_AZIMUTHS, [None])):
+            if angle is None:
+                yield Condition(label, settings)
+            else:
+                azimuth = {"initial.azimuth": round(math.radians(angle), 4)}
+                yield Condition(f"{label}, azimuth {angle} deg", settings | azimuth)
+
+    def askew(self, conditions: Iterable[Condition]) -> Iterator[Condition]:
+        for (label, settings), angle in product(conditions, self.pick(_YAW_ERRORS, [0])):
+            detail = f", yaw error {angle:+d} deg" * bool(angle)
+            yield Condition(label + detail, settings | {"wind.yaw_error": angle})
+
 
 def _condition(speed: float, duration: float, detail: str = "", **more: Any) -> Condition:
-    """A key of `more` that begins with `wind_` belongs to the wind."""
+    """A key of `more` that begins with `wind_` or `plant_` belongs to that section."""
     settings = {"duration": duration, "transient": _SETTLING, "wind.speed": round(speed, 2)}
-    settings |= {key.replace("wind_", "wind."): value for key, value in more.items()}
+    settings |= {key.replace("_", ".", 1): value for key, value in more.items()}
     return Condition(f"{speed:.3g} m/s, {detail}".removesuffix(", "), settings)
 
 
@@ -62,12 +102,9 @@ def _production(
     basis: Basis, winds: Sequence[float], quick: float, model: str
 ) -> Iterator[Condition]:
     transient, length = (_SETTLING, quick) if basis.quick else (60.0, 600.0)
-    for speed, (turn, seed) in product(winds, enumerate(basis.seeds)):
-        wind: dict[str, Any] = {
-            "wind_turbulence_model": model,
-            "wind_yaw_error": _YAW_ERRORS[turn % 3],
-        }
-        yield _condition(speed, transient + length, transient=transient, seed=seed, **wind)
+    more: dict[str, Any] = {"transient": transient, "wind_turbulence_model": model}
+    conditions = (_condition(speed, transient + length, **more) for speed in winds)
+    return basis.seeded(basis.askew(conditions), 6)
 
 
 def _normal(basis: Basis) -> Iterator[Condition]:
@@ -76,7 +113,7 @@ def _normal(basis: Basis) -> Iterator[Condition]:
 
 
 def _extreme(basis: Basis) -> Iterator[Condition]:
-    winds = basis.pick(basis.bins, [basis.above_rated, basis.cut_out - 2])
+    winds = basis.pick(basis.bins, [basis.above_rated, basis.stop])
     return _production(basis, winds, 200.0, "extreme")
 
 
@@ -86,44 +123,51 @@ def _event(speed: float, kind: str, sign: int, length: float) -> Condition:
 
 
 def _turning_gusts(basis: Basis) -> Iterator[Condition]:
-    for speed, sign in product(basis.pick(basis.around_rated, [basis.rated]), (1, -1)):
-        yield _event(speed, "ecd", sign, 30.0)
+    each = product(basis.pick(basis.around_rated, [basis.rated]), (1, -1))
+    return basis.turned(_event(speed, "ecd", sign, 30.0) for speed, sign in each)
 
 
 def _shears(basis: Basis) -> Iterator[Condition]:
     full = list(product(basis.bins, ("ews-vertical", "ews-horizontal"), (1, -1)))
-    quick = [(basis.cut_out, "ews-vertical", 1), (basis.rated, "ews-horizontal", 1)]
-    return (_event(speed, kind, sign, 15.0) for speed, kind, sign in basis.pick(full, quick))
+    quick = [(basis.stop, "ews-vertical", 1), (basis.rated, "ews-horizontal", 1)]
+    each = basis.pick(full, quick)
+    return basis.turned(_event(speed, kind, sign, 15.0) for speed, kind, sign in each)
 
 
 def _faulty(
-    basis: Basis, kind: str, winds: Sequence[float], wait: float = 0.0
+    basis: Basis, fault: dict[str, Any], winds: Sequence[float], detail: str = "", **more: Any
 ) -> Iterator[Condition]:
-    for speed, seed in product(winds, basis.seeds):
-        faults = [{"kind": kind, "at": _EVENT}]
-        yield _condition(speed, _EVENT + wait + basis.stopping, kind, seed=seed, faults=faults)
+    # The other blades must first move, or the speed must rise until the safety system acts.
+    shows_late = fault["kind"] in STILL_FAULTS or fault.get("blade") == "all"
+    duration = _EVENT + 30.0 * shows_late + basis.stopping
+    for speed in winds:
+        faults = [fault | {"at": _EVENT}]
+        yield _condition(speed, duration, detail or fault["kind"], faults=faults, **more)
 
 
 def _grid_losses(basis: Basis) -> Iterator[Condition]:
     # At cut-in the generator may carry no load, and then nothing is lost.
-    winds = basis.pick(basis.bins[1:], [basis.above_rated, basis.cut_out])
-    return _faulty(basis, "grid-loss", winds)
+    winds = basis.pick(basis.bins[1:], [basis.above_rated, basis.stop])
+    return basis.seeded(basis.askew(_faulty(basis, {"kind": "grid-loss"}, winds)), 4)
 
 
 def _pitch_faults(basis: Basis) -> Iterator[Condition]:
-    pitching = [speed for speed in basis.bins if speed > basis.rated + 1]
-    yield from _faulty(basis, "pitch-runaway", basis.pick(pitching, [basis.cut_out]))
-    # A blade that stands still shows only once the others have moved. A ramp makes sure they do.
-    for kind in ("stuck-blade", "frozen-pitch-sensor"):
-        yield from _faulty(basis, kind, basis.pick(pitching, []), 30.0)
-        ramp: dict[str, Any] = {
-            "wind_kind": "ramp",
-            "wind_start": _EVENT,
-            "wind_length": 15.0,
-            "wind_change": 6.0,
-        }
-        faults, duration = [{"kind": kind, "at": _EVENT}], _EVENT + 30.0 + basis.stopping
-        yield _condition(basis.above_rated, duration, f"{kind} in a ramp", faults=faults, **ramp)
+    runaway, frozen = {"kind": "pitch-runaway"}, {"kind": "frozen-pitch-sensor"}
+    winds = basis.pick(basis.bins_from(basis.rated), [basis.stop])
+    safety: dict[str, Any] = {"plant_safety_speed": basis.safety_speed}
+    every = _faulty(basis, runaway | {"blade": "all"}, winds, "runaway of all blades", **safety)
+    # One blade that runs away stays at fine pitch, also while the turbine stops.
+    winds = basis.pick(basis.bins, [basis.stop])
+    one = _faulty(basis, runaway, winds, "one blade to fine pitch")
+    blind = _faulty(basis, frozen, basis.pick([v for v in basis.bins if v > basis.rated + 1], []))
+    yield from basis.seeded([*every, *one, *blind], 12)
+    # A ramp makes sure that the others move. The blade sticks below rated wind, so at fine pitch.
+    for fault, speed in (({"kind": "stuck-blade"}, basis.rated - 2), (frozen, basis.above_rated)):
+        ramp: dict[str, Any] = {"wind_kind": "ramp", "wind_start": _EVENT, "wind_length": 15.0}
+        ramp["wind_change"] = 6.0
+        yield from basis.turned(
+            _faulty(basis, fault, [speed], f"{fault['kind']} in a ramp", **ramp)
+        )
 
 
 def _in_gust(basis: Basis, speed: float, delay: float, what: str, **more: Any) -> Condition:
@@ -133,11 +177,11 @@ def _in_gust(basis: Basis, speed: float, delay: float, what: str, **more: Any) -
 
 
 def _gusts_with_grid_loss(basis: Basis) -> Iterator[Condition]:
-    full = list(product([*basis.around_rated, basis.cut_out], (2.5, 4.0, 5.25)))
-    quick = [(basis.above_rated, 2.5), (basis.above_rated, 4.0), (basis.cut_out, 2.5)]
+    full = list(product([*basis.around_rated, *basis.highest], (2.5, 4.0, 5.25)))
+    quick = [(basis.above_rated, 2.5), (basis.above_rated, 4.0), (basis.stop, 2.5)]
     for speed, delay in basis.pick(full, quick):
         faults = [{"kind": "grid-loss", "at": _EVENT + delay}]
-        yield _in_gust(basis, speed, delay, "grid-loss", faults=faults)
+        yield from basis.turned([_in_gust(basis, speed, delay, "grid-loss", faults=faults)])
 
 
 def _starts(basis: Basis) -> Iterator[Condition]:
@@ -160,38 +204,43 @@ def _starts_in(kind: str, signs: Sequence[int]) -> Callable[[Basis], Iterator[Co
 
 
 def _stops(basis: Basis) -> Iterator[Condition]:
-    for speed in basis.pick([basis.cut_in + 1, basis.rated, basis.cut_out], [basis.rated]):
+    for speed in basis.pick([basis.cut_in + 1, basis.rated, *basis.highest], [basis.rated]):
         yield _condition(speed, _EVENT + basis.stopping, wind_kind="steady", stops=[[_EVENT, 1e6]])
 
 
 def _stops_in_gust(basis: Basis) -> Iterator[Condition]:
-    winds = [basis.rated - 2, basis.above_rated, basis.cut_out]
+    winds = [basis.rated - 2, basis.above_rated, *basis.highest]
     full = list(product(winds, (0.0, 2.0, 4.0, 5.25, 7.0, 9.0)))
-    for speed, delay in basis.pick(full, [(basis.above_rated, 4.0), (basis.cut_out, 2.0)]):
-        yield _in_gust(basis, speed, delay, "stop", stops=[[_EVENT + delay, 1e6]])
+    return basis.turned(
+        _in_gust(basis, speed, delay, "stop", stops=[[_EVENT + delay, 1e6]])
+        for speed, delay in basis.pick(full, [(basis.above_rated, 4.0), (basis.stop, 2.0)])
+    )
 
 
 def _emergency_stops(basis: Basis) -> Iterator[Condition]:
-    winds = [basis.rated - 2, basis.above_rated, basis.cut_out]
-    return _faulty(basis, "emergency-stop", basis.pick(winds, [basis.above_rated]))
+    winds = basis.pick([basis.rated - 2, basis.above_rated, *basis.highest], [basis.above_rated])
+    return basis.seeded(_faulty(basis, {"kind": "emergency-stop"}, winds), 12)
 
 
 def _parked(
-    share: float, full: Sequence[int], quick: int
+    share: float, full: Sequence[int], quick: int, seeds: int
 ) -> Callable[[Basis], Iterator[Condition]]:
     """The safety system holds the blades, so the controller plays no part."""
 
     def conditions(basis: Basis) -> Iterator[Condition]:
         held = {"start": "standstill", "faults": [{"kind": "emergency-stop", "at": 0}]}
-        seeds = basis.seeds[: 1 if len(full) > 2 else None]
-        for angle, seed in product(basis.pick(full, [quick]), seeds):
+        length = _SETTLING + (40.0 if basis.quick else 600.0)
+        for angle in basis.pick(full, [quick]):
             wind = {"wind_turbulence_model": "storm", "wind_shear": 0.11, "wind_yaw_error": angle}
-            length = _SETTLING + (40.0 if basis.quick else 600.0)
-            yield _condition(
-                share * basis.reference, length, f"{angle} deg", seed=seed, **wind, **held
-            )
+            condition = _condition(share * basis.reference, length, f"{angle} deg", **wind, **held)
+            yield from islice(basis.seeded([condition], seeds), 1 if seeds == 1 else None)
 
     return conditions
+
+
+def is_full_runaway(settings: dict[str, Any]) -> bool:
+    """Whether the controller loses all blades, so that only the safety system can stop them."""
+    return any(fault.get("blade") == "all" for fault in settings.get("faults", ()))
 
 
 @dataclass(frozen=True)
@@ -233,12 +282,27 @@ LOAD_CASES = {
     "4.2": LoadCase("Stop in a gust", _stops_in_gust, "stop"),
     "5.1": LoadCase("Emergency stop", _emergency_stops, "fault", statistic="upper"),
     "6.1": LoadCase(
-        "Parked, 50-year wind", _parked(1.0, (8, -8), 8), "parked", 1.35, "upper", _DRAG
+        "Parked, 50-year wind", _parked(1.0, (8, -8), 8, 6), "parked", 1.35, "upper", _DRAG
     ),
     "6.2": LoadCase(
-        "Parked with no grid", _parked(1.0, range(-165, 181, 15), 90), "parked", 1.1, "upper", _DRAG
+        "Parked with no grid",
+        _parked(1.0, range(-165, 181, 15), 90, 1),
+        "parked",
+        1.1,
+        "upper",
+        _DRAG,
     ),
     "6.3": LoadCase(
-        "Parked, yearly wind", _parked(0.8, (20, -20), 20), "parked", 1.35, "upper", _DRAG
+        "Parked, yearly wind", _parked(0.8, (20, -20), 20, 6), "parked", 1.35, "upper", _DRAG
     ),
+}
+# Cases of IEC 61400-1, and of wetb's basis, that no verification has.
+ABSENT = {
+    "1.1": "extrapolated extremes",
+    "2.2y": "abnormal yaw error",
+    "2.4": "fatigue with a fault or a large yaw error",
+    "2.5": "low-voltage ride-through",
+    "6.4": "fatigue while parked",
+    "7.1": "parked with a fault or a locked rotor",
+    "8": "transport and maintenance",
 }

@@ -26,7 +26,9 @@ def verify_report(case: Case, summary: Summary, folder: Path) -> Page:
         f"{'quick' if case.verify.quick else 'full'} set",
     )
     failed = [one["criterion"] for one in judged["criteria"] if not one["passed"]]
-    if failed:
+    if summary["passed"] is None:
+        page.note(_tables.NO_VERDICT, "bad")
+    elif failed:
         page.note(f"Not met: {'; '.join(failed)}.", "bad")
     else:
         page.note("Every criterion is met.", "good")
@@ -36,13 +38,14 @@ def verify_report(case: Case, summary: Summary, folder: Path) -> Page:
         *summary["warnings"],
     ):
         page.note(warning)
-    page.heading("Criteria")
-    verdicts = (
+    verdicts = [
         [one["criterion"], variant["name"], "pass" if one["passed"] else "FAIL", one["found"]]
         for variant in summary["variants"][::-1]
         for one in variant["criteria"]
-    )
-    page.table(["Criterion", "Controller", "Verdict", "Found"], verdicts)
+    ]
+    if verdicts:
+        page.heading("Criteria")
+        page.table(["Criterion", "Controller", "Verdict", "Found"], verdicts)
     page.heading("Overview")
     page.table(
         *_tables.overview_table(summary),
@@ -52,6 +55,11 @@ def verify_report(case: Case, summary: Summary, folder: Path) -> Page:
     page.heading("Extremes")
     page.table(*_tables.extremes_table(summary), "A design load includes its safety factor.")
     page.table(*_tables.cases_table(summary), "Design loads of each case, in kN m.")
+    if (curve := _tables.curve_table(summary))[1]:
+        page.heading("Power curve")
+        page.table(
+            *curve, "The steady curve is read at the rotor's wind of each moment of DLC 1.2."
+        )
     if (shutdowns := _tables.shutdowns_table(summary))[1]:
         page.heading("Shutdowns")
         page.table(*shutdowns)
@@ -67,7 +75,7 @@ def _add_driving_runs(page: Page, summary: Summary, folder: Path) -> None:
     driven: dict[str, list[str]] = {}
     for key, place in judged["extremes"].items():
         driven.setdefault(place["folder"], []).append(key)
-    for place in filter(None, (judged["peak_speed"], judged["event_peak_speed"])):
+    for place in filter(None, map(judged.get, ("peak_speed", "event_peak_speed", "runaway_speed"))):
         driven.setdefault(place["folder"], [])
     finished = [run for run in summary["runs"] if not run["error"]]
     for place, keys in driven.items():

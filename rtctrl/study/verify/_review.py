@@ -11,7 +11,10 @@ from rtctrl._arrays import Array
 from rtctrl.files._channels import Channels
 from rtctrl.files._outb import read_output
 from rtctrl.study.case._schema import Case
+from rtctrl.study.verify._load_cases import STILL_FAULTS
+from rtctrl.study.verify._production import production_figures
 from rtctrl.turbine._catalogue import load_turbine
+from rtctrl.turbine._description import Turbine
 
 REVIEW = f"{__name__}:review_run"
 
@@ -37,6 +40,7 @@ CLEARANCES = ("TipClrnc1", "TipClrnc2", "TipClrnc3")
 _SERIES_POINTS = 500
 _FEATHERING = 60.0  # deg; no turbine produces there
 _PLAIN_FAULT = 6.0  # deg between a faulty blade, or its sensor, and the others
+_STOP_TIME = 40.0  # s
 _SWING, _CYCLES, _REGULARITY, _LONGEST_PERIOD = 2.0, 8, 1.4, 40.0  # deg, -, -, s
 
 
@@ -51,16 +55,22 @@ def review_run(case: Case, folder: Path) -> dict[str, Any]:
     loads = {key: found for key, load in LOADS.items() if (found := _load(data, load)) is not None}
     pitch = np.maximum(data["BldPitch1"], data["BldPitch2"])
     tips = [float(data[name].min()) for name in CLEARANCES if name in data]
+    feathered = _feathered_at(data.time, pitch)
     begins = min((fault.at for fault in case.faults), default=0)
     series = {"wind": data["Wind1VelX"], "speed": speed, "pitch": pitch, "power": data["GenPwr"]}
+    is_normal = case.wind.deviation and case.wind.turbulence_model == "normal" and not case.faults
+    production = production_figures(turbine, case.plant, data, feathered) if is_normal else None
+    tripped = _safety_stop(case, whole, turbine)
     return {
+        "production": production,
         "loads": {key: float(np.abs(values).max()) for key, values in loads.items()},
         "peak_speed": float(speed.max()),
         "least_power": float(1e5 * data["GenPwr"].min() / turbine.operation.rated_power),
         "tip_clearance": min(tips) - (turbine.tower.diameter or 0.0) / 2 if tips else None,
-        "feathered_at": _feathered_at(data.time, pitch),
+        "feathered_at": feathered,
+        "safety_stop_at": tripped,
         "has_stopped": bool(speed[-1] < 0.5 * np.interp(begins, data.time, speed)),
-        "fault_showed": _fault_showed(case, data),
+        "fault_showed": _fault_showed(case, data, tripped),
         "oscillation_at": sustained_oscillation(
             data.time, (data["BldPitch1"] + data["BldPitch2"]) / 2
         ),
@@ -86,14 +96,26 @@ def _feathered_at(time: Array, pitch: Array) -> float | None:
     return float(time[resting[-1] + 1 if resting.size else 0])
 
 
-def _fault_showed(case: Case, data: Channels) -> bool:
-    """A blade that sticks does no harm, and cannot be found, until the others move."""
-    still = [f.at for f in case.faults if f.kind in ("stuck-blade", "frozen-pitch-sensor")]
-    if not still:
+def _safety_stop(case: Case, data: Channels, turbine: Turbine) -> float | None:
+    limit = (case.plant.safety_speed or math.inf) * turbine.operation.rated_speed * 30 / math.pi
+    return next(iter(data.time[data["RotSpeed"] > limit].tolist()), None)
+
+
+def _fault_showed(case: Case, data: Channels, safety_stop: float | None) -> bool:
+    """A fault of the pitch system does no harm, and cannot be found, until the blades are apart.
+
+    Only the safety system can end a runaway of all blades.
+    """
+    if not case.faults or (fault := case.faults[0]).kind not in (*STILL_FAULTS, "pitch-runaway"):
         return True
     # The time of a stop must be left, or a fault that shows late would count as missed.
-    others = data["BldPitch2"][(data.time >= still[0]) & (data.time <= case.duration - 40)]
-    return bool(others.size and np.abs(others - others[0]).max() > _PLAIN_FAULT)
+    latest = case.duration - _STOP_TIME
+    if fault.blade == "all":
+        return safety_stop is not None and safety_stop <= latest
+    early = (data.time >= fault.at) & (data.time <= latest)
+    others = data["BldPitch2"][early]
+    faulty = others[0] if fault.kind in STILL_FAULTS else data["BldPitch1"][early]
+    return bool(np.abs(others - faulty).max() > _PLAIN_FAULT)
 
 
 def sustained_oscillation(time: Array, pitch: Array) -> float | None:

@@ -13,7 +13,14 @@ _PEAKS = {
     "tip_clearance": "Least tip clearance, m",
     "peak_speed": "Peak speed in turbulence, % of rated",
     "event_peak_speed": "Peak speed in gusts and faults, % of rated",
+    "runaway_speed": "Peak speed in a runaway of all blades, % of rated",
 }
+_PRODUCTION = {
+    "speed_error": "Speed error above rated wind, % RMS",
+    "energy_ratio": "Annual energy, % of the power curve's",
+    "power_ripple": "Fast power ripple, % RMS of rated",
+}
+NO_VERDICT = "No verdict: the built-in simulator cannot float this turbine."
 _LIFETIME = {"annual_energy": "Annual energy, GWh", "pitch_duty": "Pitch duty, % of the rate limit"}
 _RUN_COLUMNS = (
     "variant",
@@ -33,7 +40,9 @@ def _headlines(variant: Summary, summary: Summary) -> dict[str, float]:
         _LIFETIME.get(key) or metric_label(key, summary).replace(" DEL", " lifetime DEL"): value
         for key, value in variant["lifetime"].items()
     }
-    return loads | peaks | lifetime
+    known = variant["production"]
+    production = {title: known[key]["value"] for key, title in _PRODUCTION.items() if key in known}
+    return loads | peaks | lifetime | production
 
 
 def overview_table(summary: Summary) -> Table:
@@ -76,6 +85,15 @@ def cases_table(summary: Summary) -> Table:
     return ["DLC", "Controller", "Peak speed, %", *(LOADS[key].title for key in keys)], rows
 
 
+def curve_table(summary: Summary) -> Table:
+    rows: list[list[object]] = [
+        [f"{at['wind']:.3g}", variant["name"], at["made"], at["steady"]]
+        for variant in summary["variants"]
+        for at in variant["production"]["curve"]
+    ]
+    return ["Mean wind, m/s", "Controller", "Power, % of rated", "Steady curve, % of rated"], rows
+
+
 def shutdowns_table(summary: Summary) -> Table:
     rows: list[list[object]] = [
         [run["variant"], run["case"], run["condition"], run["seed"], stop["time"], stop["cause"]]
@@ -103,4 +121,4 @@ def verdict_lines(variant: Summary) -> list[str]:
         f"{'pass' if one['passed'] else 'FAIL'}  {one['criterion']}"
         + f": {one['found']}" * bool(one["found"])
         for one in variant["criteria"]
-    ]
+    ] or [NO_VERDICT]

@@ -13,12 +13,14 @@ from rtctrl.study.campaign._store import TABLE_FILE, RunStore, check_workers, fe
 from rtctrl.study.case._file import change_case, load_case
 from rtctrl.study.case._keys import full_key
 from rtctrl.study.case._schema import Case, is_farm_deck
+from rtctrl.study.case._warnings import fixed_base_warnings
 from rtctrl.study.results._folder import REPORT_FILE, RESULTS, slug, write_resolved_case
 from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.study.verify._bench import write_scenarios
-from rtctrl.study.verify._criteria import check_limits, judge
-from rtctrl.study.verify._figures import extremes, lifetime, run_row
+from rtctrl.study.verify._criteria import check_limits, judge, unjudged
+from rtctrl.study.verify._figures import extremes, lifetime, lone_extremes, production, run_row
+from rtctrl.study.verify._load_cases import ABSENT, LOAD_CASES
 from rtctrl.study.verify._plan import Plan, describe_work, make_plan
 from rtctrl.study.verify._tables import extremes_table, runs_table
 from rtctrl.turbine._catalogue import load_turbine
@@ -29,18 +31,11 @@ _SIGNS = {TABLE_FILE: "variant,case,condition,seed,", EXTREMES_FILE: "Load,State
 _IEC_SHEAR = 0.2
 _CLASSES = ("wind.iec_class", "wind.turbulence_class")
 _OWN_SECTIONS = (
-    "wind",
-    "duration",
-    "transient",
-    "seed",
-    "start",
-    "initial",
-    "stops",
-    "faults",
-    "campaign",
+    *("wind", "duration", "transient", "seed", "start", "initial"),
+    *("stops", "faults", "campaign"),
 )
 # The runs warn of the stops and turns that their case is made for.
-_EXPECTED_WARNINGS = ("The supervisor stopped", "The wind turns")
+_EXPECTED_WARNINGS = ("The supervisor stopped", "The wind turns", "Not met:")
 
 
 def verify(
@@ -61,6 +56,8 @@ def verify(
     announce: Callable[[str], None] | None = None,
 ) -> Results:
     """Run the design load cases of IEC 61400-1; `summary["passed"]` says if all criteria held.
+
+    It is None, for no verdict, if the turbine floats and the engine cannot show that.
 
     `turbine` is a built-in name, a turbine file or a case of one turbine. `baseline` is a second
     controller to show beside the judged one. `announce` gets the number of runs and their time
@@ -99,12 +96,13 @@ def _load(
 ) -> Case:
     for key in map(full_key, settings):
         if key.partition(".")[0] in _OWN_SECTIONS and key not in _CLASSES:
-            raise InputError(f"--set {key}: each load case sets this itself. Remove it.")
+            remedy = "Use verify.inclination." if key == "wind.inclination" else "Remove it."
+            raise InputError(f"--set {key}: each load case sets this itself. {remedy}")
     case = load_case(turbine, {**settings, **given})
     # Every run starts from these, whatever the case itself would run.
     wind = case.wind.model_dump(include={"iec_class", "turbulence_class"}) | {"shear": _IEC_SHEAR}
-    plain = {"wind": wind, "faults": [], "stops": [], "start": "steady", "seed": 1}
-    plain["initial"] = {}
+    wind["inclination"] = case.verify.inclination
+    plain = {"wind": wind, "faults": [], "stops": [], "start": "steady", "initial": {}, "seed": 1}
     return change_case(case, plain, "verify")
 
 
@@ -117,11 +115,24 @@ def _check(case: Case, turbine: Turbine) -> None:
     check_limits(case)
 
 
-def _scope(case: Case) -> str:
+def _absent(plan: Plan) -> dict[str, str]:
+    """The load cases in which the judged controller did not run, with their titles."""
+    made = {run.load_case for run in plan.runs if run.variant == plan.variants[-1].label}
+    ours = {name: case.title.lower() for name, case in LOAD_CASES.items() if name not in made}
+    return dict(sorted((ABSENT | ours).items()))
+
+
+def _scope(case: Case, plan: Plan) -> str:
     """What the figures are not."""
     sentences = [
         "This is no certificate: it covers a part of IEC 61400-1, with no extrapolation of loads."
     ]
+    absent = ", ".join(f"{name} ({title})" for name, title in _absent(plan).items())
+    sentences.append(f"These cases are absent: {absent}, and the sea states of IEC 61400-3.")
+    sentences.append(
+        f"The turbine is taken to produce up to {plan.basis.stop:g} m/s (verify.stop_wind), in a "
+        f"flow inclined by {case.verify.inclination:g} deg."
+    )
     if case.verify.quick:
         sentences.append("The quick set has few and short runs, so its extremes are too low.")
     if case.engine == "builtin":
@@ -136,6 +147,7 @@ def _summarise(
     summary |= {"units": {}, "fatigue": {"slopes": {}}}
     variants: list[Summary] = []
     every_row, warnings = [], []
+    no_verdict = fixed_base_warnings(case, turbine)
     for variant in plan.variants:
         runs = [run for run in plan.runs if run.variant == variant.label]
         found = [None if run.job.name in errors else store.summary(run.job) for run in runs]
@@ -145,20 +157,26 @@ def _summarise(
             warnings += [
                 line for line in one["warnings"] if not line.startswith(_EXPECTED_WARNINGS)
             ]
-        figures = extremes([row for row in rows if not row["error"]])
+        done = [row for row in rows if not row["error"]]
+        figures = extremes(done)
+        figures["production"] = production(done, plan.basis.reference, plan.basis.cut_out)
         figures["lifetime"] = lifetime(runs, found, turbine.pitch.max_rate)
-        verdicts = judge(rows, figures, case.verify)
+        verdicts = [] if no_verdict else [one._asdict() for one in judge(rows, figures, case)]
         variants.append({"name": variant.label, "criteria": verdicts} | figures)
         every_row += rows
     if lost := [
         row for row in every_row if row["error"] and row["variant"] != variants[-1]["name"]
     ]:
         warnings.insert(0, f"{len(lost)} runs of the baseline failed, so its figures lack them.")
+    judged = variants[-1]
+    warnings = [line for line in dict.fromkeys(warnings) if line not in no_verdict]
+    first = store.release_warnings() + no_verdict + lone_extremes(judged["cases"])
     return summary | {
-        "passed": all(verdict["passed"] for verdict in variants[-1]["criteria"]),
-        "scope": _scope(case),
-        "skipped": plan.skipped,
-        "warnings": store.release_warnings() + few_warnings(list(dict.fromkeys(warnings))),
+        "passed": None if no_verdict else all(one["passed"] for one in judged["criteria"]),
+        "scope": _scope(case, plan),
+        "skipped": plan.skipped + unjudged(judged, case),
+        "absent": _absent(plan),
+        "warnings": first + few_warnings(warnings),
         "variants": variants,
         "runs": every_row,
     }
