@@ -52,10 +52,18 @@ def rotor_box(
     scenario: Scenario, settings: OpenFastSettings, hub_height: float, radius: float
 ) -> Box:
     """A square grid with a point on the hub and its lowest row above the ground."""
+
+    def count(half: float) -> int:
+        spacing = settings.wind_spacing
+        return 2 * math.ceil(half / spacing) + 1 if spacing else _ROTOR_POINTS
+
     half = min(_ROTOR_MARGIN * radius, hub_height - 1.0)
-    points = _ROTOR_POINTS
-    if settings.wind_spacing:
-        points = 2 * math.ceil(half / settings.wind_spacing) + 1
+    # InflowWind tilts the field about the hub, which lifts the tower's foot off the ground. TurbSim
+    # writes no tower points under a grid that ends near the ground, so that must hold the foot.
+    foot = hub_height * (1 - math.cos(math.radians(scenario.wind.inclination)))
+    if foot and hub_height - half < 4 * half / (count(half) - 1):
+        half = max(half, hub_height - max(foot / 2, 0.002))
+    points = count(half)
     step = settings.wind_step or _ROTOR_STEP
     return Box(
         seed=scenario.seed,

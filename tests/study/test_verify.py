@@ -267,6 +267,13 @@ def test_an_inclined_flow_adds_to_the_shaft_tilt(engine, tmp_path):
     assert rotor_wind(8) / rotor_wind(0) == pytest.approx(expected, abs=2e-3)
 
 
+@pytest.mark.openfast
+def test_an_inclined_field_of_turbulence_holds_the_foot_of_the_tower(tmp_path):
+    case = {"engine": "openfast", "duration": 0.5, "transient": 0, "openfast.wind_spacing": 40}
+    run = rtctrl.run(case | {"wind.inclination": 8, "output.report": False}, tmp_path / "out")
+    assert run.summary["complete"]
+
+
 @pytest.mark.parametrize(
     ("turbine", "arguments", "message"),
     [
