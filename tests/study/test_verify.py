@@ -11,10 +11,11 @@ import rtctrl
 from rtctrl import InputError
 from rtctrl.cli._main import main
 from rtctrl.files._channels import Channels
+from rtctrl.files._outb import read_output
 from rtctrl.openfast._reference import rosco_library
 from rtctrl.openfast.decks._input_file import InputFile
 from rtctrl.openfast.decks._rosco_file import write_rosco_parameters
-from rtctrl.scenario._imperfections import PlantErrors
+from rtctrl.study.case._schema import Case
 from rtctrl.study.verify._figures import characteristic, lone_extremes
 from rtctrl.study.verify._load_cases import LOAD_CASES, Basis
 from rtctrl.study.verify._production import production_figures
@@ -175,10 +176,23 @@ def test_the_figures_of_production_for_known_signals():
     power = 5000 + 400 * np.sin(2 * np.pi * time) + 1200 * (time > 200)
     columns = {"RtVAvgxh": 20 + 0 * time, "RotSpeed": 0.9 * 12.1 + 0 * time, "GenPwr": power}
     data = Channels("", time, list(columns), ["-"] * 3, np.transpose(list(columns.values())))
-    figures = production_figures(load_turbine("nrel5mw"), PlantErrors(), data, 190.0)
+    figures = production_figures(load_turbine("nrel5mw"), Case(), data, 190.0)
     expected = {"speed_error": 10, "power_ripple": 8 / math.sqrt(2), "minute_power": 124}
     expected |= {"power_made": 108, "power_of_curve": 100}
     assert figures == pytest.approx(expected, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    "engine", ["builtin", pytest.param("openfast", marks=pytest.mark.openfast)]
+)
+def test_a_sound_controller_lies_on_the_power_curve_in_either_engine(engine, tmp_path):
+    case = {"engine": engine, "duration": 14, "transient": 0, "output.report": False}
+    case["wind"] = {"kind": "steady", "speed": 9, "shear": 0.2, "inclination": 8}
+    whole = read_output(rtctrl.run(case, tmp_path / "out").folder / "T1.outb")
+    late = whole.time > 4
+    data = Channels("", whole.time[late], whole.names, whole.units, whole.values[late])
+    figures = production_figures(load_turbine("nrel5mw"), Case(engine=engine), data, None)
+    assert figures["power_made"] == pytest.approx(figures["power_of_curve"], rel=0.02)
 
 
 def test_a_load_far_above_all_other_cases_gets_a_warning():

@@ -10,12 +10,13 @@ from rtctrl._arrays import Array
 from rtctrl.core._codes import STOP_CAUSES
 from rtctrl.criteria._criterion import Criterion
 from rtctrl.files._channels import Channels
-from rtctrl.scenario._imperfections import PlantErrors
-from rtctrl.turbine._description import Turbine
+from rtctrl.study.case._schema import Case
+from rtctrl.turbine._description import TABLE_SHEAR, Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 _CURVE_WINDS = np.arange(0.0, 40.0, 0.25)  # m/s
 _AMPLE_WIND = 1.2  # over rated; even a rotor whose thrust is limited has more than it can use
+_MEAN_RADIUS = 0.75  # of the tip's; a ring there stands for the rotor
 _GUST_TIME, _SHORTEST = 10.0, 30.0  # s
 _RIPPLE_TIME = 2.0  # s; the wind over a rotor changes little within it
 _BUSIEST_MINUTE = Criterion(signal="GenPwr", window=60, max=0)  # finds the highest
@@ -27,14 +28,24 @@ def _steady(turbine: Turbine) -> tuple[Array, float]:
     return rotor.operating_point(_CURVE_WINDS).power, rotor.rated_wind
 
 
+def _table_wind(turbine: Turbine, case: Case, data: Channels) -> Array:
+    """The wind at which the rotor's tables give the power that is on offer."""
+    plant, density = case.plant, turbine.operation.air_density
+    # The controller is not to blame for thin air or an iced rotor.
+    scale = np.cbrt(plant.rotor_torque * (plant.air_density or density) / density)
+    if case.engine == "openfast":  # its mean has lost the tilt and shear that the tables hold
+        reach = _MEAN_RADIUS * turbine.rotor.radius / turbine.tower.hub_height
+        heights = 1 + reach * np.cos(np.arange(12) * math.tau / 12)
+        scale /= math.cos(turbine.rotor.tilt) * np.mean(heights**TABLE_SHEAR)
+    return np.asarray(scale * data["RtVAvgxh"])
+
+
 def production_figures(
-    turbine: Turbine, plant: PlantErrors, data: Channels, feathered_at: float | None
+    turbine: Turbine, case: Case, data: Channels, feathered_at: float | None
 ) -> dict[str, float | None]:
     """All in % of rated. A figure is None if the run has too little time that counts for it."""
     curve, rated_wind = _steady(turbine)
-    time, rated, density = data.time, turbine.operation.rated_power, turbine.operation.air_density
-    # The controller is not to blame for thin air or an iced rotor.
-    wind = data["RtVAvgxh"] * np.cbrt(plant.rotor_torque * (plant.air_density or density) / density)
+    time, wind, rated = data.time, _table_wind(turbine, case, data), turbine.operation.rated_power
     speed, power = data["RotSpeed"] * math.pi / 30, 1e5 * data["GenPwr"] / rated
     step = time[1] - time[0]
 

@@ -59,7 +59,7 @@ def review_run(case: Case, folder: Path) -> dict[str, Any]:
     begins = min((fault.at for fault in case.faults), default=0)
     series = {"wind": data["Wind1VelX"], "speed": speed, "pitch": pitch, "power": data["GenPwr"]}
     is_normal = case.wind.deviation and case.wind.turbulence_model == "normal" and not case.faults
-    production = production_figures(turbine, case.plant, data, feathered) if is_normal else None
+    production = production_figures(turbine, case, data, feathered) if is_normal else None
     tripped = _safety_stop(case, whole, turbine)
     return {
         "production": production,
