@@ -83,7 +83,9 @@ def test_the_pitch_faults_are_those_of_the_load_basis(quick, tmp_path):
     # The supervisor's storm stop is at 1.14 times the cut-out wind.
     every, stuck = runs["28.5 m/s, runaway of all blades"], runs["9.7 m/s, stuck-blade in a ramp"]
     assert (every["shutdowns"][-1]["cause"], every["has_stopped"]) == ("safety system", True)
-    assert results.summary["variants"][0]["runaway_speed"]["value"] == every["peak_speed"] > 120
+    peak = results.summary["variants"][0]["runaway_speed"]["value"]
+    assert peak >= every["peak_speed"] > 130
+    assert f"reaches {peak:.0f} % of rated speed" in " ".join(results.summary["warnings"])
     quiet = {"output.report": False}
     run = rtctrl.run(results.folder, tmp_path / "every", settings=every["settings"] | quiet)
     assert "inclined by 8 deg" in run.summary["wind"]
@@ -238,6 +240,15 @@ def test_an_older_rosco_file_of_the_user_takes_a_stop(rosco_folder, tmp_path):
     own = f"{rosco_library()}:{file.path}"
     with pytest.raises(InputError, match=r"timed stop only from version 2\.10"):
         rtctrl.verify("nrel5mw", tmp_path / "own", controller=own, cases=["4.1"])
+
+
+def test_a_stop_that_never_comes_fails(rosco_folder, tmp_path):
+    file = InputFile(write_rosco_parameters("nrel5mw", tmp_path / "SLOW.IN"))
+    file.set(SD_MaxPitchRate=1e-5, SD_MaxTorqueRate=1)
+    file.save()
+    arguments = {"controller": f"rosco:{file.path}", "quick": True, "cases": ["4.1"]}
+    summary = rtctrl.verify("nrel5mw", tmp_path / "out", **arguments).summary
+    assert list(failed(summary["variants"][0])) == ["a stop that is asked for ends production"]
 
 
 def test_our_library_by_its_path_shows_its_trips_and_takes_a_stop(tmp_path):

@@ -71,6 +71,10 @@ def judge(rows: list[Row], figures: Row, case: Case) -> list[Verdict]:
         verdicts.append(_none_of("no trip without a fault", list(_false_trips(done))))
     if "fault" in duties:
         verdicts.append(_none_of("every fault stops the turbine", list(_misses(done))))
+    if "stop" in duties:
+        stops = (row for row in done if LOAD_CASES[row["case"]].duty == "stop")
+        ignored = [name_of(row) for row in stops if not row["has_unloaded"]]
+        verdicts.append(_none_of("a stop that is asked for ends production", ignored))
     if "turbulence" in duties:
         verdicts.append(_none_of("no sustained oscillation", list(_oscillations(done))))
     verdicts += _production(figures["production"], limits)
@@ -87,6 +91,18 @@ def unjudged(figures: Row, case: Case) -> list[str]:
     lacking = _PRODUCTION.keys() - figures["production"].keys() - case.verify.limits.keys()
     names = ", ".join(key for key in _PRODUCTION if key in lacking)
     return [f"Not judged, for lack of runs in DLC 1.2: {names}."] if lacking else []
+
+
+def runaway_warnings(figures: Row, case: Case) -> list[str]:
+    """A pass must not hide a speed that is beyond the limit of all other faults."""
+    peak, wanted = figures["runaway_speed"], case.verify
+    if not peak or peak["value"] <= wanted.event_speed_limit or "runaway_speed" in wanted.limits:
+        return []
+    return [
+        f"The rotor reaches {peak['value']:.0f} % of rated speed in {name_of(peak)}. Only the "
+        "safety system can end that, so it is not judged. Check plant.safety_speed and the pitch "
+        "rate, or set verify.limits.runaway_speed."
+    ]
 
 
 def _none_of(criterion: str, failures: list[str]) -> Verdict:

@@ -153,7 +153,7 @@ def _grid_losses(basis: Basis) -> Iterator[Condition]:
 
 def _pitch_faults(basis: Basis) -> Iterator[Condition]:
     runaway, frozen = {"kind": "pitch-runaway"}, {"kind": "frozen-pitch-sensor"}
-    winds = basis.pick(basis.bins_from(basis.rated), [basis.stop])
+    winds = basis.pick(basis.bins_from(basis.rated), [basis.rated + 4, basis.stop])
     safety: dict[str, Any] = {"plant_safety_speed": basis.safety_speed}
     every = _faulty(basis, runaway | {"blade": "all"}, winds, "runaway of all blades", **safety)
     # One blade that runs away stays at fine pitch, also while the turbine stops.

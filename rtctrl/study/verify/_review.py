@@ -70,6 +70,8 @@ def review_run(case: Case, folder: Path) -> dict[str, Any]:
         "feathered_at": feathered,
         "safety_stop_at": tripped,
         "has_stopped": bool(speed[-1] < 0.5 * np.interp(begins, data.time, speed)),
+        # A normal stop may be so gentle that the rotor still turns when the run ends.
+        "has_unloaded": bool(data["GenPwr"][-1] <= 0.5 * data["GenPwr"][0]),
         "fault_showed": _fault_showed(case, data, tripped),
         "oscillation_at": sustained_oscillation(
             data.time, (data["BldPitch1"] + data["BldPitch2"]) / 2

@@ -18,7 +18,7 @@ from rtctrl.study.results._folder import REPORT_FILE, RESULTS, slug, write_resol
 from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.study.verify._bench import write_scenarios
-from rtctrl.study.verify._criteria import check_limits, judge, unjudged
+from rtctrl.study.verify._criteria import check_limits, judge, runaway_warnings, unjudged
 from rtctrl.study.verify._figures import extremes, lifetime, lone_extremes, production, run_row
 from rtctrl.study.verify._load_cases import ABSENT, LOAD_CASES
 from rtctrl.study.verify._plan import Plan, describe_work, make_plan
@@ -170,7 +170,8 @@ def _summarise(
         warnings.insert(0, f"{len(lost)} runs of the baseline failed, so its figures lack them.")
     judged = variants[-1]
     warnings = [line for line in dict.fromkeys(warnings) if line not in no_verdict]
-    first = store.release_warnings() + no_verdict + lone_extremes(judged["cases"])
+    first = store.release_warnings() + no_verdict + runaway_warnings(judged, case)
+    first += lone_extremes(judged["cases"])
     return summary | {
         "passed": None if no_verdict else all(one["passed"] for one in judged["criteria"]),
         "scope": _scope(case, plan),
