@@ -42,13 +42,14 @@ def command(
 ) -> None:
     """Write a turbine's controller library and its DISCON.IN."""
     with progress_display() as progress:
+        from rtctrl.files._yaml import merge_overrides
         from rtctrl.study.library._build import build
 
         files = build(
             turbine,
             out,
             controller=controller,
-            settings=overrides(settings) | ({"law.function": law} if law else {}),
+            settings=merge_overrides(overrides(settings), {"law.function": law} if law else {}),
             python=python,
             target=target,
             fmu=fmu,

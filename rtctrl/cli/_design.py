@@ -34,6 +34,7 @@ def command(
     options = {"reduction": reduction, "travel": travel, "baseline": baseline}
     options |= {"energy": energy, "site.mean_wind": mean_wind}
     with progress_display() as progress:
+        from rtctrl.files._yaml import merge_overrides
         from rtctrl.study.design._lifetime import LIFE_COLUMNS, life_rows
         from rtctrl.study.design._run import design_controller
         from rtctrl.study.design._table import COLUMNS, point_rows, verdict_lines
@@ -43,7 +44,7 @@ def command(
         results = design_controller(
             turbine,
             out,
-            settings=overrides(settings) | given,
+            settings=merge_overrides(overrides(settings), given),
             check=check,
             overwrite=overwrite,
             progress=progress,

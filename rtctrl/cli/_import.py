@@ -65,6 +65,7 @@ def command(
 ) -> None:
     """Make a turbine file and a tuned controller from an OpenFAST deck."""
     given = {flag: value for flag, value in locals().items() if value is not None}
+    from rtctrl.files._yaml import merge_overrides
     from rtctrl.study.importing._import import import_deck
 
     settings = {key: given[flag] * scale for flag, (key, scale) in _FLAGS.items() if flag in given}
@@ -78,7 +79,7 @@ def command(
         rosco=rosco,
         tables=tables,
         compute_tables=compute_tables,
-        settings=settings | overrides(set_),
+        settings=merge_overrides(settings, overrides(set_)),
         overwrite=overwrite,
     )
     print_table(["Quantity", "Value"], imported.figures.items())

@@ -52,6 +52,7 @@ def command(
     """
     classes = {"wind.iec_class": wind_class, "wind.turbulence_class": turbulence_class}
     with progress_display() as progress:
+        from rtctrl.files._yaml import merge_overrides
         from rtctrl.study.verify._tables import overview_table, verdict_lines
         from rtctrl.study.verify._verify import verify
 
@@ -64,7 +65,9 @@ def command(
             cases=parse_names(cases),
             quick=quick,
             seeds=parse_numbers("--seeds", seeds),  # type: ignore[arg-type]
-            settings=options.overrides(settings) | {k: v.upper() for k, v in classes.items() if v},
+            settings=merge_overrides(
+                options.overrides(settings), {k: v.upper() for k, v in classes.items() if v}
+            ),
             workers=workers,
             scheduler=scheduler,
             overwrite=overwrite,

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtctrl._errors import InputError
 from rtctrl.files._notices import tell
-from rtctrl.files._numbers import first_missing, looks_numeric
+from rtctrl.files._numbers import first_missing, is_mark, looks_numeric
 from rtctrl.files._tables import read_table
 from rtctrl.files._times import seconds, time_columns, time_or_first
 from rtctrl.files._units import Quantity
@@ -60,6 +60,7 @@ def read_schedule(path: Path, quantity: Quantity) -> Rows:
         )
     table.tell_unused(*timing, *values)
     numbers = table.numbers(values[0])
+    table.refuse_rows(values[0], (numbers < 0) & is_mark(numbers), "is negative")
     if (row := first_missing(numbers)) is not None:  # a demand may leap, so it is not refused
         tell(
             f"{path}, line {table.line_numbers[row]}: {numbers[row]:g} is used as a value. If it "

@@ -10,14 +10,14 @@ from itertools import chain, islice
 
 import numpy as np
 
-from rtctrl._arrays import Array
+from rtctrl._arrays import Array, Mask
 from rtctrl._errors import InputError
 from rtctrl.files._atomic import write_text
 from rtctrl.files._channels import invalid_channel, is_invalid
 from rtctrl.files._dialect import find_data, find_decimal, is_comment, read_heading, split_lines
 from rtctrl.files._names import match_name
 from rtctrl.files._notices import tell
-from rtctrl.files._numbers import decimal_marks, first_missing, looks_numeric, parse_number
+from rtctrl.files._numbers import decimal_marks, first_missing, is_mark, looks_numeric, parse_number
 from rtctrl.files._text import MEGABYTE, StrPath, read_blocks
 from rtctrl.files._units import Quantity, factor, split_brackets, split_ending, usual_unit
 
@@ -99,6 +99,16 @@ class Table:
             raise InputError(
                 f"{self.source}, line {self.line_numbers[row]}, column '{name}': {values[row]:g} "
                 "is a logger's mark for a missing value. Fill in the value, or cut the file there."
+            )
+
+    def refuse_rows(self, name: str, wrong: Mask, cause: str) -> None:
+        """Name the first `wrong` cell of a column, with the `cause` unless it is a known mark."""
+        for row in np.flatnonzero(wrong)[:1]:
+            value = self.numbers(name)[row]
+            cause = "is a logger's mark for a missing value" if is_mark(value) else cause
+            raise InputError(
+                f"{self.source}, line {self.line_numbers[row]}, column '{name}': {value:g} "
+                f"{cause}. Fill in the right value, or remove the row."
             )
 
     def tell_unused(self, *used: str | None) -> None:

@@ -2,13 +2,14 @@
 
 import copy
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import yaml
 
 from rtctrl._errors import InputError
 from rtctrl.files._atomic import write_text
+from rtctrl.files._notices import tell
 from rtctrl.files._text import MEGABYTE, StrPath, read_text
 
 MAX_BYTES = 8 * MEGABYTE
@@ -137,6 +138,26 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
         if key.rpartition(".")[2].casefold() in _NAMING_KEYS:
             overrides[key] = parse_yaml(f"name:\n {value}", f"--set {key}")["name"]
     return overrides
+
+
+def merge_overrides(
+    *layers: Mapping[str, Any] | None, name: Callable[[str], str] = str.casefold
+) -> dict[str, Any]:
+    """Settings and the options that stand for settings, as one. The last of a key counts.
+
+    `name` gives the same text for all spellings of a key.
+    """
+    merged: dict[str, tuple[str, Any]] = {}
+    for key, value in (item for layer in layers if layer for item in layer.items()):
+        earlier = merged.pop(name(key), (key, value))[1]
+        if str(earlier).casefold() != str(value).casefold() and not _equal_numbers(earlier, value):
+            tell(f"{key} is given twice: {value} is used, and {earlier} is not.")
+        merged[name(key)] = key, value
+    return dict(merged.values())
+
+
+def _equal_numbers(one: Any, other: Any) -> bool:
+    return isinstance(one, int | float) and isinstance(other, int | float) and one == other
 
 
 def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

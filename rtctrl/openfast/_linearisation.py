@@ -8,6 +8,7 @@ import math
 from pathlib import Path
 
 from rtctrl._errors import InputError, RunError
+from rtctrl.files._notices import tell
 from rtctrl.openfast._inflow import watch_hub
 from rtctrl.openfast._process import OPENFAST
 from rtctrl.openfast._settings import OpenFastSettings
@@ -24,6 +25,7 @@ _OUTPUTS = "GenSpeed YawBrTAxp TwrBsMyt RootMyc1 RootMyc2 RootMyc3 NcIMURAys"
 # Collective pitch has no hold on these, and without drag or dynamic stall they have no damping.
 _IDLE = ("EdgeDOF", "FlapDOF2", "YawDOF", "TwSSDOF1", "TwSSDOF2", "TwFADOF2", "PitchDOF")
 _IDLE_AFLOAT = ("PtfmSwDOF", "PtfmHvDOF", "PtfmRDOF", "PtfmYDOF")
+_DEVICES = ("NumBStC", "NumNStC", "NumTStC", "NumSStC", "AfCmode")
 _FROZEN_WAKE = -1
 
 
@@ -35,8 +37,8 @@ def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: b
     if deck.uses("BeamDyn"):
         raise InputError("plants: the deck's blades are BeamDyn's. Import it with CompElast 1.")
     check_same_turbine(deck, turbine, turbine.deck)
-    set_turbine_data(deck, turbine, changed=(), own=True)
-    apply_rules(deck, settings)
+    for warning in _take_turbine(deck, turbine, settings):
+        tell(warning)
     deck.main.set(Linearize=True, CalcSteady=False, NLinTimes=1, LinTimes=0.0, CompServo=0)
     deck.main.set(
         LinInputs=1 + all_inputs, LinOutputs=1, LinOutJac=False, LinOutMod=False, OutFmt="ES17.9E3"
@@ -56,6 +58,20 @@ def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: b
     if not (files := sorted(deck.path.parent.glob(f"{deck.path.stem}.*.lin"))):
         raise RunError(f"OpenFAST wrote no linearisation of {turbine.deck} at {wind:.1f} m/s.")
     return files
+
+
+def _take_turbine(deck: Deck, turbine: Turbine, settings: OpenFastSettings) -> list[str]:
+    """Make the changes of a run, and return those of its warnings that hold for a linear model."""
+    overruled = ["ServoDyn", "AeroDyn", *_IDLE] + ["TwFADOF1"] * (turbine.platform is None)
+    warnings = set_turbine_data(deck, turbine, changed=(), own=True)
+    warnings += apply_rules(deck, settings, silent=overruled)
+    servo = deck.module("ServoDyn")
+    if devices := [label for label in _DEVICES if servo.number(label, 0)]:
+        warnings.append(
+            f"{servo.path.name} has {', '.join(devices)} above 0, but the linear plants leave out "
+            "structural dampers and flaps. Confirm the design in OpenFAST."
+        )
+    return warnings
 
 
 def _make_linearisable(deck: Deck) -> None:

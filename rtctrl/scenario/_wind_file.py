@@ -15,7 +15,7 @@ from rtctrl.files._text import read_text
 from rtctrl.files._times import seconds, time_columns, time_or_first
 from rtctrl.files._wind_field import field_header, read_field
 from rtctrl.scenario._iec_events import event_table
-from rtctrl.scenario._settings import IEC_EVENTS, History, WindColumns, WindSettings
+from rtctrl.scenario._settings import IEC_EVENTS, MAX_WIND_SPEED, History, WindColumns, WindSettings
 from rtctrl.scenario._wind_columns import ColumnFinder
 from rtctrl.turbine._description import Turbine
 
@@ -83,14 +83,12 @@ def _read_csv(path: Path, chosen: WindColumns) -> dict[str, Any]:
         table.tell_unused(*timing, speed, direction)
     table.refuse_marks(speed, table.numbers(speed))
     rows = [seconds(table, time), table.measure(speed, "speed")]
+    is_impossible = (rows[1] < 0) | (rows[1] > MAX_WIND_SPEED)
+    table.refuse_rows(speed, is_impossible, f"is outside 0 to {MAX_WIND_SPEED:g} m/s")
     if direction is None:
         return {"kind": "table", "table": np.transpose(rows).tolist()}
     bearing = table.measure(direction, "angle")
-    for row in np.flatnonzero(is_mark(bearing) & (np.abs(bearing) > 360))[:1]:
-        raise InputError(
-            f"{path}, line {table.line_numbers[row]}, column '{direction}': {bearing[row]:g} is "
-            "a logger's mark for a missing value. Fill in the value, or remove the row."
-        )
+    table.refuse_rows(direction, is_mark(bearing) & (np.abs(bearing) > 360), "is no bearing")
     bearing = np.unwrap(bearing, period=360)
     turned = np.transpose([*rows, bearing - bearing[0]]).tolist()
     return {"kind": "table", "table": turned, "direction": float(bearing[0] % 360)}

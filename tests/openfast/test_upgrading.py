@@ -133,3 +133,17 @@ def test_a_rosco_2_7_file_keeps_its_constant_power(rosco_folder, tmp_path):
     run = rtctrl.run("nrel5mw", tmp_path / "run", settings=case | {"wind.speed": 20})
     # At constant torque, power would vary as much as speed does.
     assert run["GenPwr"].std() / 5000 < 0.7 * run["GenSpeed"].std() / 1173.7
+
+
+@pytest.mark.openfast
+def test_a_linearisation_tells_what_holds_for_it(old_deck, nrel5mw):
+    deck = Deck(old_deck)
+    deck.module("ElastoDyn").set(NacYaw=-30, FlapDOF1=False, EdgeDOF=False, TwFADOF1=False)
+    deck.module("ServoDyn").set(TPCOn=20, AfCmode=1)
+    deck.save()
+    turbine = nrel5mw.model_copy(update={"deck": str(old_deck)})
+    yaw, blades, flaps = OpenFastPlants(turbine, [12.0, 18.0], waves=False).warnings
+    assert "NacYaw -30, and OpenFAST ran with 0" in yaw
+    assert "patch" not in yaw  # a design takes none
+    assert "has FlapDOF1 False, and" in blades
+    assert "AfCmode above 0, but the linear plants leave out" in flaps

@@ -12,6 +12,8 @@ from rtctrl.design.synthesis._pair_shaping import PairShaper
 from rtctrl.design.synthesis._problem import Problem
 from rtctrl.design.synthesis._schedule import find_schedule
 from rtctrl.design.synthesis._schedule_design import _design_point
+from rtctrl.files._yaml import apply_overrides
+from rtctrl.study.design._run import _idle
 from rtctrl.study.design._table import verdict_lines
 from rtctrl.study.report._html import Page
 from rtctrl.tuning._controller_file import (
@@ -148,7 +150,7 @@ def test_a_controller_need_not_be_better_than_itself(tmp_path):
     summary = rtctrl.design_controller(**arguments, settings=settings).summary
     assert not any("DEL" in line for line in summary["points"][0]["failures"])
     assert "none is judged" in " ".join(verdict_lines(summary))
-    assert "energy had no effect" in summary["warnings"][-2]
+    assert "energy has no effect, because a check" in summary["warnings"][-2]
     assert "its own baseline" in summary["warnings"][-1]
 
 
@@ -201,3 +203,19 @@ def test_run_and_build_say_when_default_has_become_pi(tmp_path, capsys):
         with pytest.raises(SystemExit, match="0"):
             main([*command, "nrel5mw", edit, "--out", str(tmp_path / command[0])])
         assert "warning: The controller 'default' is 'pi' here" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("given", "is_check", "idle"),
+    [
+        ({"energy": 1, "site.mean_wind": 8, "ripple": 0.02, "ipc_travel": 1}, False, []),
+        ({"trials": 0, "energy": 1, "site.mean_wind": 8}, False, ["energy", "site.mean_wind"]),
+        ({"below_lowest_wind": "pi"}, False, ["below_lowest_wind"]),
+        ({"below_lowest_wind": "pi", "lowest_wind": 14}, False, []),
+        ({"ipc_travel": 1, "trials": 5}, True, ["ipc_travel", "trials"]),
+        ({"ipc_travel": 1, "ipc": "1p"}, True, []),
+    ],
+)
+def test_design_settings_with_no_effect_are_found(given, is_check, idle):
+    settings = DesignSettings.model_validate(apply_overrides({}, given))
+    assert sorted(_idle(given, load_turbine("nrel5mw"), settings, is_check)) == idle

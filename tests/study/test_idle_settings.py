@@ -8,6 +8,7 @@ import pytest
 
 import rtctrl
 from rtctrl import InputError
+from rtctrl.files._notices import collected
 from rtctrl.study.case._file import bundled_cases, load_case
 from rtctrl.study.case._idle import idle_settings
 from rtctrl.study.case._keys import settings_of
@@ -127,3 +128,56 @@ def test_a_build_warns_of_settings_and_of_a_controller_file():
         choose("nrel5mw", "default", {})
         choose("nrel5mw", "off.yaml", {"ipc.enabled": 1})
         choose("nrel5mw", "on.yaml", {"ipc.enabled": 0})
+
+
+@pytest.mark.parametrize("key", ["controller", "Controller.Name"])
+def test_an_option_that_disagrees_with_a_setting_is_named_with_the_one_that_counts(key):
+    settings = SHORT | {key: "pi", "engine": "openfast"}
+    results = rtctrl.run("nrel5mw", "a", controller="default", engine="builtin", settings=settings)
+    assert results.summary["warnings"][-2:] == [
+        f"{key} is given twice: pi is used, and default is not.",
+        "engine is given twice: builtin is used, and openfast is not.",
+    ]
+    assert load_case("a").controller.name == "pi"
+    agreed = rtctrl.run("nrel5mw", controller="PI", settings=SHORT | {key: "pi"})
+    assert not any("twice" in line for line in agreed.summary["warnings"])
+
+
+def test_a_build_says_which_of_two_controllers_counts():
+    with pytest.warns(UserWarning, match="pi is used, and default is not"):
+        chosen = choose("nrel5mw", "pi", {"controller": "default"})
+    assert chosen.parameters.tower_sections == choose("nrel5mw", "pi", {}).parameters.tower_sections
+
+
+@pytest.mark.parametrize(
+    ("settings", "lists", "is_told"),
+    [
+        ({"controller": "paper"}, {"controllers": ["pi", "default"]}, True),
+        ({"controller": "pi"}, {"controllers": ["default"]}, False),  # that is its baseline
+        ({"tower.gain": 0.5}, {"vary": {"tower.gain": [0, 1]}}, True),
+        ({"tower.gain": 1.0}, {"vary": {"tower.gain": [0, 1]}}, False),
+    ],
+)
+def test_a_setting_that_a_list_replaces_gets_a_warning(settings, lists, is_told):
+    lines = told(rtctrl.compare("nrel5mw", settings=SHORT | settings, **lists))
+    assert [line.split()[0] for line in lines] == [*settings] * is_told
+
+
+def test_a_campaign_warns_of_a_wind_that_its_list_replaces():
+    with pytest.warns(UserWarning, match="wind.speed has no effect, because the runs take"):
+        rtctrl.campaign("nrel5mw", winds=[8], settings=SHORT | {"wind.speed": 14}, workers=1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({}, None),
+        ({"farm.power": None, "farm.period": 2, "wind.direction": 10}, None),  # a demand may follow
+        ({"duration": 100, "wakes.enabled": False}, "duration and wakes.enabled have no effect"),
+        ({"farm.closed_loop": False, "farm.integral_gain": 0.01}, "farm.integral_gain has no"),
+        ({"pac.min_wind": 4}, "does not send it to the turbines"),
+    ],
+)
+def test_a_server_names_what_it_does_not_use(settings, words):
+    with collected() as lines, rtctrl.serve("row3", port=0, settings=settings):
+        assert [words in line for line in lines] == [True] * bool(words)

@@ -12,6 +12,7 @@ from rtctrl._errors import InputError
 from rtctrl.design.plants._lin_file import Signals, read_model
 from rtctrl.design.plants._linear_plant import ALL_INPUTS, ALL_OUTPUTS, LinearPlant, Variation
 from rtctrl.design.plants._uncertainty import behind
+from rtctrl.files._notices import collected
 from rtctrl.openfast._linearisation import run_linearisation
 from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
@@ -32,7 +33,8 @@ class OpenFastPlants:
             raise InputError(f"plants: {turbine.name} names no OpenFAST deck. Use builtin.")
         self._steady, self._winds = SteadyRotor(turbine), np.array(winds)
         self._signals = Signals((_SHEAR, _PUSH) if waves else (_SHEAR,), _OUTPUTS)
-        models = [self._linearise(wind) for wind in winds]
+        with collected() as self.warnings:
+            models = [self._linearise(wind) for wind in winds]
         self._joints, self._states = np.array([joint for joint, _ in models]), models[0][1]
 
     def _linearise(self, wind: float) -> tuple[Array, list[str]]:

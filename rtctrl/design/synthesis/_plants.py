@@ -9,6 +9,7 @@ from rtctrl.design.plants._linear_plant import PlantSource
 from rtctrl.design.plants._linearise import BuiltInPlants
 from rtctrl.design.plants._openfast_plants import OpenFastPlants
 from rtctrl.design.plants._uncertainty import LOWEST_OVER_RATED
+from rtctrl.files._notices import tell
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._rules import schedule_winds
 from rtctrl.turbine._description import Turbine
@@ -24,7 +25,11 @@ def plant_source(turbine: Turbine, settings: DesignSettings) -> PlantSource:
             "would not be safe. Add --set plants=openfast."
         )
     reach = settings.uncertainty.wind if settings.plants == "openfast" else None
-    return _source(turbine, reach, settings.waves is not None)
+    source = _source(turbine, reach, settings.waves is not None)
+    if isinstance(source, OpenFastPlants):  # here, so that a design on cached plants is told too
+        for warning in source.warnings:
+            tell(warning)
+    return source
 
 
 @lru_cache(maxsize=2)

@@ -3,7 +3,7 @@
 One table is applied to every deck, and is printed in the manual's reference.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from enum import Enum
 
@@ -291,8 +291,13 @@ _AERO = (
 RULES = {"InflowWind": _INFLOW, "ElastoDyn": _STRUCTURE, "ServoDyn": _SERVO, "AeroDyn": _AERO}
 
 
-def apply_rules(deck: Deck, settings: OpenFastSettings, own_farm: bool = False) -> list[str]:
-    """Returns the warnings. A label in `openfast.patch` is part of the case, and is left alone."""
+def apply_rules(
+    deck: Deck, settings: OpenFastSettings, own_farm: bool = False, silent: Container[str] = ()
+) -> list[str]:
+    """Returns the warnings. A label in `openfast.patch` is part of the case, and is left alone.
+
+    `silent` has the modules and labels that a caller without a case will itself overrule.
+    """
     warnings = []
     for module, rules in RULES.items():
         file = deck.module(module)
@@ -302,10 +307,13 @@ def apply_rules(deck: Deck, settings: OpenFastSettings, own_farm: bool = False) 
                 continue
             labels = [label for label in rule.labels if not is_patched(settings, module, label)]
             found = {k: file.text(k) for k in labels if _is_unusual(file, k, rule.usual)}
-            if found and treatment is not SET:
-                warnings.append(_message(file, module, rule, treatment, found))
             if found and treatment is REFUSED:
-                raise InputError(warnings[-1])
+                raise InputError(_message(file, rule, treatment, found))
+            told = {label: value for label, value in found.items() if label not in silent}
+            if told and treatment is not SET and module not in silent:
+                way_out = f" openfast.patch.{module} overrules this."
+                can_patch = treatment is RESET and not silent
+                warnings.append(_message(file, rule, treatment, told) + way_out * can_patch)
             if treatment is NOTED and rule.usual == NEVER and not found:
                 treatment = SET  # no event is meant, however long the run
             if treatment in (SET, RESET):
@@ -324,9 +332,7 @@ def _is_unusual(file: InputFile, label: str, usual: bool | float | str) -> bool:
     return value < _DECKS_NEVER if usual == NEVER else value != usual
 
 
-def _message(
-    file: InputFile, module: str, rule: Rule, treatment: Treatment, found: dict[str, str]
-) -> str:
+def _message(file: InputFile, rule: Rule, treatment: Treatment, found: dict[str, str]) -> str:
     assert rule.usual is not None
     start = f"{file.path.name} has {', '.join(f'{k} {value}' for k, value in found.items())}"
     reason, usual = rule.text.replace("`", ""), format_value(rule.usual)
@@ -334,7 +340,7 @@ def _message(
         return f"{start}. {reason} Set it to {usual} in the deck."
     if treatment is RESET:
         done = "without that event" if rule.usual == NEVER else f"with {usual}"
-        return f"{start}, and OpenFAST ran {done}. {reason} openfast.patch.{module} overrules this."
+        return f"{start}, and OpenFAST ran {done}. {reason}"
     if rule.treatment is NOTED:
         return f"{start}, and OpenFAST ran so. {reason}"
     return f"{start}, and FAST.Farm ran so. That turbine may not face the wind of the .fstf file."

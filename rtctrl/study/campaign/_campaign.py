@@ -13,6 +13,8 @@ from rtctrl.study.campaign._estimates import Run, estimate_all, samples_of
 from rtctrl.study.campaign._plan import Plan, make_plan
 from rtctrl.study.campaign._store import TABLE_FILE, RunStore, check_workers, few_warnings
 from rtctrl.study.case._file import load_case
+from rtctrl.study.case._idle import tell_other_commands, tell_swept
+from rtctrl.study.case._keys import case_overrides, stated_options
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._variants import sweep_settings
 from rtctrl.study.report._tables import metric_keys
@@ -24,7 +26,6 @@ from rtctrl.study.results._summary import (
     summary_heading,
     write_summary,
 )
-from rtctrl.study.run._run import with_engine
 
 
 def campaign(
@@ -53,7 +54,10 @@ def campaign(
     check_workers(workers, scheduler)
     conditions = sweep_settings(vary, winds=winds, directions=directions, seeds=seeds)
     variants = sweep_settings(None, controllers=controllers, strategies=strategies)
-    loaded = load_case(case, with_engine(settings, engine) | conditions | variants)
+    given = case_overrides(settings, stated_options(engine=engine), conditions, variants)
+    loaded = load_case(case, given)
+    tell_other_commands(settings or {}, "verify.*", "campaign")
+    tell_swept(settings or {}, loaded, conditions=True)
     progress = progress or no_progress
     progress("Planning", 0.0)
     plan = make_plan(loaded)

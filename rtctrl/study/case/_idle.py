@@ -1,6 +1,6 @@
 """Settings of a case that have no effect on it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -9,7 +9,7 @@ from rtctrl.files._notices import tell
 from rtctrl.scenario._scenario import CoreController, Scenario
 from rtctrl.scenario._settings import IEC_EVENTS
 from rtctrl.study.case._file import bundled_cases, load_case
-from rtctrl.study.case._keys import full_key, settings_of
+from rtctrl.study.case._keys import full_key, plain, settings_of
 from rtctrl.study.case._schema import Case, fitted_intervals, is_farm_deck
 from rtctrl.tuning._idle import idle_controller_settings, idle_keys, idle_warnings, matches
 
@@ -24,6 +24,12 @@ _GRID = "layout.rows layout.columns layout.*spacing"
 _OF_LIFETIME = (
     "version name description engine turbine* seed layout.* lifetime.* output.report wakes.model "
     "farm.strategy farm.options farm.wake_expansion campaign.* verify.*"
+)
+# A server simulates nothing. The wind and the controller reach only its strategy's tables.
+_NOT_OF_SERVER = (
+    "* !version !name !description !turbine* !layout* !farm* !controller* !openfast.deck "
+    "!wind.direction !wind.speed !wind.kind !wind.intensity !wind.turbulence_* !wind.iec_class "
+    "!wind !wind.file !wind.columns*"
 )
 
 
@@ -49,18 +55,57 @@ def tell_other_commands(settings: Iterable[str], unused: str, command: str) -> N
         tell(sentence)
 
 
+def tell_swept(settings: Mapping[str, Any], case: Case, conditions: bool) -> None:
+    """A list replaces the case's own value. Only a campaign has lists of `conditions`."""
+    sweep = case.campaign
+    axes: dict[str, tuple[Any, Sequence[Any]]] = {
+        "controller.name": (case.controller.reference, sweep.controllers),
+        "farm.strategy": (case.farm.strategy, sweep.strategies),
+    }
+    if conditions:
+        axes["wind.speed"] = case.wind.speed, sweep.winds
+        axes["wind.direction"] = case.wind.direction, sweep.directions
+        axes["seed"] = case.seed, sweep.seeds
+    varied = {full_key(key): values for key, values in sweep.vary.items()}
+    for key, value in settings.items():
+        own, values = axes.get(full_key(key), (plain(value), ()))
+        if (values := values or varied.get(full_key(key), ())) and own not in plain(values):
+            tell(f"{key} has no effect, because the runs take their values from a list.")
+
+
+def tell_idle_in_server(settings: Iterable[str], case: Case) -> None:
+    """The demand may be given later, and each turbine brings its own controller."""
+    tell_other_commands(settings, _NOT_OF_SERVER, "serve")
+    rules = [*_dispatch_rules(case, may_get_demand=True), *_layout_rules(case)]
+    for sentence in idle_warnings(_reasons(case, rules)):
+        tell(sentence)
+    if keys := [key for key in settings if full_key(key).startswith("controller")]:
+        tell(
+            f"{', '.join(keys)}: a server uses this only for its tables of loads, and does not "
+            "send it to the turbines. Give it to rtctrl build."
+        )
+
+
+def _reasons(case: Case, rules: Iterable[_Rule]) -> dict[str, str]:
+    """The first reason that holds for each stated key."""
+    stated = _stated(case)
+    idle: dict[str, str] = {}
+    for holds, patterns, reason in rules:
+        idle = {key: reason for key in stated if holds and matches(key, patterns)} | idle
+    return idle
+
+
 def idle_settings(case: Case, scenario: Scenario | None) -> dict[str, str]:
     """The reason by key. A lifetime study has no `scenario`."""
-    stated, idle = _stated(case), {}
+    idle = {}
     if scenario is None:
         rules = [*_lifetime_rules(case), *_layout_rules(case)]
     else:
         rules = [*_wind_rules(case, scenario), *_farm_rules(case, scenario), *_layout_rules(case)]
         rules += _run_rules(case)
         idle = _of_controller(case, scenario)
-    for holds, patterns, reason in rules:
-        idle = {key: reason for key in stated if holds and matches(key, patterns)} | idle
-    return {key: idle[key] for key in (*stated, *idle) if key in idle}
+    idle = _reasons(case, rules) | idle
+    return {key: idle[key] for key in (*_stated(case), *idle) if key in idle}
 
 
 def _values(case: Case) -> dict[str, Any]:
@@ -139,13 +184,19 @@ def _wind_rules(case: Case, scenario: Scenario) -> Iterator[_Rule]:
     yield is_alone, "campaign.directions", facing
 
 
-def _farm_rules(case: Case, scenario: Scenario) -> Iterator[_Rule]:
-    farm, is_alone = case.farm, len(scenario.sites) == 1
+def _dispatch_rules(case: Case, may_get_demand: bool) -> Iterator[_Rule]:
+    farm = case.farm
     every = f"{_DEMANDS} {_DISPATCHER} farm.options farm.wake_expansion"
     yield not farm.dispatches, every, "farm.strategy is none"
-    yield not case.has_farm_control, every, "there is no reserve, power or limit to dispatch"
+    is_free = not (case.has_farm_control or may_get_demand)
+    yield is_free, every, "there is no reserve, power or limit to dispatch"
     yield not farm.closed_loop, _LOOP, "farm.closed_loop is false"
     yield farm.frequency and not farm.frequency.droop, "farm.frequency.deadband", "droop is off"
+
+
+def _farm_rules(case: Case, scenario: Scenario) -> Iterator[_Rule]:
+    is_alone = len(scenario.sites) == 1
+    yield from _dispatch_rules(case, may_get_demand=False)
     yield case.has_farm_control, "link.period", "farm.period takes its place"
     yield is_alone, "wakes.* openfast.wake_*", "there is only one turbine"
     yield case.engine == "openfast", "wakes.*", "FAST.Farm has its own wakes"

@@ -15,7 +15,7 @@ from rtctrl.core._parameters import Parameters
 from rtctrl.discon._settings import ShellSettings
 from rtctrl.farm.strategies._catalogue import option_sections
 from rtctrl.files._names import suggestion
-from rtctrl.files._yaml import apply_overrides
+from rtctrl.files._yaml import apply_overrides, merge_overrides
 from rtctrl.study.case._schema import Case, fitted_intervals
 
 CONTROLLER_KEYS = tuple(field.key for field in fields(Parameters))
@@ -38,6 +38,15 @@ def settings_of(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str,
             yield from settings_of(inner[0], f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", field
+
+
+def case_overrides(*layers: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A command's settings and options as one, with a warning where two disagree."""
+    return merge_overrides(*map(plain, layers), name=full_key)
+
+
+def stated_options(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
 
 
 def overridden(case: Case, overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,13 +9,14 @@ from rtctrl.files._notices import collected
 from rtctrl.files._text import StrPath
 from rtctrl.openfast._reference import find_rosco
 from rtctrl.study.case._file import change_case, load_case
-from rtctrl.study.case._idle import tell_other_commands
+from rtctrl.study.case._idle import tell_other_commands, tell_swept
+from rtctrl.study.case._keys import case_overrides, stated_options
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._variants import Variant, make_variants, sweep_settings
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, slug, write_resolved_case
 from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
-from rtctrl.study.run._run import run_case, with_engine
+from rtctrl.study.run._run import run_case
 
 MAX_COMPARED = 12
 _UNUSED = "verify.* campaign.* !campaign.controllers !campaign.strategies !campaign.vary*"
@@ -42,9 +43,11 @@ def compare(
 
     sweep = sweep_settings(vary, controllers=controllers, strategies=strategies)
     with collected() as told:
-        loaded = _with_baseline(load_case(case, with_engine(settings, engine) | sweep))
+        given = case_overrides(settings, stated_options(engine=engine), sweep)
+        loaded = _with_baseline(load_case(case, given))
         variants = make_variants(loaded)
         tell_other_commands(settings or {}, _UNUSED, "compare")
+        tell_swept(settings or {}, loaded, conditions=False)
     if not 2 <= len(variants) <= MAX_COMPARED:
         raise InputError(
             f"{loaded.name}: compare takes 2 to {MAX_COMPARED} variants, not {len(variants)}. "

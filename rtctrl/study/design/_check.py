@@ -1,6 +1,5 @@
 """What the check of a given controller is held against, and what it does not show."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from rtctrl._errors import InputError
@@ -8,8 +7,6 @@ from rtctrl.design._whole import Design
 from rtctrl.design.synthesis._schedule import own_controller
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.turbine._description import Turbine
-
-_FOR_DESIGNS = ("energy", "wind_energy", "trials", "site", "save_travel", "below_lowest_wind")
 
 
 def recorded_settings(turbine: Turbine, name: str) -> dict[str, Any]:
@@ -32,12 +29,8 @@ def refuse_own_baseline(design: Design, name: str) -> None:
         )
 
 
-def check_warnings(design: Design, name: str, given: Mapping[str, Any]) -> list[str]:
+def check_warnings(design: Design, name: str) -> list[str]:
     lines = []
-    if unused := [key for key in given if key.casefold().partition(".")[0] in _FOR_DESIGNS]:
-        lines.append(
-            f"A check designs and simulates nothing, so {', '.join(unused)} had no effect."
-        )
     if all(point.is_baseline for point in design.points):
         lines.append(
             f"{name} is its own baseline, so the limits that are relative to the baseline show "

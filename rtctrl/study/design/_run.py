@@ -8,6 +8,7 @@ from typing import Any
 from rtctrl._progress import Progress, no_progress
 from rtctrl.design._whole import Design, check_whole, design_whole
 from rtctrl.design.synthesis._assessment import Assessment
+from rtctrl.files._notices import collected
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.files._yaml import apply_overrides
@@ -20,9 +21,12 @@ from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
 from rtctrl.tuning._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.tuning._design_settings import DesignSettings
+from rtctrl.tuning._idle import idle_warnings, matches
+from rtctrl.tuning._load_rules import has_side_damper
 from rtctrl.tuning._rules import schedule_winds
 from rtctrl.tuning._shipped import default_warnings
 from rtctrl.turbine._catalogue import load_turbine, split_turbine_settings
+from rtctrl.turbine._description import Turbine
 from rtctrl.turbine._steady import SteadyRotor
 
 
@@ -61,16 +65,19 @@ def design_controller(
     kind = "design" if check is None else "design check"
     check_results_folder(out, kind, overwrite)
     progress = progress or no_progress
-    if check is None:
-        design = design_whole(described, wanted, progress)
-    else:
-        progress("Checking every operating point", 0.0)
-        design = check_whole(described, wanted, str(check))
-        refuse_own_baseline(design, str(check))
+    with collected() as told:
+        if check is None:
+            design = design_whole(described, wanted, progress)
+        else:
+            progress("Checking every operating point", 0.0)
+            design = check_whole(described, wanted, str(check))
+            refuse_own_baseline(design, str(check))
     summary = summary_heading("design", described.name) | _summarise(design, wanted, has_target)
     summary["checked"] = None if check is None else str(check)
+    summary["warnings"] += told
+    summary["warnings"] += idle_warnings(_idle(given, described, wanted, check is not None))
     if check is not None:
-        summary["warnings"] += check_warnings(design, str(check), given)
+        summary["warnings"] += check_warnings(design, str(check))
     summary["warnings"] += default_warnings(described, check)
     summary["warnings"] += default_warnings(described, wanted.baseline)
     progress("Drawing the report", 0.95)
@@ -80,6 +87,30 @@ def design_controller(
         write_summary(folder / SUMMARY_FILE, summary)
         design_page(design, summary).write(folder / REPORT_FILE)
     return Results(target, summary)
+
+
+def _idle(
+    given: Mapping[str, Any], turbine: Turbine, settings: DesignSettings, is_check: bool
+) -> dict[str, str]:
+    """The keys of `given` that have no effect, each with the first reason that holds."""
+    of_life = "energy wind_energy site site.*"
+    of_designs = f"{of_life} trials save_travel below_lowest_wind"
+    rules = (
+        (is_check, of_designs, "a check designs and simulates nothing"),
+        (is_check and settings.ipc == "off", "ipc_travel", "individual pitch is off"),
+        (turbine.platform and settings.trials, "trials", "the simulator has no platform"),
+        (
+            not (settings.trials or turbine.platform),
+            of_life,
+            "trials is 0, so nothing is simulated",
+        ),
+        (not settings.lowest_wind, "below_lowest_wind", "lowest_wind is 0"),
+        (not has_side_damper(turbine), "ripple", "this turbine can have no side-side damper"),
+    )
+    idle: dict[str, str] = {}
+    for holds, patterns, reason in rules:
+        idle = {key: reason for key in given if holds and matches(key.casefold(), patterns)} | idle
+    return idle
 
 
 def _summarise(design: Design, settings: DesignSettings, has_target: bool) -> Summary:

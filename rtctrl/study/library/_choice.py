@@ -11,6 +11,7 @@ from rtctrl.discon._settings import ShellSettings, split_overrides
 from rtctrl.files._names import match_name
 from rtctrl.files._notices import tell
 from rtctrl.files._text import StrPath
+from rtctrl.files._yaml import merge_overrides
 from rtctrl.study.case._file import is_case_file, load_case, located_controller, names_library
 from rtctrl.study.case._schema import ControllerSettings
 from rtctrl.tuning._add_on import add_on_parameters
@@ -34,6 +35,8 @@ def choose(
     turbine: StrPath, controller: StrPath | None, settings: Mapping[str, Any] | None
 ) -> Choice:
     """`turbine` may also be a case file, which then gives the controller and its settings."""
+    if controller is not None:
+        merge_overrides(settings, {"controller": controller})  # to warn if `settings` name another
     if is_case_file(Path(turbine).expanduser()):
         turbine, own = _from_case(turbine)
         settings = own | dict(settings or {})

@@ -12,6 +12,7 @@ from rtctrl.files._notices import collected
 from rtctrl.files._text import StrPath
 from rtctrl.study.case._file import load_case
 from rtctrl.study.case._idle import tell_idle, tell_other_commands
+from rtctrl.study.case._keys import case_overrides, stated_options
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._setup import make_scenario
 from rtctrl.study.results._folder import REPORT_FILE, results_folder, write_resolved_case
@@ -37,9 +38,9 @@ def run(
     `controller` is a name, a controller file or a DISCON library. `settings` overrides any case or
     controller setting by its dotted key. `progress` is called with a label and the fraction done.
     """
-    chosen = {} if controller is None else {"controller": str(controller)}
+    chosen = stated_options(controller=controller)
     with collected() as told:
-        loaded = load_case(case, chosen | with_engine(settings, engine))
+        loaded = load_case(case, case_overrides(chosen, settings, stated_options(engine=engine)))
         tell_other_commands(settings or {}, "campaign.* verify.*", "run")
         if loaded.lifetime:
             tell_idle([(loaded, None)])
@@ -102,7 +103,3 @@ def _add_verdicts(summary: Summary, verdicts: list[Verdict]) -> None:
     summary["warnings"] += [
         f"Not met: {one.criterion}. Found: {one.found}." for one in verdicts if not one.passed
     ]
-
-
-def with_engine(settings: Mapping[str, Any] | None, engine: str | None) -> dict[str, Any]:
-    return {**(settings or {}), **({} if engine is None else {"engine": engine})}

@@ -18,6 +18,8 @@ from rtctrl.files._names import match_name
 from rtctrl.files._settings import validate
 from rtctrl.files._text import StrPath
 from rtctrl.study.case._file import load_case
+from rtctrl.study.case._idle import tell_idle_in_server
+from rtctrl.study.case._keys import case_overrides
 from rtctrl.study.case._setup import make_farm, make_scenario
 from rtctrl.study.results._folder import RESULTS, reserve, slug, write_resolved_case
 from rtctrl.study.server._log import ServerLog
@@ -108,7 +110,7 @@ def serve(
     Port 0 takes any free one. A `host` other than loopback needs `peers`: addresses or networks.
     `mode` is `lockstep` or `real-time`; left out, it is that of the first turbine.
     """
-    loaded = load_case(case, settings or {})
+    loaded = load_case(case, case_overrides(settings))
     chosen = None if mode is None else _MODES[match_name(mode, _MODES, "mode", "--mode")]
     if (
         out is not None
@@ -119,6 +121,7 @@ def serve(
     with tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch:
         farm = make_farm(loaded, make_scenario(loaded, Path(scratch)), progress)
     dispatcher = Dispatcher(loaded.farm, farm, loaded.name)
+    tell_idle_in_server(settings or {}, loaded)
     server = Server(dispatcher, host, port, peers, chosen)
     try:
         folder = _new_folder(out, loaded.name)

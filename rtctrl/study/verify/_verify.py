@@ -11,7 +11,7 @@ from rtctrl.files._text import StrPath
 from rtctrl.study.campaign._executors import usable_cores
 from rtctrl.study.campaign._store import TABLE_FILE, RunStore, check_workers, few_warnings
 from rtctrl.study.case._file import change_case, load_case
-from rtctrl.study.case._keys import full_key
+from rtctrl.study.case._keys import case_overrides, full_key
 from rtctrl.study.case._schema import Case, is_farm_deck
 from rtctrl.study.case._warnings import fixed_base_warnings
 from rtctrl.study.results._folder import REPORT_FILE, RESULTS, slug, write_resolved_case
@@ -98,7 +98,7 @@ def _load(
         if key.partition(".")[0] in _OWN_SECTIONS and key not in _CLASSES:
             remedy = "Use verify.inclination." if key == "wind.inclination" else "Remove it."
             raise InputError(f"--set {key}: each load case sets this itself. {remedy}")
-    case = load_case(turbine, {**settings, **given})
+    case = load_case(turbine, case_overrides(settings, given))
     # Every run starts from these, whatever the case itself would run.
     wind = case.wind.model_dump(include={"iec_class", "turbulence_class"}) | {"shear": _IEC_SHEAR}
     wind["inclination"] = case.verify.inclination
