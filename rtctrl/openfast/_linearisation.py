@@ -43,7 +43,7 @@ def run_linearisation(turbine: Turbine, wind: float, folder: Path, all_inputs: b
     deck.main.set(
         LinInputs=1 + all_inputs, LinOutputs=1, LinOutJac=False, LinOutMod=False, OutFmt="ES17.9E3"
     )
-    deck.main.set(TMax=deck.main.number("DT"), AbortLevel="FATAL")
+    deck.main.set(TMax=deck.main.number("DT"), TStart=0, DT_Out="default", AbortLevel="FATAL")
     inflow = deck.module("InflowWind")
     watch_hub(inflow, deck.hub_height)
     inflow.set(WindType=1, HWindSpeed=wind, RefHt=deck.hub_height, PLexp=0, SensorType=0)

@@ -140,6 +140,7 @@ def test_a_linearisation_tells_what_holds_for_it(old_deck, nrel5mw):
     deck = Deck(old_deck)
     deck.module("ElastoDyn").set(NacYaw=-30, FlapDOF1=False, EdgeDOF=False, TwFADOF1=False)
     deck.module("ServoDyn").set(TPCOn=20, AfCmode=1)
+    deck.main.set(TStart=120, DT_Out=0.5)  # both lie beyond the one step of a linearisation
     deck.save()
     turbine = nrel5mw.model_copy(update={"deck": str(old_deck)})
     yaw, blades, flaps = OpenFastPlants(turbine, [12.0, 18.0], waves=False).warnings
