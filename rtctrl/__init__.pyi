@@ -15,6 +15,7 @@ from .study.results._results import Results as Results
 from .study.run._run import run as run
 from .study.server._run import FarmServer as FarmServer
 from .study.server._run import serve as serve
+from .study.stress._stress import stress as stress
 from .study.verify._verify import verify as verify
 
 __version__: str

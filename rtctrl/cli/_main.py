@@ -26,6 +26,7 @@ from rtctrl.cli import (
     _run,
     _serve,
     _setup,
+    _stress,
     _verify,
 )
 from rtctrl.cli._display import warn
@@ -107,6 +108,7 @@ _COMMANDS = (
     _compare,
     _campaign,
     _verify,
+    _stress,
     _build,
     _check,
     _import,

@@ -162,7 +162,7 @@ def _equal_numbers(one: Any, other: Any) -> bool:
 
 def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `data` with dotted keys set; a number in a key picks a list item, from 0."""
-    result = copy.deepcopy(dict(data))
+    result = dict(data)
     for key, value in overrides.items():
         *sections, last = key.split(".")
         if len(sections) >= MAX_DEPTH:
@@ -170,8 +170,8 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> di
         node: Any = result
         for section in sections:
             slot = _slot(node, section, key)
-            if isinstance(node, dict) and node.get(slot) is None:
-                node[slot] = {}
+            is_missing = isinstance(node, dict) and node.get(slot) is None
+            node[slot] = {} if is_missing else copy.copy(node[slot])
             node = node[slot]
         node[_slot(node, last, key)] = value
     return result

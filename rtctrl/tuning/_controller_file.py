@@ -1,5 +1,6 @@
 """The controller file: transfer functions per operating point, and any other core settings."""
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -7,8 +8,8 @@ from pydantic import Field, field_validator, model_validator
 
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS
 from rtctrl.files._settings import Settings, check_version, validate
-from rtctrl.files._text import StrPath
-from rtctrl.files._yaml import load_yaml, save_yaml
+from rtctrl.files._text import StrPath, read_text
+from rtctrl.files._yaml import MAX_BYTES, load_yaml, save_yaml
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._sections import to_pi_and_sections, to_sections
 
@@ -69,6 +70,11 @@ class Controller(Settings):
 
 
 def load_controller(path: StrPath) -> Controller:
+    return _parsed(path, read_text(path, MAX_BYTES))
+
+
+@lru_cache(maxsize=16)
+def _parsed(path: StrPath, content: str) -> Controller:
     data = load_yaml(path)
     check_version(data, 3, path)
     return validate(Controller, data, path)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from rtctrl.core._parameters import Parameters
 from rtctrl.discon._parameter_file import shape_text
 from rtctrl.files._names import suggestion
 from rtctrl.files._text import StrPath
-from rtctrl.tuning._controller_file import Controller, load_controller
+from rtctrl.tuning._controller_file import Controller, SchedulePoint, load_controller
 from rtctrl.tuning._paper import paper_controller
 from rtctrl.tuning._rules import tune_pi, tune_settings
 from rtctrl.tuning._sections import PASS_THROUGH, Section, to_pi_and_sections, to_sections
@@ -51,8 +52,7 @@ def _bank(chains: list[list[Section]]) -> tuple[int, list[float]]:
     return sections, np.ravel(padded).tolist()
 
 
-def _schedule_settings(controller: Controller) -> dict[str, Any]:
-    points = controller.schedule
+def _schedule_settings(points: tuple[SchedulePoint, ...]) -> dict[str, Any]:
     loops = [to_pi_and_sections(at.speed.numerator, at.speed.denominator) for at in points]
     settings: dict[str, Any] = {
         "schedule_points": len(points),
@@ -127,6 +127,13 @@ def _check_whole(values: Mapping[str, Any], parameters: Parameters, source: str)
         raise InputError(f"{source}: {key} {problem}.")
 
 
+@lru_cache(maxsize=16)
+def _tuned(turbine: Turbine, schedule: tuple[SchedulePoint, ...]) -> Mapping[str, Any]:
+    """Kept, because tuning takes longer than simulating ten minutes."""
+    tuned = tune_settings(turbine) | _schedule_settings(schedule or tune_pi(turbine).schedule)
+    return _by_name({name.replace("_", ".", 1): v for name, v in tuned.items()}, turbine.name)
+
+
 def controller_parameters(
     turbine: Turbine,
     controller: StrPath | Controller = "default",
@@ -134,9 +141,7 @@ def controller_parameters(
 ) -> Parameters:
     """Tuned values, then the controller's schedule and settings, then the overrides by key."""
     found = find_controller(turbine, controller)
-    scheduled = found if found.schedule else tune_pi(turbine)
-    tuned = tune_settings(turbine) | _schedule_settings(scheduled)
-    values = _by_name({name.replace("_", ".", 1): v for name, v in tuned.items()}, turbine.name)
+    values = dict(_tuned(turbine, found.schedule))
     values |= _by_name(found.settings, "controller" if found is controller else str(controller))
     values |= _by_name(overrides or {}, "settings")
     parameters = Parameters(**values)

@@ -1,5 +1,6 @@
 """Tune the whole controller from a turbine's physical data."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,7 @@ def _tower_damper(rotor: SteadyRotor, wind: float, pitch: float) -> Transfer:
     return Transfer(numerator=(top.imag / centre, top.real), denominator=(1.0, width, centre**2))
 
 
+@lru_cache(maxsize=16)
 def tune_pi(turbine: Turbine, points: int = _OPERATING_POINTS) -> Controller:
     """The gain-scheduled PI, with a tower damper unless the turbine floats."""
     rotor = SteadyRotor(turbine)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from rtctrl._errors import InputError
 from rtctrl.files._names import suggestion
 from rtctrl.files._settings import Settings, check_version, validate
-from rtctrl.files._text import StrPath, require_file
-from rtctrl.files._yaml import apply_overrides, load_yaml, save_yaml
+from rtctrl.files._text import StrPath, read_text, require_file
+from rtctrl.files._yaml import MAX_BYTES, apply_overrides, load_yaml, save_yaml
 from rtctrl.turbine._description import Turbine
 
 BUILT_IN = ("nrel5mw", "iea15mw")
@@ -57,6 +57,8 @@ def save_turbine(turbine: Turbine, path: StrPath) -> None:
 
 def differences(first: Turbine, second: Turbine) -> list[str]:
     """The dotted keys in which two turbines differ."""
+    if first is second:
+        return []
     ours, theirs = _by_key(first), _by_key(second)
     return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
 
@@ -88,6 +90,12 @@ def _existing(path: Path) -> Path:
 
 
 def _read(path: Path) -> Turbine:
+    return _parsed(path, path.resolve(), read_text(path, MAX_BYTES))
+
+
+@lru_cache(maxsize=16)
+def _parsed(path: Path, *content: object) -> Turbine:
+    """Kept by its content, because reading a turbine takes longer than simulating it."""
     data = load_yaml(path)
     check_version(data, 3, path)
     # Later versions only add keys.

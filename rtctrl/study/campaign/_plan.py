@@ -4,7 +4,7 @@ import itertools
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rtctrl._errors import InputError
 from rtctrl.study.campaign._fingerprint import file_digests, fingerprint
@@ -23,13 +23,15 @@ class Job:
     """One run. `name` is also that of its folder.
 
     `review` names a `module:function` of the case and its results folder. The worker adds what it
-    returns to the summary, and keeps no time series.
+    returns to the summary, and keeps no time series. `task` names a function of the case and its
+    further arguments, which the worker calls in place of a run.
     """
 
     name: str
     variant: str
     case: Case
     review: str | None = None
+    task: tuple[str, dict[str, Any]] | None = None
 
 
 class Condition(NamedTuple):
@@ -109,4 +111,4 @@ def job_message(job: Job, runs: Path) -> str:
     kept = job.case.output.series and not job.review
     folder = str((runs / job.name).resolve()) if kept else None
     case = job.case.model_dump(mode="json")
-    return json.dumps({"case": case, "folder": folder, "review": job.review})
+    return json.dumps({"case": case, "folder": folder, "review": job.review, "task": job.task})

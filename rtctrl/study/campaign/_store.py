@@ -67,6 +67,9 @@ class RunStore:
             self._notes.append(f"{len(unused)} runs of an unfinished {self.kind} {_UNUSED}.")
         plan = json.dumps({"version": 1, "runs": names}, indent=1)
         write_text(self.folder / PLAN_FILE, plan + "\n")
+        return self.waiting(jobs)
+
+    def waiting(self, jobs: Sequence[Job]) -> list[Job]:
         return [job for job in jobs if not self._path(job).exists()]
 
     def execute(

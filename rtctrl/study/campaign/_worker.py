@@ -18,6 +18,7 @@ from rtctrl._progress import no_progress
 from rtctrl.files._atomic import atomic_folder
 from rtctrl.files._settings import validate
 from rtctrl.study.case._schema import Case
+from rtctrl.study.results._summary import summary_heading
 from rtctrl.study.run._run import run_case
 
 
@@ -26,6 +27,9 @@ def answer(message: str) -> dict[str, Any]:
     job = json.loads(message)
     try:
         case = validate(Case, job["case"], "campaign")
+        if task := job.get("task"):
+            found = pkgutil.resolve_name(task[0])(case, **task[1])
+            return {"summary": summary_heading("task", case.name) | found}
         # A run that ends early must leave no folder, as a later campaign would count it as done.
         with (
             tempfile.TemporaryDirectory(prefix="rtctrl-") as scratch,

@@ -1,0 +1,1 @@
+"""`rtctrl stress`: a search of imperfect worlds for a failure of the controller."""
