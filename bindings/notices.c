@@ -23,6 +23,17 @@ static void announce_lost_laws(const Announced *before, const Demands *now, doub
     else if (bad & BAD_VANE)
         notify(message, "at %g s the wind vane is implausible, and the nacelle stays where it is.",
                time);
+    else if (bad & BAD_ACCELERATION)
+        notify(message, "at %g s an accelerometer is implausible, and its damper rests.", time);
+}
+
+static void announce_lost_loop(int64_t loops, double time, Message *message) {
+    int loop = 0;
+    while (loop < GUARDED_LOOPS - 1 && !(loops >> loop & 1)) loop++;
+    notify(message,
+           "at %g s the oscillation guard keeps %s off, because the motion that it should damp "
+           "did not grow without it. Check the sign, gain and delay of its sensor.",
+           time, LOOP_NAMES[loop]);
 }
 
 void announce_changes(const Announced *before, const Demands *now, double time, Message *message) {
@@ -36,6 +47,8 @@ void announce_changes(const Announced *before, const Demands *now, double time, 
                "switched to its fallback PI with no tower damper. The gains do not suit this "
                "turbine or its pitch actuator.",
                time);
+    else if (now->guard_loops & ~before->guard_loops)
+        announce_lost_loop(now->guard_loops & ~before->guard_loops, time, message);
     else if (now->pitch_held && !before->pitch_held)
         notify(message, "at %g s the blades do not follow the pitch demand, which waits for them.",
                time);

@@ -13,12 +13,13 @@ typedef struct {
 
 /* The few demands whose changes are announced. Copying them all would take 2 % of a call. */
 typedef struct {
-    int64_t supervisor_mode, supervisor_bad_sensors, guard_active, pitch_held, ignored_demands;
+    int64_t supervisor_mode, supervisor_bad_sensors, guard_active, pitch_held, ignored_demands,
+        guard_loops;
 } Announced;
 
 static inline Announced announced(const Demands *now) {
     return (Announced){now->supervisor_mode, now->supervisor_bad_sensors, now->guard_active,
-                       now->pitch_held, now->ignored_demands};
+                       now->pitch_held, now->ignored_demands, now->guard_loops};
 }
 
 void announce_changes(const Announced *before, const Demands *now, double time, Message *message);

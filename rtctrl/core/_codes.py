@@ -19,10 +19,13 @@ MODE_NAMES = (
 STOP_CAUSES = {
     STORM: "the mean wind is above supervisor.storm_wind. It starts again in less wind",
     TRIPPED: "the speed is above supervisor.overspeed. It waits for a reset",
-    SENSOR_FAULT: "the speed or pitch signal is implausible. It starts again once both are sound",
+    SENSOR_FAULT: (
+        "the pitch signal is implausible, or the generator's speed, or that disagrees with the "
+        "rotor's speed or azimuth. It starts again once they are sound"
+    ),
     GRID_LOSS: "the generator does not give the demanded torque. It starts again once it does",
     PITCH_FAULT: "a blade or its sensor does not follow the pitch demand. It waits for a reset",
-    MISALIGNED: "the yaw error is above supervisor.yaw_error. It starts again once aligned",
+    MISALIGNED: "the yaw error by the vane is above supervisor.yaw_error. It starts once aligned",
 }
 
 # Measurements.request_kind. A change of 0 W releases the turbine.
@@ -59,7 +62,19 @@ BAD_ACCELERATION = 4
 BAD_LOAD = 8
 BAD_AZIMUTH = 16
 BAD_VANE = 32
+SENSOR_NAMES = (
+    *("the speed", "the pitch", "an acceleration"),
+    *("a root moment", "the azimuth", "the wind vane"),
+)
 
 # Bits of Demands.ignored_demands
 IGNORED_BLADES = 1
 IGNORED_YAW = 2
+
+# The loops that the guard watches. Loop n is bit 2^n of Demands.guard_loops.
+TOWER_LOOP, PLATFORM_LOOP, SIDE_LOOP, DRIVETRAIN_LOOP, BLADE_LOOP = range(5)
+LOOP_NAMES = (
+    *("the tower damper", "the platform feedback", "the side-side tower damper"),
+    *("the drivetrain damper", "individual pitch control"),
+)
+LOOPS = len(LOOP_NAMES)

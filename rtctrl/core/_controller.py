@@ -26,7 +26,7 @@ from rtctrl.core._yaw_control import (
 )
 from rtctrl.core.power._add_on import run_add_on
 from rtctrl.core.power._link import gather_report, is_stale, run_link, start_link, write_report
-from rtctrl.core.power._pac import bypass_pac, run_pac, start_pac
+from rtctrl.core.power._pac import bypass_pac, capped_torque, run_pac, start_pac
 from rtctrl.core.supervision._blades import wait_for_blades
 from rtctrl.core.supervision._guard import run_guard, start_guard
 from rtctrl.core.supervision._loads import read_loads, start_loads
@@ -44,13 +44,14 @@ def start(p: Parameters, s: State, m: Measurements, d: Demands) -> None:
     s.clock_start = m.host_time if abs(m.host_time) < 1e12 else 0.0
     s.clock_calls = 0
     s.rated_torque = p.generator_rated_power / (p.generator_efficiency * p.generator_rated_speed)
+    s.overspeed_is_near = 0
     start_sensors(p, s, m)
     start_loads(s, m)
     start_yaw_control(p, s, m)
     s.supervisor_mode = first_mode(p, s)
-    s.last_pitch = clamp(s.sensed_pitch, p.pitch_min, p.pitch_max)
+    s.last_pitch = _first_pitch(p, s, m)
     s.last_torque = _first_torque(p, s, m)
-    start_estimator(p, s, s.last_torque)
+    start_estimator(p, s, s.last_torque, m.hub_wind)
     start_supervisor(p, s, m)
     start_guard(s)
     start_full_envelope(p, s, s.estimator_wind)
@@ -94,6 +95,8 @@ def _control(p: Parameters, s: State, m: Measurements, wind: float) -> float:
         start_full_envelope(p, s, wind)
     run_guard(p, s, m, s.supervisor_mode == PRODUCING)
     pitch, torque = _operate(p, s, wind)
+    if p.pac_enabled:
+        torque = capped_torque(p, s, torque)
     damping = run_drivetrain_damper(p, s, torque)
     if p.side_sections > 0:
         torque += run_side_damper(p, s, torque)
@@ -113,6 +116,13 @@ def limit_demands(p: Parameters, s: State, pitch: float, torque: float) -> None:
     s.last_torque = approach(s.last_torque, torque, p.torque_rate * s.clock_step)
 
 
+def _first_pitch(p: Parameters, s: State, m: Measurements) -> float:
+    """If one of three sensors reads too low, the blades are a third of that above the mean."""
+    is_apart = 0.0 < p.supervisor_pitch_error < m.pitch_spread < 10.0
+    pitch = s.sensed_pitch + m.pitch_spread / 3.0 if is_apart else s.sensed_pitch
+    return clamp(pitch, p.pitch_min, p.pitch_max)
+
+
 def _first_torque(p: Parameters, s: State, m: Measurements) -> float:
     # OpenFAST reports zero on its first call, whatever the rotor is doing.
     if 0.0 < m.generator_torque <= 2.0 * p.torque_max:
@@ -128,8 +138,8 @@ def _operate(p: Parameters, s: State, wind: float) -> tuple[float, float]:
         least_pitch = run_up(p, s) if mode == STARTING else p.pitch_min
         run_full_envelope(p, s, s.sensed_speed - s.pac_speed, wind, least_pitch)
         if s.blades_held:
-            wait_for_blades(s)
-        if p.pac_enabled and mode == PRODUCING and not s.blades_held:
+            wait_for_blades(p, s)
+        if p.pac_enabled and not s.blades_held:
             return run_pac(p, s, wind)
         pitch, torque = s.pitch_demand, s.torque_demand
     else:
@@ -157,7 +167,7 @@ def _write_demands(s: State, d: Demands, damping: float, flags: int) -> None:
     d.pac_pitch = s.pac_pitch
     d.pac_flags = flags
     d.pac_refusal = s.pac_refusal
-    d.guard_active = s.guard_active
+    d.guard_active, d.guard_loops = s.guard_active, s.guard_loops
     d.pitch_held = s.blades_held if is_running(s.supervisor_mode) else 0
 
 

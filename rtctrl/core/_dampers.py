@@ -1,6 +1,6 @@
 """Active damping: fore-aft and of the platform by pitch, side-side and of the shaft by torque."""
 
-from rtctrl.core._codes import PRODUCING
+from rtctrl.core._codes import DRIVETRAIN_LOOP, PLATFORM_LOOP, PRODUCING, SIDE_LOOP, TOWER_LOOP
 from rtctrl.core._filters import (
     discretise,
     run_bank,
@@ -11,8 +11,20 @@ from rtctrl.core._filters import (
 )
 from rtctrl.core._numerics import clamp, lag
 from rtctrl.core._records import Parameters, State
+from rtctrl.core.power._requests import power_limit
+from rtctrl.core.supervision._guard import guard_loop
 
 DRIVETRAIN_BAND_DAMPING = 0.5
+# The amplitude that a damper asks for, over its limit, at which the guard suspects it. Normal
+# turbulence does not hold these for several cycles. The side-side damper's limit is low.
+_SUSPECT_PITCH, _SUSPECT_PLATFORM, _SUSPECT_DRIVETRAIN, _SUSPECT_SIDE = 0.2, 0.6, 0.22, 2.6
+_SIDE_PACE = 0.5  # the side-side mode has little damping, so it is watched for twice the cycles
+_PLATFORM_FREQUENCY = 0.2  # rad/s; floating platforms pitch with periods near 30 s
+
+
+def _size(wanted: float, amplitude: float) -> float:
+    """Its mean is 1 for a sine of that amplitude."""
+    return 2.0 * wanted * wanted / (amplitude * amplitude) if amplitude > 0.0 else 0.0
 
 
 def start_pitch_dampers(p: Parameters, s: State) -> None:
@@ -25,18 +37,26 @@ def start_pitch_dampers(p: Parameters, s: State) -> None:
 
 
 def run_pitch_dampers(p: Parameters, s: State, index: int, fraction: float) -> None:
-    added = 0.0
+    # In partial load the rotor damps these modes by itself, and pitching would only cost energy.
+    s.damper_load = lag(s.damper_load, s.torque_demand, p.schedule_filter_time, s.clock_step)
+    added, fade = 0.0, torque_fade(s, p.tower_fade_torque)
     if p.tower_sections > 0:
         signal = p.tower_arm * s.sensed_nacelle if p.tower_arm > 0.0 else s.sensed_tower
         lower, upper = run_bank(s.tower_bank, p.schedule_points, p.tower_sections, index, signal)
-        blended = p.tower_gain * (lower + fraction * (upper - lower))
-        added += (1.0 - s.guard_share) * clamp(blended, -p.tower_limit, p.tower_limit)
+        wanted = p.tower_gain * (lower + fraction * (upper - lower))
+        size = fade * _size(wanted, _SUSPECT_PITCH * p.tower_limit)
+        share = 1.0 - s.guard_share
+        if not s.guard_active:  # else the fallback PI calms the tower, and a trial says nothing
+            share *= guard_loop(p, s, TOWER_LOOP, size, p.guard_frequency)
+        else:
+            share *= 1.0 - s.guard_cuts[TOWER_LOOP]
+        added += share * clamp(wanted, -p.tower_limit, p.tower_limit)
     if p.floating_sections > 0:
-        platform = run_chain(s.floating_chain, 0, p.floating_sections, s.sensed_nacelle)
-        added += clamp(platform, -p.floating_limit, p.floating_limit)
-    # In partial load the rotor damps these modes by itself, and pitching would only cost energy.
-    s.damper_load = lag(s.damper_load, s.torque_demand, p.schedule_filter_time, s.clock_step)
-    s.damper_pitch = torque_fade(s, p.tower_fade_torque) * added
+        wanted = run_chain(s.floating_chain, 0, p.floating_sections, s.sensed_nacelle)
+        size = fade * _size(wanted, _SUSPECT_PLATFORM * p.floating_limit)
+        share = guard_loop(p, s, PLATFORM_LOOP, size, _PLATFORM_FREQUENCY)
+        added += share * clamp(wanted, -p.floating_limit, p.floating_limit)
+    s.damper_pitch = fade * added
 
 
 def torque_fade(s: State, first_share: float) -> float:
@@ -55,9 +75,14 @@ def start_drivetrain_damper(p: Parameters, s: State) -> None:
 
 def run_drivetrain_damper(p: Parameters, s: State, torque: float) -> float:
     """Torque in phase with the speed ripple; never enough to drive the generator as a motor."""
-    ripple = run_section(s.drivetrain_filter, 0, s.sensed_speed)
-    limit = min(p.drivetrain_damper_limit * s.rated_torque, torque)
-    return clamp(p.drivetrain_damper_gain * ripple, -limit, limit)
+    wanted = p.drivetrain_damper_gain * run_section(s.drivetrain_filter, 0, s.sensed_speed)
+    if p.drivetrain_damper_gain == 0.0:
+        return 0.0
+    limit = p.drivetrain_damper_limit * s.rated_torque
+    size = _size(wanted, _SUSPECT_DRIVETRAIN * limit)
+    share = guard_loop(p, s, DRIVETRAIN_LOOP, size, p.drivetrain_damper_frequency)
+    limit = min(limit, torque)
+    return share * clamp(wanted, -limit, limit)
 
 
 def start_side_damper(p: Parameters, s: State) -> None:
@@ -66,11 +91,17 @@ def start_side_damper(p: Parameters, s: State) -> None:
 
 
 def run_side_damper(p: Parameters, s: State, torque: float) -> float:
-    """The generator's reaction rolls the nacelle. The limit is even, so no mean power is lost."""
+    """The generator's reaction rolls the nacelle. Only under a power limit is its own uneven."""
     wanted = p.side_gain * run_chain(s.side_chain, 0, p.side_sections, s.sensed_side)
-    speed = max(s.sensed_speed / p.generator_rated_speed, 1.0)
-    limit = max(min(p.side_limit * s.rated_torque / speed, torque, p.torque_max - torque), 0.0)
-    # A power that is asked for has priority.
-    free = s.supervisor_mode == PRODUCING and s.pac_request == 0.0
-    s.side_torque = clamp(wanted, -limit, limit) if free else 0.0
+    ripple = p.side_limit * s.rated_torque / max(s.sensed_speed / p.generator_rated_speed, 1.0)
+    lowest = highest = max(min(ripple, torque, p.torque_max - torque), 0.0)
+    if p.pac_enabled:
+        most = power_limit(p, s) / (p.generator_efficiency * max(s.sensed_speed, 1e-3))
+        highest = clamp(most - torque, 0.0, highest)
+        if s.pac_request != 0.0:  # a power that is asked for has priority, unless the swing is wide
+            wanted -= clamp(wanted, -ripple, ripple)
+    size = _size(wanted, _SUSPECT_SIDE * p.side_limit * s.rated_torque)
+    share = guard_loop(p, s, SIDE_LOOP, size, _SIDE_PACE * p.guard_frequency)
+    is_producing = s.supervisor_mode == PRODUCING
+    s.side_torque = share * clamp(wanted, -lowest, highest) if is_producing else 0.0
     return s.side_torque

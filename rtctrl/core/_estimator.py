@@ -21,6 +21,8 @@ from rtctrl.core.supervision._grid import acting_torque
 _DAMPING = 0.8
 # In stall, torque hardly grows with wind. A slope of this Cq keeps the correction bounded there.
 _LEAST_SLOPE = 0.04
+_BANDWIDTH_UNDER_TOWER = 0.45
+_FAR_MORE_WIND = 1.3  # turbulence seldom puts the wind at a point this far above the rotor's
 _SCAN_STEP = 0.25
 _LARGEST_EXCESS, _LARGEST_MISMATCH = 0.25, 0.5
 
@@ -39,9 +41,12 @@ def _balancing_wind(p: Parameters, s: State, torque: float) -> float:
     return MIN_WIND
 
 
-def start_estimator(p: Parameters, s: State, torque: float) -> None:
+def start_estimator(p: Parameters, s: State, torque: float, measured: float) -> None:
+    """The host may hand over a rotor that is far from balance. Only the anemometer shows that."""
     start_inflow(p, s.estimator_inflow, MIN_WIND, s.sensed_speed, s.sensed_pitch)
     s.estimator_wind = _balancing_wind(p, s, torque)
+    if _FAR_MORE_WIND * s.estimator_wind < measured < MAX_WIND:
+        s.estimator_wind = measured
     start_inflow(p, s.estimator_inflow, s.estimator_wind, s.sensed_speed, s.sensed_pitch)
     s.estimator_speed, s.estimator_excess = s.sensed_speed, 0.0
     s.estimator_torque, _, s.estimator_pitch_slope, s.estimator_thrust = run_rotor(
@@ -51,6 +56,8 @@ def start_estimator(p: Parameters, s: State, torque: float) -> None:
 
 def run_estimator(p: Parameters, s: State) -> None:
     step, wind, bandwidth = s.clock_step, s.estimator_wind, p.estimator_bandwidth
+    if s.pac_active:  # the PAC pitches by this wind, so the tower's motion must stay out of it
+        bandwidth = min(bandwidth, _BANDWIDTH_UNDER_TOWER * p.guard_frequency)
     torque, wind_slope, s.estimator_pitch_slope, s.estimator_thrust = run_rotor(
         p, s.estimator_inflow, wind, s.sensed_speed, s.sensed_pitch, step
     )

@@ -1,12 +1,15 @@
 """The speed exclusion zone: the torque loop holds one edge, and crosses quickly (Bossanyi 2003).
 
-It crosses once the torque at the edge that is held has reached the optimal torque at the other.
+It crosses once the torque at the edge that is held has reached the optimal torque of the zone's
+far half.
+The rotor is inside the zone while it crosses, so that torque is averaged over several crossings.
 """
 
 from rtctrl.core._numerics import approach, lag
 from rtctrl.core._records import Parameters, State
 
-_TORQUE_FILTER_TIME = 5.0  # s; a short gust or lull causes no crossing
+_AVERAGED_CROSSINGS = 3.0
+_PLAINLY_MORE = 1.4  # times the torque for a crossing, at which there is no need to wait
 
 
 def start_exclusion(p: Parameters, s: State, speed: float, torque: float) -> None:
@@ -27,15 +30,20 @@ def run_exclusion(p: Parameters, s: State) -> None:
         move = (high - low) * step / p.exclusion_time
         s.exclusion_target = approach(s.exclusion_target, _edge(p, s), move)
         return
-    s.exclusion_torque = lag(s.exclusion_torque, s.torque_demand, _TORQUE_FILTER_TIME, step)
-    middle, speed = 0.5 * (low + high), s.torque_speed
+    time = _AVERAGED_CROSSINGS * p.exclusion_time
+    s.exclusion_torque = lag(s.exclusion_torque, s.torque_demand, time, step)
+    # Where the torque cannot hold an edge, the rotor crosses in any case.
+    middle = 0.5 * (low + high)
+    is_high = s.torque_speed > middle
     if s.exclusion_above:
-        if s.exclusion_torque < p.torque_optimal_gain * low * low and speed < 1.02 * high:
+        is_weak = s.exclusion_torque < p.torque_optimal_gain * low * middle
+        if (is_weak and s.torque_speed < 1.02 * high) or (not is_high and s.torque_demand == 0.0):
             s.exclusion_above = 0
-    elif speed > middle + 0.5 * (high - middle) or (
-        s.exclusion_torque > min(p.torque_optimal_gain * high * high, 0.98 * s.rated_torque)
-    ):
-        s.exclusion_above = 1
+    else:
+        enough, most = p.torque_optimal_gain * high * middle, 0.98 * s.rated_torque
+        is_strong = s.torque_demand > min(_PLAINLY_MORE * enough, most)
+        if is_strong or s.exclusion_torque > enough or s.torque_speed > 0.25 * low + 0.75 * high:
+            s.exclusion_above = 1
 
 
 def is_crossing(p: Parameters, s: State) -> bool:

@@ -6,6 +6,8 @@ from rtctrl.core._pitch import run_floor, run_pitch, scheduled_floor, start_pitc
 from rtctrl.core._records import Parameters, State
 from rtctrl.core._torque import run_torque, start_torque
 
+_GENTLE_GAP = 0.05  # rad under the minimum pitch, which are closed through its filter
+
 
 def _handover_shift(p: Parameters, s: State) -> float:
     """Move the idle loop's speed target out of the way, so that the two never fight.
@@ -18,10 +20,11 @@ def _handover_shift(p: Parameters, s: State) -> float:
 
 
 def start_full_envelope(p: Parameters, s: State, wind: float) -> None:
-    """Take over from the last demands without a bump."""
+    """Take over from the last demands without a bump, unless the blades are far too fine."""
     s.torque_demand = s.last_torque
     s.pitch_feedback = s.schedule_pitch = s.last_pitch
-    s.pitch_floor = min(scheduled_floor(p, wind), s.last_pitch)
+    floor = scheduled_floor(p, wind)
+    s.pitch_floor = clamp(s.last_pitch, floor - _GENTLE_GAP, floor)
     s.handover_shift = _handover_shift(p, s)
     start_torque(p, s, s.sensed_speed, s.last_torque)
     start_pitch(p, s, s.sensed_speed, s.last_pitch)

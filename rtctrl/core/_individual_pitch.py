@@ -11,12 +11,14 @@ The offset makes up for the lag of actuator and blade (Mulders et al. 2019).
 
 import math
 
-from rtctrl.core._codes import BAD_AZIMUTH, PRODUCING
+from rtctrl.core._codes import BAD_AZIMUTH, BLADE_LOOP, PRODUCING
 from rtctrl.core._dampers import torque_fade
 from rtctrl.core._numerics import approach, clamp, direction, doubled
 from rtctrl.core._records import Measurements, Parameters, State
+from rtctrl.core.supervision._guard import guard_loop
 
 _HALF_ROOT_3 = 0.8660254037844386
+_SUSPECT_LOAD = 0.4  # of rotor.root_moment; the cyclic load at which the guard suspects the law
 _FADE_TIME = 3.0  # s from all to none
 _SPREAD_TIME = 10.0  # s for which blades behind a slow actuator may still be apart
 
@@ -60,15 +62,17 @@ def _to_rotor(s: State, at: int, angle: float) -> tuple[float, float]:
 def run_individual_pitch(p: Parameters, s: State, m: Measurements) -> tuple[float, float, float]:
     """The pitch that each blade is to add. The three sum to zero."""
     step = s.clock_step
-    s.ipc_share = approach(s.ipc_share, _wanted_share(p, s, m), step * (1.0 / _FADE_TIME))
+    # Three moments that sum to zero are one vector, which turns with the rotor.
+    load, wanted = s.loads_cyclic, _wanted_share(p, s, m)
+    along = (2.0 * load[0] - load[1] - load[2]) * (1.0 / 3.0)
+    across = (load[1] - load[2]) * (2.0 / 3.0 * _HALF_ROOT_3)
+    size = wanted * (along * along + across * across) * (1.0 / (_SUSPECT_LOAD * _SUSPECT_LOAD))
+    wanted *= guard_loop(p, s, BLADE_LOOP, size, p.generator_rated_speed / p.drivetrain_ratio)
+    s.ipc_share = approach(s.ipc_share, wanted, step * (1.0 / _FADE_TIME))
     if s.ipc_share == 0.0:
         for entry in range(4):
             s.ipc_integrals[entry] = 0.0
         return 0.0, 0.0, 0.0
-    # Three moments that sum to zero are one vector, which turns with the rotor.
-    load = s.loads_cyclic
-    along = (2.0 * load[0] - load[1] - load[2]) * (1.0 / 3.0)
-    across = (load[1] - load[2]) * (2.0 / 3.0 * _HALF_ROOT_3)
     turn, kept = direction(s.azimuth_last), 1.0 / (1.0 + p.ipc_leak * step)
     heed = step * s.loads_are_sound
     amplitude = _integrate(s, 0, turn, (along, across), (p.ipc_gain * heed, kept))

@@ -118,7 +118,9 @@ class Parameters(Record):
     )
 
     guard_enabled: int = whole("0 turns the oscillation guard off", 0, 1, 1)
-    guard_frequency: float = real("rad/s", "Tower frequency that the guard watches", 0.1, 30, 1.8)
+    guard_frequency: float = real(
+        "rad/s", "The tower's fore-aft frequency, for the guard, the PAC and stops", 0.1, 30, 1.8
+    )
     guard_threshold: float = real(
         "rad m/s", "Mean of -pitch x tower velocity that counts as an oscillation", 1e-5, 1, 0.002
     )
@@ -141,7 +143,7 @@ class Parameters(Record):
     pac_rate: float = real("1/s", "Fastest change of the request, over rated power", 1e-4, 100, 1)
     pac_pitch_time: float = real("s", "Time in which pitch rebalances the rotor", 0.5, 100, 1.5)
     pac_speed_time: float = real("s", "Time in which the speed change is removed", 1, 1e3, 6.0)
-    pac_min_wind: float = real("m/s", "Minimum wind for extra power and farm control", 0, 50, 6.0)
+    pac_min_wind: float = real("m/s", "Minimum wind for extra power and a reserve", 0, 50, 6.0)
     pac_green_increase: float = real("-", "Most extra power over rated, green zone", 0, 1, 0.25)
     pac_amber_increase: float = real("-", "Most extra power over rated, amber zone", 0, 1, 0.05)
     pac_amber_decrease: float = real("-", "Most power shed over rated, amber zone", 0, 2, 0.6)

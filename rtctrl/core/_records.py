@@ -1,5 +1,6 @@
 """What goes into a step, what it remembers and what comes out."""
 
+from rtctrl.core._codes import LOOPS
 from rtctrl.core._declare import Record, array, real, whole
 from rtctrl.core._parameters import MAX_SCHEDULE_POINTS, MAX_SECTIONS, Parameters
 
@@ -96,6 +97,10 @@ class Demands(Record):
     ignored_demands: int = whole("Sum of 1 individual pitch and 2 yaw, if the host ignores them")
     report_heading: float = real("rad", "Bearing that the rotor faces, clockwise from north")
     report_direction: float = real("rad", "Bearing of the wind by the vane, mean over the period")
+    guard_loops: int = whole(
+        "Loops that the guard keeps off: sum of 1 tower damper, 2 platform feedback, "
+        "4 side-side damper, 8 drivetrain damper, 16 individual pitch"
+    )
 
     def __repr__(self) -> str:
         return f"Demands(pitch={self.pitch!r}, torque={self.torque!r}, ...)"
@@ -125,12 +130,17 @@ class State(Record):
     sensed_side_offset: list[float] = array("-", "Its tracked offset and count of samples", 2)
     sensed_bad: int = whole("Bits of the sensors that are implausible now")
     sensed_bad_time: float = real("s", "Leaky total of time without speed or pitch")
+    sensed_gaps: list[float] = array("-", "Speed less its witness's, over rated; two lags", 2)
+    sensed_has_rotor: int = whole("1 once the host has shown that it measures the rotor's speed")
+    sensed_azimuth: float = real("rad", "The azimuth of the step before")
+    sensed_still_time: float = real("s", "Time for which it has not changed")
 
     loads_mean: float = real("-", "Mean of the three root moments, over rotor.root_moment")
     loads_cyclic: list[float] = array("-", "Each blade's difference from it, less its offset", 3)
     loads_offset: list[float] = array("-", "Those offsets", 3)
     loads_last: list[float] = array("N m", "Last samples", 3)
     loads_still_time: list[float] = array("s", "Time for which each has not changed", 3)
+    loads_neighbour: list[float] = array("-", "The next blade's moment at that time", 3)
     loads_doubt_time: float = real("s", "Time left until the root moments are trusted again")
     loads_are_sound: int = whole("1 while they are measured and trusted")
     azimuth_last: float = real("rad", "Last plausible azimuth")
@@ -143,6 +153,7 @@ class State(Record):
     supervisor_speed: float = real("rad/s", "Speed through a short low-pass")
     supervisor_acceleration: float = real("rad/s^2", "Its filtered rate of change")
     supervisor_in_storm: int = whole("1 from a storm until the next calm, whatever the mode")
+    overspeed_is_near: int = whole("1 while the predicted speed is above overspeed.level")
     start_floor: float = real("rad", "Pitch floor during the run-up")
     start_speed: float = real("rad/s", "Lagging speed, from which the run-up takes acceleration")
 
@@ -152,11 +163,17 @@ class State(Record):
     grid_is_measured: int = whole("1 once the host has shown that it measures the torque")
     grid_time: float = real("s", "Time for which the torque has been missing")
     grid_lost: int = whole("1 from a grid loss until torque is back")
+    grid_back_time: float = real("s", "Time for which the torque has been back")
+    grid_tries: int = whole("Starts that were tried since the grid was last seen")
     blades_unmoved: int = whole("1 until the blades first move")
     blades_anchor: float = real("rad", "Pitch at which the blades last followed the demand")
     blades_time: float = real("s", "Time since then")
     blades_held: int = whole("1 while the blades do not follow the demand")
     blades_apart_time: float = real("s", "Time for which the blades have differed")
+    blades_astray_time: float = real("s", "Time for which they have been away from the demand")
+    blades_demand: float = real("rad", "The demand of the step before")
+    blades_below: float = real("rad", "How far the recent demands reach below the present one")
+    blades_above: float = real("rad", "How far they reach above it")
     yaw_wind: list[float] = array("m/s", "Wind along and across the rotor axis, twice filtered", 4)
 
     estimator_speed: float = real("rad/s", "The observer's speed")
@@ -208,6 +225,7 @@ class State(Record):
     yaw_served_offset: float = real("rad", "Offset at which the last turn aimed")
     yaw_anchor: float = real("rad", "Heading at which the nacelle last followed the demand")
     yaw_still_time: float = real("s", "Time for which a turn has been demanded since then")
+    yaw_widest_error: float = real("rad", "The largest error in this turn, with its sign")
     yaw_travel_left: float = real("rad", "How much further this turn can be right")
 
     guard_lags: list[float] = array("-", "Filters of pitch and tower velocity", 4)
@@ -216,6 +234,13 @@ class State(Record):
     guard_time: float = real("s", "Time for which pitch has fed the tower's motion")
     guard_active: int = whole("1 once an oscillation has been found")
     guard_share: float = real("-", "Share of the fallback PI in the pitch demand")
+    guard_levels: list[float] = array("-", "Each loop's mean square over its threshold's", LOOPS)
+    guard_marks: list[float] = array("-", "The level at which the loop was switched off", LOOPS)
+    guard_peaks: list[float] = array("-", "Its highest level since it became suspect", LOOPS)
+    guard_times: list[float] = array("s", "Time above the threshold, or while off", LOOPS)
+    guard_cuts: list[float] = array("-", "How far the loop has faded out", LOOPS)
+    guard_off: int = whole("Bits of the loops that are switched off")
+    guard_loops: int = whole("Bits of those that are found at fault")
 
     pac_active: int = whole("1 while the turbine is away from its normal operation")
     pac_recovering: int = whole("1 while requests wait for a return to normal")
@@ -232,6 +257,8 @@ class State(Record):
     pac_speed: float = real("rad/s", "Real speed less the speed with no request")
     pac_pitch: float = real("rad", "Pitch added")
     pac_torque_demand: float = real("N m", "Torque with the adjustment")
+    pac_quick_speed: float = real("rad/s", "Speed through a short low-pass, for the power limit")
+    pac_capped_torque: float = real("N m", "Torque within the power limit")
     pac_inflow: list[float] = array("-", "Induction and table cell with no request", _INFLOW)
 
     link_change: float = real("W", "Change that the farm asks for")

@@ -11,7 +11,8 @@ _LOWEST_TARGET = 0.7  # of rated speed; down to it, pitched blades mean full tor
 
 
 def _full_load(p: Parameters, s: State, speed: float) -> float:
-    if p.torque_constant_power:
+    # Ahead of an overspeed, constant power would take the generator's braking away.
+    if p.torque_constant_power and not (speed > p.generator_rated_speed and s.overspeed_is_near):
         ratio = p.generator_rated_speed / max(speed, 0.5 * p.generator_rated_speed)
         return min(s.rated_torque * ratio, p.torque_max)
     return s.rated_torque

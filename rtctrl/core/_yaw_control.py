@@ -9,8 +9,8 @@ from rtctrl.core._codes import BAD_VANE, PRODUCING
 from rtctrl.core._numerics import clamp, direction, lag, wrap
 from rtctrl.core._records import Measurements, Parameters, State
 
-_FROZEN_TURN = 0.035  # rad by which the nacelle turned while the vane's signal stood still
-_EXTRA_TRAVEL = 0.8  # rad beyond its first aim, at which a turn shows a vane that is stuck
+_FROZEN_TURN = 0.047  # rad by which the nacelle turned while the vane's signal stood still
+_EXTRA_TRAVEL = 0.8  # rad beyond its widest error, at which a turn shows a vane that is stuck
 # A small error that lasts also starts a turn, at this share of the dead band and so many filter
 # times. Else the nacelle could stand at the band's edge for good.
 _LASTING_SHARE, _LASTING_TIMES = 0.3, 10.0
@@ -23,7 +23,7 @@ def start_yaw_control(p: Parameters, s: State, m: Measurements) -> None:
     s.yaw_heading = m.heading if abs(m.heading) < 1e6 else 0.0
     s.vane_direction = s.vane_heading = s.yaw_anchor = s.yaw_heading
     s.vane_samples = s.vane_last = s.vane_loss = s.yaw_rate = s.yaw_lasting_error = 0.0
-    s.yaw_served_offset = s.yaw_still_time = s.yaw_travel_left = 0.0
+    s.yaw_served_offset = s.yaw_still_time = s.yaw_travel_left = s.yaw_widest_error = 0.0
     read_vane(p, s, m)
 
 
@@ -33,8 +33,10 @@ def _is_plausible(s: State, m: Measurements) -> bool:
     s.yaw_heading = m.heading
     if m.yaw_error != s.vane_last:
         s.vane_last, s.vane_heading = m.yaw_error, m.heading
-    if m.operator_stop != 0 and s.yaw_travel_left < 0.0:
-        s.yaw_travel_left = 0.0
+    # A vane that was stuck shows its recovery by pointing back.
+    points_back = wrap(m.yaw_error) * s.yaw_widest_error < 0.0
+    if s.yaw_travel_left < 0.0 and (m.operator_stop != 0 or points_back):
+        s.yaw_travel_left = s.vane_samples = 0.0
     return abs(wrap(m.heading - s.vane_heading)) < _FROZEN_TURN and s.yaw_travel_left >= 0.0
 
 
@@ -83,8 +85,12 @@ def run_yaw_control(p: Parameters, s: State) -> None:
         if _is_time_to_turn(p, s, error, offset):
             s.yaw_rate = p.yaw_rate if error > 0.0 else -p.yaw_rate
             s.yaw_travel_left = abs(error) + _EXTRA_TRAVEL + 2.0 * p.yaw_max_offset
-            s.yaw_anchor = s.yaw_heading
+            s.yaw_anchor, s.yaw_widest_error = s.yaw_heading, error
         return
+    # The wind may go on turning. A stuck vane shows the same error however far the nacelle turns.
+    if abs(error) > abs(s.yaw_widest_error):
+        s.yaw_travel_left += abs(error) - abs(s.yaw_widest_error)
+        s.yaw_widest_error = error
     s.yaw_served_offset, s.yaw_lasting_error = offset, 0.0
     moved = abs(wrap(s.yaw_heading - s.yaw_anchor))
     s.yaw_still_time += s.clock_step

@@ -80,6 +80,8 @@ PAC_CHANGE = 1915 - 1
 PAC_FLAGS = 1916 - 1
 PAC_REFUSAL = 1917 - 1
 GUARD_ACTIVE = 1918 - 1
+GUARD_LOOPS = 1919 - 1
+BAD_SENSORS = 1920 - 1
 REPORT_DUE = 1921 - 1
 REPORT_ROUND = 1922 - 1
 REPORT_POWER = 1923 - 1
@@ -195,6 +197,8 @@ def _write_signals(d: Demands, swap: Any) -> None:
     swap[PAC_FLAGS] = d.pac_flags
     swap[PAC_REFUSAL] = d.pac_refusal
     swap[GUARD_ACTIVE] = d.guard_active
+    swap[GUARD_LOOPS] = d.guard_loops
+    swap[BAD_SENSORS] = d.supervisor_bad_sensors
     swap[REPORT_DUE] = d.report_due
     swap[REPORT_ROUND] = d.report_round
     swap[REPORT_POWER] = d.report_power

@@ -40,6 +40,8 @@ _SIGNALS = {
     "PACDelta": ("pac_change", 1e-3),
     "PACFlags": ("pac_flags", 1.0),
     "OscGuard": ("guard_active", 1.0),
+    "OscLoops": ("guard_loops", 1.0),
+    "BadSens": ("supervisor_bad_sensors", 1.0),
 }
 
 

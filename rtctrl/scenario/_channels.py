@@ -38,7 +38,9 @@ CHANNELS = (
     Channel("YawBrTAyp", "m/s^2", "Side-side acceleration of the tower top"),
     Channel("NacYaw", "deg", "The nacelle's turn from its start, anticlockwise"),
     Channel("BldPitch3", "deg", "Pitch of blade 3"),
+    Channel("OscLoops", "-", "The loops that the guard keeps off, as `guard_loops` counts them"),
+    Channel("BadSens", "-", "The implausible sensors, as `supervisor_bad_sensors` counts them"),
 )
-"""`CtrlMode` to `OscGuard` stay zero under a library that is not ours."""
+"""`CtrlMode` to `OscGuard`, `OscLoops` and `BadSens` stay zero under a library that is not ours."""
 
 COLUMN = {channel.name: column for column, channel in enumerate(CHANNELS)}

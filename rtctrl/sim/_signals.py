@@ -98,6 +98,8 @@ def write_row(model: Any, unit: Any, swap: Any, row: Any) -> None:
         model.top_travel * rotor.rate[VELOCITY + SIDE],
         _DEGREES * unit.heading,
         _DEGREES * rotor.pitch[2],
+        1.0 * swap[records.GUARD_LOOPS],
+        1.0 * swap[records.BAD_SENSORS],
     )
     for column in range(len(values)):
         row[column] = values[column]

@@ -1,5 +1,6 @@
 """The controller file: transfer functions per operating point, and any other core settings."""
 
+import os
 from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -70,11 +71,11 @@ class Controller(Settings):
 
 
 def load_controller(path: StrPath) -> Controller:
-    return _parsed(path, read_text(path, MAX_BYTES))
+    return _parsed(os.fspath(path), read_text(path, MAX_BYTES))
 
 
 @lru_cache(maxsize=16)
-def _parsed(path: StrPath, content: str) -> Controller:
+def _parsed(path: str, content: str) -> Controller:
     data = load_yaml(path)
     check_version(data, 3, path)
     return validate(Controller, data, path)

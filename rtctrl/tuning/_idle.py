@@ -15,7 +15,7 @@ _PARTS = (
     ("ipc.enabled", "ipc.*"),
     ("ipc.2p_gain", "ipc.2p_*"),
     ("yaw.enabled", "yaw.* !yaw.filter_time !yaw.vane_offset !yaw.north"),
-    ("guard.enabled", "guard.*"),
+    ("guard.enabled", "guard.* !guard.frequency"),
     ("pac.enabled", "pac.* link.fallback_*"),
     ("pac.table_points", "pac.table_*"),
     ("tower.sections tower.gain tower.limit", "tower.* !tower.offset_time !tower.fade_torque"),

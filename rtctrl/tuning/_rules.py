@@ -37,6 +37,8 @@ _FALLBACK_OVER_TOWER_FREQUENCY = 0.14
 _STORM_OVER_CUT_OUT, _CALM_OVER_CUT_OUT = 1.14, 0.9
 # A slow pitch system must act earlier in a gust. A long lead on a fast one makes the tower ring.
 _LEAD_PITCH, _LEAD_RANGE = 0.105, (1.5, 3.0)  # rad, and s
+# The PAC's usual times suit a tower from this frequency, and a rotor up to this inertia constant.
+_PAC_TOWER_FREQUENCY, _PAC_INERTIA_CONSTANT, _SLOWEST_PAC = 2.0, 7.5, 4.0  # rad/s, s, a factor
 
 
 def speed_loop_frequency(
@@ -172,6 +174,25 @@ def _handover_settings(turbine: Turbine) -> dict[str, Any]:
     }
 
 
+def _pac_settings(turbine: Turbine) -> dict[str, Any]:
+    """The PAC's pitch loop must stay well under the tower's mode, or it feeds that mode.
+
+    A heavy rotor needs no quick loop, and would make its gains high.
+    """
+    operation, usual = turbine.operation, Parameters()
+    inertia_constant = 0.5 * turbine.inertia * operation.rated_speed**2 / operation.rated_power
+    slowing = max(
+        1.0,
+        _PAC_TOWER_FREQUENCY / turbine.tower.frequency,
+        inertia_constant / _PAC_INERTIA_CONSTANT,
+    )
+    slowing = min(slowing, _SLOWEST_PAC)
+    return {
+        "pac_pitch_time": slowing * usual.pac_pitch_time,
+        "pac_speed_time": slowing * usual.pac_speed_time,
+    }
+
+
 def _drivetrain_settings(turbine: Turbine) -> dict[str, Any]:
     drivetrain = turbine.drivetrain
     # A mode this stiff is beyond the reach of a controller that is called every 10 to 25 ms.
@@ -218,6 +239,7 @@ def tune_settings(turbine: Turbine) -> dict[str, Any]:
         _plant_settings(turbine)
         | _torque_settings(rotor)
         | _handover_settings(turbine)
+        | _pac_settings(turbine)
         | _drivetrain_settings(turbine)
         | _shaving_settings(rotor)
         | _guard_settings(turbine)

@@ -40,7 +40,7 @@ def disturb(swap, time, random):
     if 590 < time < 593:
         swap[_swap.GENERATOR_SPEED] = random.choice([math.nan, math.inf, -1e38])
         swap[[_swap.HEADING, _swap.REQUEST_KIND, PITCHES[1]]] = random.choice([math.nan, math.inf])
-    swap[_swap.GENERATOR_TORQUE] *= not 760 < time < 763
+    swap[[_swap.GENERATOR_TORQUE, _swap.GENERATOR_POWER]] *= not 760 < time < 763
     swap[[_swap.YAW_ERROR, _swap.HUB_WIND]] = (
         (2.0, 20.0) if time > 800 else (0, swap[_swap.HUB_WIND])
     )

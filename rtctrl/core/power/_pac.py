@@ -9,14 +9,17 @@ pitch removes it. With the main controller's torque T0 and speed w0, and the rea
 """
 
 from rtctrl.core import _codes
-from rtctrl.core._numerics import approach, clamp
+from rtctrl.core._numerics import approach, clamp, lag
+from rtctrl.core._parameters import NO_LIMIT
 from rtctrl.core._records import Parameters, State
 from rtctrl.core._rotor import run_rotor
-from rtctrl.core.power._requests import gather_requests, grant_request, has_priority
+from rtctrl.core.power._requests import gather_requests, grant_request, has_priority, power_limit
 from rtctrl.core.power._safe_zones import RED, boundary_torque, update_zone, zone_flag
 
 # Near the optimum pitch has no slope to work with. Assume this much, per unit of torque.
 _LEAST_PITCH_SLOPE = 1.5  # 1/rad
+_QUICK_TIME = 0.2  # s; a shorter filter in a law of constant power would undamp the drivetrain
+_GUST_LEAD = 0.4  # s; makes up for that filter, and for the drivetrain damper's torque in a gust
 _LEAST_RETURN_RATE = 0.002  # rad/s
 # What is left when the PAC lets go: speed over rated, and pitch. Both are under sensor noise.
 _SETTLED_SPEED, _SETTLED_PITCH = 2e-4, 2e-4
@@ -31,7 +34,8 @@ def start_pac(p: Parameters, s: State) -> None:
     rest_pac(s)
     s.pac_exhausted = s.pac_zone = s.pac_flags = s.pac_refusal = 0
     s.pac_zone_time = s.pac_request = 0.0
-    s.pac_torque_demand = s.last_torque
+    s.pac_torque_demand = s.pac_capped_torque = s.last_torque
+    s.pac_quick_speed = s.sensed_speed
     s.pac_available = p.generator_efficiency * s.last_torque * max(s.sensed_speed, 0.0)
 
 
@@ -43,6 +47,21 @@ def bypass_pac(p: Parameters, s: State, torque: float) -> None:
     gather_requests(p, s)
     s.pac_flags = 0
     s.pac_refusal = _codes.REFUSED_MODE if s.pac_request != 0.0 else _codes.REFUSED_NOTHING
+
+
+def capped_torque(p: Parameters, s: State, torque: float) -> float:
+    """No more than the power limit allows, in any mode, up to the hard boundary of speed.
+
+    The PAC's own law follows a slower speed, and so would pass the limit in a gust.
+    """
+    s.pac_quick_speed = lag(s.pac_quick_speed, s.sensed_speed, _QUICK_TIME, s.clock_step)
+    speed = s.pac_quick_speed + _GUST_LEAD * max(s.supervisor_acceleration, 0.0)
+    limit, fastest = power_limit(p, s), (1.0 + p.pac_fast_boundary) * p.generator_rated_speed
+    if limit < NO_LIMIT and 0.0 < s.pac_quick_speed < fastest:
+        falling = s.pac_capped_torque - p.pac_rate * s.rated_torque * s.clock_step
+        torque = min(torque, max(limit / (p.generator_efficiency * speed), falling))
+    s.pac_capped_torque = torque
+    return torque
 
 
 def _returning_change(p: Parameters, s: State, speed: float) -> float:
@@ -87,6 +106,8 @@ def _adjust_pitch(p: Parameters, s: State, wind: float, returning: bool) -> floa
         -s.estimator_pitch_slope, _LEAST_PITCH_SLOPE * max(s.torque_demand, 0.1 * s.rated_torque)
     )
     rate = (surplus + s.pac_speed * (inertia / p.pac_speed_time)) / slope
+    if s.estimator_torque < 0.0 and s.sensed_speed < p.generator_rated_speed:
+        rate = min(rate, 0.0)  # the rotor may stay faster in a lull; the air need not brake it
     added = s.pac_pitch + rate * (step / p.pac_pitch_time)
     if returning:
         # Near the optimum the loop has no grip on the last degree, so that is taken out by force.
@@ -127,10 +148,11 @@ def run_pac(p: Parameters, s: State, wind: float) -> tuple[float, float]:
     before = s.pac_available
     s.pac_available = p.generator_efficiency * s.torque_demand * max(s.torque_speed, 0.0)
     update_zone(p, s, speed)
-    if gather_requests(p, s) and s.pac_active:
+    is_limit = gather_requests(p, s)
+    if is_limit and s.pac_active:
         # The rate limit is on the set point's moves, not on those of the wind under it.
         s.pac_change -= s.pac_available - before
-    granted = grant_request(p, s)
+    granted = grant_request(p, s, is_limit)
     pitch = s.pitch_demand
     if s.pac_active:
         returning = granted == 0.0

@@ -20,17 +20,24 @@ def has_priority(p: Parameters, s: State) -> bool:
     return p.pac_priority != 0 or s.link_priority != 0
 
 
+def _tabled(p: Parameters, s: State) -> float:
+    time = s.clock_start + s.clock_calls * s.clock_step
+    return interpolate(p.pac_table_time, p.pac_table_power, p.pac_table_points, time)
+
+
+def power_limit(p: Parameters, s: State) -> float:
+    """The lowest set point, or NO_LIMIT."""
+    limit = min(p.pac_power_limit, s.link_limit)
+    if p.pac_table_points > 0 and p.pac_table_absolute:
+        limit = min(limit, max(_tabled(p, s), 0.0))
+    return limit
+
+
 def gather_requests(p: Parameters, s: State) -> bool:
     """Set `pac_request`: changes add up, the lowest set point caps them. Say if one does."""
-    change = p.pac_delta_power + s.link_change
-    limit = min(p.pac_power_limit, s.link_limit)
-    if p.pac_table_points > 0:
-        time = s.clock_start + s.clock_calls * s.clock_step
-        tabled = interpolate(p.pac_table_time, p.pac_table_power, p.pac_table_points, time)
-        if p.pac_table_absolute:
-            limit = min(limit, max(tabled, 0.0))
-        else:
-            change += tabled
+    change, limit = p.pac_delta_power + s.link_change, power_limit(p, s)
+    if p.pac_table_points > 0 and not p.pac_table_absolute:
+        change += _tabled(p, s)
     gap = limit - s.pac_available
     # Only priority lets a set point draw on the rotor's energy.
     absolute = gap < change or (limit < NO_LIMIT and change == 0.0 and has_priority(p, s))
@@ -52,7 +59,7 @@ def _watch_envelope(p: Parameters, s: State) -> None:
         s.pac_exhausted = 0
 
 
-def grant_request(p: Parameters, s: State) -> float:
+def grant_request(p: Parameters, s: State, is_limit: bool) -> float:
     """The change that may be delivered; `pac_refusal` says why it is less than the request."""
     _watch_envelope(p, s)
     request = s.pac_request
@@ -70,7 +77,8 @@ def grant_request(p: Parameters, s: State) -> float:
         s.pac_refusal = REFUSED_WIND
         return 0.0
     granted = request
-    if not has_priority(p, s):
+    # A limit is owed to the grid, so like a priority request it obeys only the hard boundary.
+    if not (has_priority(p, s) or is_limit):
         least, most = permitted_change(p, s.pac_zone)
         granted = clamp(request, least, most)
         if granted != request:

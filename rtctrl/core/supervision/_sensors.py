@@ -1,6 +1,7 @@
 """The only gate between the host's numbers and the laws: what passes is finite and plausible."""
 
 from rtctrl.core._codes import BAD_ACCELERATION, BAD_PITCH, BAD_SPEED
+from rtctrl.core._numerics import lag, wrap
 from rtctrl.core._records import Measurements, Parameters, State
 
 _PITCH_OVERTRAVEL = 0.35  # rad
@@ -9,17 +10,53 @@ _MAX_NACELLE_ACCELERATION = 5.0  # rad/s^2
 # The leak rate of the fault counter. With it, a sensor that mostly fails is a fault too.
 _FAULT_LEAK_RATE = 0.25
 _OFFSET, _SAMPLES = 0, 1
+_QUICK, _SMOOTH = 0, 1
+_GAP_TIME = 0.4  # s; two such lags smooth an azimuth with steps of a degree
+_SLOWEST_UPDATE = 0.25  # s, of the azimuth
+# Of supervisor.speed_mismatch. A lasting gap is free of noise and of the shaft's twisting.
+_LASTING_SHARE, _DISPUTED_SHARE = 0.35, 0.2
 
 
-def _speed_is_plausible(p: Parameters, m: Measurements) -> bool:
-    rated = p.generator_rated_speed
+def _witness(p: Parameters, s: State, m: Measurements) -> float:
+    """The generator's speed by the rotor's sensor, or else by the azimuth, or else its own.
+
+    An azimuth that stands still or jumps says nothing: the host may not supply it.
+    """
+    advance = 0.0
+    if abs(m.azimuth) < 1e6:
+        advance, s.sensed_azimuth = wrap(m.azimuth - s.sensed_azimuth), m.azimuth
+    s.sensed_still_time = s.sensed_still_time + s.clock_step if advance == 0.0 else 0.0
+    most, geared = 3.0 * p.generator_rated_speed, m.rotor_speed * p.drivetrain_ratio
+    if 0.0 < geared <= most:
+        s.sensed_has_rotor = 1
+        return geared
+    if s.sensed_still_time > _SLOWEST_UPDATE:
+        if s.sensed_has_rotor and abs(geared) <= most:
+            return geared
+        s.sensed_gaps[_QUICK] = s.sensed_gaps[_SMOOTH] = 0.0
+        return m.generator_speed
+    turned = advance * p.drivetrain_ratio
+    if abs(turned) > most * _SLOWEST_UPDATE:
+        return m.generator_speed
+    return turned / s.clock_step
+
+
+def _speed_is_plausible(p: Parameters, s: State, m: Measurements) -> bool:
+    rated, gaps = p.generator_rated_speed, s.sensed_gaps
     if not -rated <= m.generator_speed <= 3.0 * rated:
         return False
-    # The rotor's own sensor exposes a frozen or drifting one, where the host supplies it.
-    geared = m.rotor_speed * p.drivetrain_ratio
-    if not 0.0 < geared <= 3.0 * rated:
-        return True
-    return abs(geared - m.generator_speed) <= p.supervisor_speed_mismatch * rated
+    gap = (m.generator_speed - _witness(p, s, m)) / rated
+    gaps[_QUICK] = lag(gaps[_QUICK], gap, _GAP_TIME, s.clock_step)
+    gaps[_SMOOTH] = lag(gaps[_SMOOTH], gaps[_QUICK], _GAP_TIME, s.clock_step)
+    # Single samples of the azimuth's speed are too coarse to judge.
+    sudden = m.rotor_speed > 0.0 and abs(gap) > p.supervisor_speed_mismatch
+    return not sudden and abs(gaps[_SMOOTH]) <= _LASTING_SHARE * p.supervisor_speed_mismatch
+
+
+def is_speed_disputed(p: Parameters, s: State) -> bool:
+    """Whether the speed is implausible, or is about to be found so."""
+    disagrees = abs(s.sensed_gaps[_QUICK]) > _DISPUTED_SHARE * p.supervisor_speed_mismatch
+    return disagrees or s.sensed_bad & BAD_SPEED != 0
 
 
 def _less_offset(tracked: list[float], signal: float, time_constant: float, step: float) -> float:
@@ -61,7 +98,7 @@ def _read_accelerations(p: Parameters, s: State, m: Measurements) -> int:
 def read_sensors(p: Parameters, s: State, m: Measurements) -> None:
     """Hold the last good speed and pitch. A bad acceleration only silences its damper."""
     bad = 0
-    if _speed_is_plausible(p, m):
+    if _speed_is_plausible(p, s, m):
         s.sensed_speed = m.generator_speed
     else:
         bad |= BAD_SPEED
@@ -81,5 +118,7 @@ def start_sensors(p: Parameters, s: State, m: Measurements) -> None:
     s.sensed_speed, s.sensed_pitch, s.sensed_bad_time = 0.0, p.pitch_max, 0.0
     for entry in (_OFFSET, _SAMPLES):
         s.sensed_tower_offset[entry] = s.sensed_nacelle_offset[entry] = 0.0
-        s.sensed_side_offset[entry] = 0.0
+        s.sensed_side_offset[entry] = s.sensed_gaps[entry] = 0.0
+    s.sensed_azimuth = m.azimuth if abs(m.azimuth) < 1e6 else 0.0
+    s.sensed_still_time, s.sensed_has_rotor = _SLOWEST_UPDATE, 0
     read_sensors(p, s, m)

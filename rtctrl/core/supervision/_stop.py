@@ -13,7 +13,9 @@ from rtctrl.core.supervision._overspeed import protecting_rate
 
 # Generator torque fades over this much feathering, about what takes the rotor's torque away.
 UNLOADING_PITCH = 0.15  # rad
+_BLIND_UNLOADING_PITCH = 0.4  # rad
 _FAULT_HASTE = 2.0  # times the normal pitch rate
+_NEAR = 1.15  # a tower mode up to this multiple of the rotor speed is within reach of 1P
 _WIDE_SWING = 0.15  # m/s, RMS at the tower top
 _LONGEST_PAUSE = 15.0  # s from the start of the stop
 _PROTECTED_SPEED = 1.05  # of rated
@@ -31,7 +33,9 @@ def _damper_rate(p: Parameters, s: State) -> float:
 
 
 def _steady_rate(p: Parameters, mode: int) -> float:
-    if mode == SENSOR_FAULT:
+    # A rotor that is out of balance must not linger where it turns at the tower's frequency.
+    rotor_speed = p.generator_rated_speed / p.drivetrain_ratio
+    if mode == SENSOR_FAULT or (mode == PITCH_FAULT and p.guard_frequency < _NEAR * rotor_speed):
         return p.pitch_rate
     if mode == STOPPING or mode == STORM:  # half of the rate is left for the damper and for gusts
         return min(p.supervisor_pitch_rate, 0.5 * p.pitch_rate)
@@ -41,9 +45,10 @@ def _steady_rate(p: Parameters, mode: int) -> float:
 
 
 def _waits_for_tower(p: Parameters, s: State) -> bool:
-    """Only a turning rotor damps the tower, so the stop pauses while the tower swings widely."""
+    """Only a rotor that turns and faces the wind damps the tower, so the stop pauses for that."""
     return (
         s.supervisor_mode != PITCH_FAULT
+        and s.supervisor_mode != MISALIGNED
         and s.supervisor_time < _LONGEST_PAUSE
         and s.supervisor_speed < p.generator_rated_speed
         and s.guard_motion > _WIDE_SWING * _WIDE_SWING
@@ -57,7 +62,7 @@ def run_down(p: Parameters, s: State) -> tuple[float, float]:
     if s.supervisor_mode == SENSOR_FAULT or s.last_pitch >= p.pitch_max:
         s.damper_pitch = 0.0
     else:
-        needed = protecting_rate(p, s.supervisor_speed, s.supervisor_acceleration, _PROTECTED_SPEED)
+        needed = protecting_rate(p, s, _PROTECTED_SPEED)
         rate = _damper_rate(p, s)
         if needed > 0.0 or not _waits_for_tower(p, s):
             rate = max(steady + rate, needed)
@@ -65,6 +70,9 @@ def run_down(p: Parameters, s: State) -> tuple[float, float]:
     if s.grid_lost:
         return pitch, PROBING_TORQUE * s.rated_torque
     if s.sensed_speed > p.generator_rated_speed and not s.sensed_bad & BAD_SPEED:
-        return pitch, s.pac_torque_demand
-    unloading = s.rated_torque * steady * step / UNLOADING_PITCH
+        brakes = s.supervisor_speed > _PROTECTED_SPEED * p.generator_rated_speed
+        return pitch, max(s.pac_torque_demand, s.rated_torque * brakes)
+    # With no speed to go by, the generator brakes for longer, in case the wind is rising.
+    way = _BLIND_UNLOADING_PITCH if s.sensed_bad & BAD_SPEED else UNLOADING_PITCH
+    unloading = s.rated_torque * steady * step / way
     return pitch, approach(s.pac_torque_demand, 0.0, unloading)

@@ -17,6 +17,7 @@ from rtctrl.core.supervision import _modes
 from rtctrl.core.supervision._blades import has_pitch_fault, start_blades, watch_blades
 from rtctrl.core.supervision._grid import start_grid, watch_grid
 from rtctrl.core.supervision._modes import is_running, next_mode
+from rtctrl.core.supervision._sensors import is_speed_disputed
 from rtctrl.core.supervision._yaw import is_misaligned, start_yaw, watch_yaw
 
 _TRIP_FILTER_TIME = 0.1  # s; one noisy sample is no overspeed
@@ -47,11 +48,11 @@ def start_supervisor(p: Parameters, s: State, m: Measurements) -> None:
     start_yaw(s)
     s.supervisor_time = s.supervisor_acceleration = 0.0
     s.supervisor_speed, s.supervisor_in_storm = s.sensed_speed, 0
+    # One instant says little about a mean wind, so only lasting wind makes a storm.
     if s.supervisor_mode == PRODUCING:
-        # One instant says little about a mean wind, so only lasting wind makes a storm.
         s.supervisor_wind = min(s.estimator_wind, p.supervisor_calm_wind)
     else:
-        s.supervisor_wind = m.hub_wind if _has_anemometer(m) else 0.0
+        s.supervisor_wind = min(m.hub_wind, p.supervisor_storm_wind) if _has_anemometer(m) else 0.0
 
 
 def _storm_wind(p: Parameters, s: State, m: Measurements) -> float:
@@ -63,6 +64,11 @@ def _storm_wind(p: Parameters, s: State, m: Measurements) -> float:
     return 0.99 * p.supervisor_calm_wind
 
 
+def _is_too_windy(p: Parameters, s: State) -> bool:
+    """For a start. The tuning rule puts this near the cut-out wind."""
+    return s.supervisor_wind > 0.5 * (p.supervisor_calm_wind + p.supervisor_storm_wind)
+
+
 def _conditions(p: Parameters, s: State, m: Measurements) -> int:
     speed = s.supervisor_speed / p.generator_rated_speed
     rested = s.supervisor_time >= p.supervisor_restart_delay and s.sensed_bad_time == 0.0
@@ -72,16 +78,17 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
     running = is_running(s.supervisor_mode)
     # A turbine that stops as it was asked to has no further need of a cause.
     watches_yaw = running or (m.operator_stop == 0 and s.supervisor_mode != STOPPING)
-    # The tuning rule puts this near the cut-out wind.
-    highest_start = 0.5 * (p.supervisor_calm_wind + p.supervisor_storm_wind)
+    # A speed that is too high stops the turbine at once, whether it is true or not.
+    too_fast = speed > p.supervisor_overspeed
+    doubted = too_fast and (is_speed_disputed(p, s) or s.supervisor_mode == SENSOR_FAULT)
     return (
-        _modes.OVERSPEED * (speed > p.supervisor_overspeed)
-        + _modes.BLIND * (s.sensed_bad_time > p.supervisor_hold_time)
+        _modes.OVERSPEED * (too_fast and not doubted)
+        + _modes.BLIND * (doubted or s.sensed_bad_time > p.supervisor_hold_time)
         + _modes.BLADE_FAULT * has_pitch_fault(p, s)
         + _modes.NO_GRID * s.grid_lost
         + _modes.ASKEW * (watches_yaw and is_misaligned(p, s, 1.0 if running else _ALIGNED))
         + _modes.STORMY * s.supervisor_in_storm
-        + _modes.TOO_WINDY * (s.supervisor_wind > highest_start)
+        + _modes.TOO_WINDY * _is_too_windy(p, s)
         + _modes.STOP_ASKED * (m.operator_stop != 0)
         + _modes.FEATHERED * (s.last_pitch >= p.pitch_max)
         + _modes.RESTED * rested
@@ -103,7 +110,7 @@ def _watch(p: Parameters, s: State, m: Measurements) -> None:
     stormy = s.supervisor_in_storm != 0 or s.supervisor_mode == STORM
     limit = p.supervisor_calm_wind if stormy else p.supervisor_storm_wind
     s.supervisor_in_storm = 1 if s.supervisor_wind > limit else 0
-    watch_grid(p, s, m)
+    watch_grid(p, s, m, not _is_too_windy(p, s))
     watch_blades(p, s, m)
     watch_yaw(s, m)
 
@@ -133,4 +140,6 @@ def run_up(p: Parameters, s: State) -> float:
     move = min(p.supervisor_pitch_rate, p.pitch_rate) * step
     wanted = max(s.start_floor + haste * move, p.pitch_min + _STANDSTILL_PITCH * slowness)
     s.start_floor = min(approach(s.start_floor, wanted, move), p.pitch_max)
+    # A slow speed loop would hold the pitch above the floor, and so decide the pace itself.
+    s.pitch_integral = min(s.pitch_integral, s.start_floor)
     return s.start_floor

@@ -57,7 +57,9 @@ def run_figures(run: Mapping[str, Array], slope: float) -> Array:
 
     loads = [equivalent_load(channel(LOADS[name]), _order(name, slope), span) for name in LOADS]
     mode = channel("CtrlMode") if "CtrlMode" in run else np.zeros(1)
-    upset = mode.max() > PRODUCING or ("OscGuard" in run and channel("OscGuard").any())
+    upset = mode.max() > PRODUCING or any(
+        name in run and channel(name).any() for name in ("OscGuard", "OscLoops")
+    )
     travel = np.abs(np.diff(channel("BldPitch1"))).sum() / span
     return np.array([*loads, channel("GenPwr").mean(), travel, channel("RotSpeed").max(), upset])
 

@@ -120,6 +120,7 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
             ("SERVER_FRAME_1", _frames.in_version(_frames.SERVER_FRAME, 1).itemsize),
             ("LOG_VERSION", LOG_VERSION),
             ("SUPERVISOR_MODES", len(_codes.MODE_NAMES)),
+            ("GUARDED_LOOPS", _codes.LOOPS),
             ("REFUSAL_COUNT", max(_frames.Refusal) + 1),
             *((f"FRAME_{kind.name}", kind.value) for kind in _frames.Kind),
             *((f"MODE_{mode.name}", mode.value) for mode in _frames.Mode),
@@ -130,6 +131,7 @@ def _records_header(tables: dict[str, list[str]]) -> Iterator[str]:
     yield from (f"extern const Field {name}_FIELDS[];" for name in tables)
     yield "extern const Problem PROBLEMS[];\nextern const char *const REFUSAL_TEXTS[];"
     yield "extern const char *const STOP_NOTICES[]; /* by the supervisor's mode, or NULL */"
+    yield "extern const char *const LOOP_NAMES[];"
 
 
 def _array(declaration: str, rows: Iterable[str]) -> str:
@@ -145,6 +147,7 @@ def _records_source(tables: dict[str, list[str]]) -> Iterator[str]:
     yield _array("const char *const REFUSAL_TEXTS", refusals)
     causes = (_codes.STOP_CAUSES.get(mode) for mode in range(len(_codes.MODE_NAMES)))
     yield _array("const char *const STOP_NOTICES", (c_string(c) if c else "0" for c in causes))
+    yield _array("const char *const LOOP_NAMES", map(c_string, _codes.LOOP_NAMES))
 
 
 def generated_sources() -> dict[str, str]:

@@ -17,7 +17,8 @@ from rtctrl.study.run._steering_report import add_steering
 from rtctrl.study.run._traces import MOST_TURBINES, Traces
 
 _MOST_EVENTS = 200
-_NOT_TABLED = ("Azimuth", "CtrlMode", "PACFlags", "OscGuard")  # their means say nothing
+# Their means say nothing.
+_NOT_TABLED = ("Azimuth", "CtrlMode", "PACFlags", "OscGuard", "OscLoops", "BadSens")
 
 
 def run_report(case: Case, summary: Summary, recording: Recording, folder: Path) -> Page:

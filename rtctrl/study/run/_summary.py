@@ -35,7 +35,9 @@ def summarise(case: Case, scenario: Scenario, recording: Recording) -> Summary:
     warnings = [] if summary["complete"] else [f"The run ended early, at {end:g} s."]
     warnings += case_warnings(case, scenario) + recording.warnings
     warnings += _supervisor_warnings(turbines) + _yaw_warnings(scenario, recording)
-    warnings += _guard_warnings(turbines) + _channel_warnings(recording.invalid)
+    warnings += (
+        _guard_warnings(turbines) + _flag_warnings(turbines) + _channel_warnings(recording.invalid)
+    )
     warnings += _limit_warnings(case, recording.dispatch, start)
     summary |= {"start": start, "end": end, "warnings": warnings, "metrics": metrics}
     summary["wind"] = describe_wind(case, scenario)
@@ -119,6 +121,23 @@ def _limit_warnings(case: Case, dispatch: Channels | None, start: float) -> list
     if excess <= max(_LIMIT_TOLERANCE * made.mean(), 1.0):
         return []
     return [f"The farm exceeded farm.limit, by {excess:.0f} kW on average."]
+
+
+def _flag_warnings(turbines: list[Summary]) -> list[str]:
+    """One for each loop that the guard took out, and for each implausible sensor."""
+    sentences = {
+        "loops_off": "At {time:g} s the oscillation guard of {name} switched {what} off, because "
+        "it did not calm the motion{more}. Check the sign, gain and delay of its sensor.",
+        "bad_sensors": "At {time:g} s the controller of {name} found {what} implausible{more}.",
+    }
+    warnings = []
+    for key, sentence in sentences.items():
+        for what in dict.fromkeys(what for each in turbines for what in each.get(key, {})):
+            found = [(one[key][what], one["name"]) for one in turbines if what in one.get(key, {})]
+            (time, name), more = min(found), f" (the first of {len(found)} turbines)"
+            more *= len(found) > 1
+            warnings.append(sentence.format(time=time, name=name, what=what, more=more))
+    return warnings
 
 
 def _channel_warnings(invalid: list[str]) -> list[str]:

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtctrl._arrays import Array
-from rtctrl.core._codes import MODE_NAMES, STOP_CAUSES, STORM
+from rtctrl.core._codes import LOOP_NAMES, MODE_NAMES, SENSOR_NAMES, STOP_CAUSES, STORM
 from rtctrl.fatigue._damage import DamageCounter
 from rtctrl.files._names import match_name
 
 MAX_EVENTS = 100  # listed for each turbine; trips are counted beyond that
+# A summary's key: its channel, and the name of each bit there.
+FLAGS = {"loops_off": ("OscLoops", LOOP_NAMES), "bad_sensors": ("BadSens", SENSOR_NAMES)}
 
 Block = NDArray[np.floating[Any]]
 
@@ -46,6 +48,7 @@ class Tally:
         self._pitch, self._travel = np.zeros(turbines), np.zeros(turbines)
         self._mode, self._trips = np.full(turbines, -1), np.zeros(turbines, dtype=int)
         self._guard_times = np.full(turbines, np.inf)
+        self._notices: list[dict[str, dict[str, float]]] = [{} for _ in range(turbines)]
         self._events: list[list[dict[str, Any]]] = [[] for _ in range(turbines)]
 
     @property
@@ -58,6 +61,7 @@ class Tally:
             self._follow_modes(time, values[:, :, self._names.index("CtrlMode")])
             active = values[:, :, self._names.index("OscGuard")] > 0.5
             self._guard_times = np.minimum(self._guard_times, np.where(active, time, np.inf).min(1))
+            self._follow_flags(time, values)
         first = int(np.searchsorted(time, self._start - 1e-9))
         if first == len(time):
             return
@@ -87,6 +91,17 @@ class Tally:
         self._sum[turbine] += channels.sum(axis=1)
         self._squares[turbine] += np.einsum("ij,ij->i", channels, channels)
 
+    def _follow_flags(self, time: Array, values: Block) -> None:
+        """Note when each bit of the FLAGS was first set."""
+        for key, (channel, names) in FLAGS.items():
+            if channel in self._names:
+                bits = np.rint(values[:, :, self._names.index(channel)]).astype(int)
+                for turbine in np.flatnonzero(bits.any(axis=1)):
+                    found = self._notices[turbine].setdefault(key, {})
+                    for bit, name in enumerate(names):
+                        if (rows := np.flatnonzero(bits[turbine] >> bit & 1)).size:
+                            found.setdefault(name, float(time[rows[0]]))
+
     def _follow_modes(self, time: Array, signal: Block) -> None:
         modes = np.rint(signal).astype(int)
         for turbine, row in np.argwhere(np.diff(modes, prepend=self._mode[:, None])):
@@ -115,7 +130,7 @@ class Tally:
             entry["trips"], entry["supervisor"] = int(self._trips[turbine]), self._events[turbine]
         if np.isfinite(self._guard_times[turbine]):
             entry["guard_time"] = float(self._guard_times[turbine])
-        return entry
+        return entry | self._notices[turbine]
 
     def conventions(self) -> dict[str, Any]:
         """What a reader needs beside the figures."""
