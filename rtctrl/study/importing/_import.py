@@ -14,7 +14,13 @@ from rtctrl.openfast._reference import REFERENCE_DECKS, find_deck
 from rtctrl.openfast.importing._turbine import import_turbine
 from rtctrl.study.case._schema import CASE_FILE
 from rtctrl.study.importing._margins import with_margins
-from rtctrl.study.importing._self_check import check_power_curve, implausible, usable_step
+from rtctrl.study.importing._self_check import (
+    check_exclusion,
+    check_power_curve,
+    implausible,
+    near_rated_resonance,
+    usable_step,
+)
 from rtctrl.tuning._controller_file import CONTROLLER_FILE, save_controller
 from rtctrl.tuning._parameters import controller_parameters
 from rtctrl.tuning._rules import tune_pi
@@ -78,10 +84,11 @@ def import_deck(
     controller_parameters(imported.turbine, "pi")  # refuses now what `build` would refuse later
     stated = "operation.speed_loop_factors" in map(str.lower, settings or {})
     turbine, margins = with_margins(imported.turbine, adjust=not stated)
-    controller = tune_pi(turbine)
+    controller, exclusion = check_exclusion(turbine, tune_pi(turbine))
     power = check_power_curve(turbine, controller)
     figures = _figures(turbine) | power.figures | margins.figures
     warnings = imported.warnings + implausible(figures) + power.warnings + margins.warnings
+    warnings += near_rated_resonance(turbine)
     with atomic_files(folder, overwrite, _is_imported) as partial:
         save_turbine(turbine, partial / TURBINE_FILE)
         save_controller(partial / CONTROLLER_FILE, controller)
@@ -93,7 +100,7 @@ def import_deck(
         controller=folder / CONTROLLER_FILE,
         case=folder / CASE_FILE,
         figures=figures,
-        notes=tuple(imported.notes),
+        notes=(*imported.notes, *exclusion),
         warnings=tuple(warnings),
     )
 
