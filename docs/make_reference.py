@@ -23,6 +23,7 @@ from rtctrl.openfast.decks._labels import NEVER, RULES
 from rtctrl.scenario._channels import CHANNELS
 from rtctrl.study.case._keys import settings_of
 from rtctrl.study.case._schema import Case
+from rtctrl.study.stress._worlds import GROSS_KINDS, GROSS_OFFSETS, OTHER_FAULTS, TRAITS, UNITS
 from rtctrl.tuning._design_settings import DesignSettings
 from rtctrl.tuning._parameters import find_controller
 from rtctrl.tuning._rules import tune_settings
@@ -62,6 +63,8 @@ SECTIONS = {
     "Deck labels": "What a run in OpenFAST does with each label of a deck. `#` stands for each "
     "blade. A warning or a refusal comes only where the deck has another value than the usual one. "
     "A label in `openfast.patch` always runs as you give it.",
+    "Worlds of the search": "[`rtctrl stress`](stress.md) draws these. A trait that a world lacks "
+    "is ideal, and one with no range is a switch. Noise is the standard deviation of each sample.",
     "Python": "These names are the whole public interface. Units are SI unless a name or its "
     "description says otherwise.",
 }
@@ -211,6 +214,27 @@ def deck_labels() -> Iterator[str]:
         yield f"### {module}\n\n" + table(["Labels", "Treatment", "Usual", "Note"], rows)
 
 
+def worlds() -> Iterator[str]:
+    def row(name, trait, chance):
+        is_switch = not trait.unit
+        limits = "" if is_switch else f"{trait.low:g} to {trait.high:g}"
+        return [f"`{name}`", limits, trait.unit, *chance]
+
+    rows = (row(name, trait, [f"{100 * trait.chance:g}"]) for name, trait in TRAITS.items())
+    yield "### Traits\n\n" + table(["Trait", "Range", "Unit", "% of the worlds"], rows)
+    rows = (row(name, fault, []) for name, fault in OTHER_FAULTS.items())
+    offsets = (f"`{name}` {most:g} {UNITS[name]}" for name, (_, most) in GROSS_OFFSETS.items())
+    yield "### Faults\n\n" + table(["Fault", "Range", "Unit"], rows)
+    kinds = (
+        f"`{name}`" + f" ({kind.low:g} to {kind.high:g} {kind.unit})" * bool(kind.unit)
+        for name, kind in GROSS_KINDS.items()
+    )
+    yield (
+        f"A signal's fault is {', '.join(kinds)}, an `offset`, or `noise` of up to an eighth of "
+        f"the largest offset. The signals and their largest offsets are {', '.join(offsets)}.\n"
+    )
+
+
 def python_names() -> Iterator[str]:
     for package in map(importlib.import_module, PACKAGES):
         yield f"### {package.__name__}\n"
@@ -253,6 +277,7 @@ def reference() -> str:
         signals(),
         channels(),
         deck_labels(),
+        worlds(),
         python_names(),
     )
     parts = [INTRODUCTION]

@@ -9,8 +9,6 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rtctrl._arrays import Array
-from rtctrl.fatigue._damage import equivalent_load
-from rtctrl.fatigue._rainflow import count_cycles
 from rtctrl.files._names import match_name
 from rtctrl.files._outb import read_output
 from rtctrl.files._settings import Settings
@@ -137,6 +135,10 @@ class Criterion(Span):
     def _figure(self, values: Array, seconds: float) -> float:
         if self.of == "mean":
             return float(values.mean())
+        # Reading a case must not need numba.
+        from rtctrl.fatigue._damage import equivalent_load
+        from rtctrl.fatigue._rainflow import count_cycles
+
         if self.of == "del":
             return equivalent_load(values, self.slope, seconds or 1.0)
         cycles = count_cycles(values)

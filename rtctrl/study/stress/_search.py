@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rtctrl.study.case._schema import Case
-from rtctrl.study.stress._checks import try_world
+from rtctrl.study.stress._checks import HOPELESS, try_world
 from rtctrl.study.stress._subject import Subject
 from rtctrl.study.stress._worlds import ESSENTIAL, TRAITS, World, draw_world, tidied, varied
 
@@ -48,6 +48,7 @@ def _outcome(tried: list[tuple[World, dict[str, float]]]) -> dict[str, Any]:
     ]
     counts = {"worlds": len(tried), "faulty": sum("fault" in world for world, _ in tried)}
     counts["failed"] = sum(max(margins.values()) > 0 for _, margins in tried)
+    counts["hopeless"] = sum(HOPELESS in margins for _, margins in tried)
     return counts | {"failures": failures, "nearest": nearest}
 
 

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtctrl.scenario._iec_events import LENGTHS, event_table
+from rtctrl.scenario._scenario import CoreController
 from rtctrl.scenario._settings import History
 from rtctrl.study.stress._subject import Subject
-from rtctrl.study.stress._worlds import TOLERANCES, UNITS, World, fault_size
+from rtctrl.study.stress._worlds import BAD_START, TOLERANCES, UNITS, World, fault_size
 
 TAIL = 120.0  # s at the end of a run, when all events are over
 _EVENTS_END = 120.0  # s
+_SLOW_GROWTH = 360.0  # s, in which a damper of the wrong sign swings a tower up
 _USUAL_TIME, _RAMP_START, _TURN_START = 50.0, 20.0, 40.0  # s
 _LONGEST_RUN = 1200.0  # s
 # A stop may take this long to reach feather, and a start this long, however quick it could be.
@@ -38,22 +40,27 @@ class Layout(NamedTuple):
 
 
 def lay_out(subject: Subject, world: World) -> Layout:
-    """The twin has the same air, rotor, features and stops, but no errors and no requests."""
+    """The twin has the same air, rotor, start, features and stops, but no error or request."""
     wind, final_wind = _wind(subject, world)
     back_at = _back_at(subject, world, final_wind)
     step = min(subject.steps, key=lambda usual: abs(usual - world.get("step", subject.case.step)))
+    calm_at = _SLOW_GROWTH if "acceleration" in world.get("fault", "") else _EVENTS_END
     ideal = wind | _interruptions(world) | _air(subject, world)
     ideal |= {
         "seed": world["seed"],
-        "duration": (back_at if back_at and back_at < math.inf else _EVENTS_END) + TAIL,
+        "duration": (back_at if back_at and back_at < math.inf else calm_at) + TAIL,
         "step": step,
         "output.step": round(step * math.floor(0.05 / step + 1e-6), 6) or step,
     }
     for name in _FEATURES.keys() & world.keys():
         ideal |= _FEATURES[name]
     requests, held = _requests(subject, world)
-    settings = ideal | requests | _start(subject, world, wind["wind.speed"])
-    settings |= _plant_errors(subject, world)
+    ideal |= _start(subject, world, wind["wind.speed"])
+    if subject.is_ours and world.keys() & {"fault", "grid_loss"}:
+        ideal["supervisor.auto_reset"] = 1  # else a trip would wait for the operator
+    settings = ideal | requests | _plant_errors(subject, world)
+    if held and held[1] == math.inf:  # the side-side damper rests under a request
+        ideal["side.gain"] = 0
     if sensors := _sensor_errors(subject, world):
         settings["sensors"] = sensors
     if "fault" in world:
@@ -62,7 +69,10 @@ def lay_out(subject: Subject, world: World) -> Layout:
 
 
 def fault_span(world: World) -> tuple[float, float | None]:
-    at, length = world.get("fault.at", 0.0), world.get("fault.length")
+    # A controller that takes over a running rotor has only the pitch sensors to tell it where the
+    # blades are, so all three cannot be wrong from the start.
+    earliest = _USUAL_TIME if world["fault"].startswith("pitch.") else 0.0
+    at, length = world.get("fault.at", earliest), world.get("fault.length")
     lasts = length is None or world["fault"].partition(".")[0] in _LASTING
     return at, None if lasts else round(at + length, 2)
 
@@ -125,11 +135,14 @@ def _back_at(subject: Subject, world: World, wind: float) -> float | None:
     if "standstill" in world:
         free_at = 0.0
     elif interruptions := {"grid_loss", "stop"} & world.keys():
-        free_at = _span(world, interruptions.pop())[1] + _STOP_TIME
+        # A generator with a least speed cannot show that the grid is back, so a start is a guess.
+        stopping = _STOP_TIME * (2 if {"grid_loss", "least_speed"} <= world.keys() else 1)
+        free_at = _span(world, interruptions.pop())[1] + stopping
     elif world.get("fault") == "wind.turn" and "yaw" in world:
-        turning = abs(math.radians(fault_size(world))) / subject.controller.parameters.yaw_rate  # type: ignore[union-attr]
+        assert isinstance(subject.controller, CoreController)
+        turning = abs(math.radians(fault_size(world))) / subject.controller.parameters.yaw_rate
         free_at = fault_span(world)[0] + turning + 2 * _STOP_TIME
-    elif world.get("fault") == "start.fine_pitch":
+    elif world.get("fault") == BAD_START:
         free_at = _STOP_TIME
     elif "fault" in world and (until := fault_span(world)[1]):
         free_at = until + _STOP_TIME
@@ -232,8 +245,6 @@ def _sensor_errors(subject: Subject, world: World) -> list[dict[str, Any]]:
 def _add_fault(subject: Subject, world: World, settings: dict[str, Any]) -> None:
     (part, _, kind), size = world["fault"].partition("."), fault_size(world)
     at, until = fault_span(world)
-    if subject.is_ours:  # else a trip would wait for the operator
-        settings["supervisor.auto_reset"] = 1
     if part not in _LASTING:
         if kind in ("frozen", "nan"):
             error: dict[str, Any] = {kind: True}
@@ -244,7 +255,7 @@ def _add_fault(subject: Subject, world: World, settings: dict[str, Any]) -> None
         error = {"signal": part} | error | {"at": at} | ({"until": until} if until else {})
         settings["sensors"] = [*settings.get("sensors", []), error]
         return
-    settings |= {
+    by_kind: dict[str, dict[str, Any]] = {
         "stuck": {"faults": [{"kind": "stuck-blade", "at": at}]},
         "runaway": {"faults": [{"kind": "pitch-runaway", "at": at}]},
         "backlash": {"plant.pitch_backlash": round(math.radians(size), 5)},
@@ -256,4 +267,5 @@ def _add_fault(subject: Subject, world: World, settings: dict[str, Any]) -> None
         },
         "turn": {},
         "fine_pitch": {"initial.pitch": subject.turbine.pitch.minimum},
-    }[kind]  # type: ignore[arg-type]
+    }
+    settings |= by_kind[kind]

@@ -135,7 +135,8 @@ class _Search:
             [self._job(climb, start=start, count=length) for start in starts], "Climbing"
         )
         outcomes = drawn + climbed
-        counts = {key: sum(one[key] for one in outcomes) for key in ("worlds", "faulty", "failed")}
+        counted = ("worlds", "faulty", "failed", "hopeless")
+        counts = {key: sum(one[key] for one in outcomes) for key in counted}
         whole = [job for job in jobs if job.task and job.task[1]["count"] == _BATCH]
         return counts | {
             "passed": not counts["failed"],

@@ -26,9 +26,12 @@ def describe_world(world: World, settings: Mapping[str, Any]) -> str:
 def headline(summary: Summary) -> str:
     ordinary = summary["worlds"] - summary["faulty"]
     counts = f"{ordinary} ordinary, and {summary['faulty']} with one fault"
-    if summary["passed"]:
-        return f"No failure in {summary['worlds']} worlds ({counts})."
-    return f"FAILED in {summary['failed']} of {summary['worlds']} worlds ({counts})."
+    found = "No failure in" if summary["passed"] else f"FAILED in {summary['failed']} of"
+    hopeless = (
+        f" {summary['hopeless']} worlds with a start at fine pitch or a grid loss do not count, "
+        "because even feathering at once at the full rate fails there."
+    )
+    return f"{found} {summary['worlds']} worlds ({counts})." + hopeless * bool(summary["hopeless"])
 
 
 def failures_table(summary: Summary) -> Table:

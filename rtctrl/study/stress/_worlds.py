@@ -98,7 +98,7 @@ PLANT_ERRORS = {
     "least_speed": Trait(0.3, 0, 80, "% of the minimum speed"),
 }
 
-_GROSS_KINDS = {
+GROSS_KINDS = {
     "frozen": Trait(1),
     "nan": Trait(1),
     "reversed": Trait(1),
@@ -122,6 +122,7 @@ GROSS_OFFSETS = {
     "hub_wind": (0.5, 20),
     "generator_torque": (1, 100),
 }
+BAD_START = "start.fine_pitch"
 # Here `chance` is a weight, and the range runs from the mildest fault to the worst.
 OTHER_FAULTS = {
     "drive.stuck": Trait(3),
@@ -131,13 +132,13 @@ OTHER_FAULTS = {
     "drive.torque_limit": Trait(3, 100, 40, _RATED),
     "rotor.ice": Trait(3, -10, -50, "% of torque"),  # and one blade gains a tenth of that in mass
     "wind.turn": Trait(6, -180, 180, "deg in 30 s"),
-    "start.fine_pitch": Trait(6),
+    BAD_START: Trait(6),
 }
 FAULTS = OTHER_FAULTS | {
     f"{signal}.{kind}": trait._replace(chance=weight)
     for signal, (weight, most) in GROSS_OFFSETS.items()
     for kind, trait in (
-        *_GROSS_KINDS.items(),
+        *GROSS_KINDS.items(),
         ("offset", Trait(1, -most, most, UNITS[signal])),
         ("noise", Trait(1, 0, most / 8, UNITS[signal])),
     )
