@@ -31,7 +31,7 @@ def command(
     """Search imperfect worlds for a failure of the controller.
 
     The exit status is 1 if it finds one. Each kind of failure is shrunk to a small case file,
-    which `rtctrl run` repeats. The same command resumes.
+    which `rtctrl run` repeats. The same command resumes, and a larger --worlds extends the search.
 
     Example: `rtctrl stress nrel5mw --worlds 200`
     """
@@ -53,6 +53,6 @@ def command(
         )
     summary = results.summary
     lines = [*failure_lines(summary), headline(summary)]
-    print_results(results, nearest_table(summary), as_json, "\n".join(lines))
+    print_results(results, nearest_table(summary, wide=False), as_json, "\n".join(lines))
     if not summary["passed"]:
         raise typer.Exit(1)

@@ -104,7 +104,8 @@ class Criterion(Span):
         bounds = " and ".join(f"{words} {bound:g}" for words, bound in pairs if bound is not None)
         bounds = bounds or "one of " + ", ".join(f"{value:g}" for value in self.one_of)
         kind = {"every": "", "some": "at some time ", "mean": "mean ", "del": "DEL of "}
-        return self.name or f"{kind.get(self.of, 'swing of ')}{self.signal} {bounds}{self.when}"
+        signal = self.signal + f" (averaged over {self.window:g} s)" * bool(self.window)
+        return self.name or f"{kind.get(self.of, 'swing of ')}{signal} {bounds}{self.when}"
 
     def excess(self, values: Array) -> Array:
         """How far each value lies beyond the bounds. It is negative inside them."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from rtctrl._errors import InputError, RunError
 from rtctrl._progress import Progress, no_progress
+from rtctrl._release import is_made_here
 from rtctrl.files._text import StrPath
 from rtctrl.jit._digest import digest_of
 from rtctrl.study.campaign._fingerprint import file_digests, fingerprint
@@ -19,9 +20,11 @@ from rtctrl.study.case._file import change_case, load_case
 from rtctrl.study.case._keys import full_key
 from rtctrl.study.case._schema import Case
 from rtctrl.study.case._warnings import case_warnings
+from rtctrl.study.results._earlier import earlier_summary
 from rtctrl.study.results._folder import RESULTS, slug, write_resolved_case
 from rtctrl.study.results._results import Results
 from rtctrl.study.results._summary import SUMMARY_FILE, Summary, summary_heading, write_summary
+from rtctrl.study.stress._report import check_findings, write_findings
 from rtctrl.study.stress._search import Found, climb, explore, shrink
 from rtctrl.study.stress._subject import Subject
 from rtctrl.study.stress._worlds import ESSENTIAL
@@ -39,6 +42,12 @@ _OWN_KEYS = (
 )
 _CLASSES = ("wind.iec_class", "wind.turbulence_class")
 _REQUESTS = ("pac.delta_power", "pac.power_limit", "pac.table_", "pac.priority")
+# The case's values of these are worth a warning. Every case has a wind, a duration and a step.
+_TOLD_KEYS = ("engine", "start", "stops", "faults", "criteria", "sensors", "plant", "initial")
+_ONLY_A_LIBRARY = (
+    "A library cannot be given orders, so no world has a power request or a stop, or switches a "
+    "feature. To try those on our controller, name its controller file instead."
+)
 
 
 def stress(
@@ -67,17 +76,19 @@ def stress(
     progress = progress or no_progress
     progress("Finding the design loads", 0.0)
     folder = RESULTS / f"{slug(case.name)}-stress" if out is None else Path(out).expanduser()
+    if (folder / SUMMARY_FILE).exists():
+        earlier_summary(folder, "stress")
+    check_findings(folder, overwrite)
     with closing(Subject(case)) as subject:
-        warnings += case_warnings(case, subject.ideal)
+        warnings += case_warnings(case, subject.ideal) + [_ONLY_A_LIBRARY] * (not subject.is_ours)
         loads = subject.design_loads()
         store = RunStore(folder, "stress", {})
         search = _Search(case, loads, store, (workers, scheduler), progress)
         summary = summary_heading("stress", case.name) | search.run(worlds, overwrite)
         summary |= {"controller": case.controller.reference, "seed": seed, "design_loads": loads}
+        summary["settings"] = dict(case.controller.settings)
         summary["warnings"] = warnings + search.warnings + store.release_warnings()
         progress("Writing the report", 0.0)
-        from rtctrl.study.stress._report import write_findings
-
         write_resolved_case(case, folder)
         write_findings(subject, summary, folder)
     write_summary(folder / SUMMARY_FILE, summary)
@@ -101,7 +112,7 @@ def _load(
         if key.startswith(_REQUESTS):
             raise InputError(f"{case.name}: {key}: each world makes its own requests. Remove it.")
     plain = Case().model_dump(mode="json", include=set(_OWN_KEYS) - {"lifetime", "openfast"})
-    stated = case.model_dump(mode="json", include={"faults", "stops", "sensors", "plant", "engine"})
+    stated = case.model_dump(mode="json", include=set(_TOLD_KEYS))
     dropped = [key for key, value in stated.items() if value != plain[key]]
     plain["wind"] = case.wind.model_dump(include={"iec_class", "turbulence_class"})
     warning = f"The worlds run in the built-in simulator, without the case's {', '.join(dropped)}."
@@ -122,11 +133,8 @@ class _Search:
         self.warnings: list[str] = []
 
     def run(self, worlds: int, overwrite: bool) -> Summary:
-        jobs = [
-            self._job(explore, first=first, count=min(_BATCH, worlds - first))
-            for first in range(0, worlds, _BATCH)
-        ]
-        waiting = self.store.claim(self.case, jobs, overwrite)
+        jobs = self._batches(worlds)
+        waiting = self.store.claim(self.case, jobs, overwrite or self._extends_earlier(worlds))
         drawn = self._finish(jobs, "Drawing worlds")
         climbs = math.ceil(_CLIMBING_SHARE * worlds / _CLIMB_LENGTH)
         length = min(_CLIMB_LENGTH, math.ceil(_CLIMBING_SHARE * worlds))
@@ -137,15 +145,45 @@ class _Search:
         outcomes = drawn + climbed
         counted = ("worlds", "faulty", "failed", "hopeless")
         counts = {key: sum(one[key] for one in outcomes) for key in counted}
-        whole = [job for job in jobs if job.task and job.task[1]["count"] == _BATCH]
         return counts | {
             "passed": not counts["failed"],
             "climbed": sum(one["worlds"] for one in climbed),
             "reused": len(jobs) - len(waiting),
             "failures": self._groups([found for one in outcomes for found in one["failures"]]),
-            "nearest": _nearest(outcomes, _NEAREST_KEPT),
-            "runs": [{"folder": f"runs/{job.name}", "error": None} for job in whole or jobs],
+            "nearest": sorted(_nearest(outcomes, _NEAREST_KEPT), key=lambda each: -each["margin"]),
+            "runs": [{"folder": f"runs/{job.name}", "error": None} for job in jobs],
         }
+
+    def _batches(self, worlds: int) -> list[Job]:
+        return [
+            self._job(explore, first=first, count=min(_BATCH, worlds - first))
+            for first in range(0, worlds, _BATCH)
+        ]
+
+    def _extends_earlier(self, worlds: int) -> bool:
+        """Whether the folder has a finished search whose worlds are the first of this one.
+
+        The store cannot tell, because a last batch that grows gets another name.
+        """
+        folder = self.store.folder
+        if not (folder / SUMMARY_FILE).exists():
+            return False
+        earlier = earlier_summary(folder, "stress")
+        if not is_made_here(earlier):
+            return False
+        drawn = earlier["worlds"] - earlier["climbed"]
+        if earlier["seed"] != self.case.seed:
+            other = f"with --seed {earlier['seed']}"
+        elif earlier["runs"][0]["folder"] != f"runs/{self._batches(drawn)[0].name}":
+            other = "with another turbine, controller or setting"
+        elif drawn > worlds:
+            other = f"with more worlds (--worlds {drawn})"
+        else:
+            return True
+        raise InputError(
+            f"{folder}: holds a search {other}, whose findings would be lost. Name a new folder "
+            "with --out, or pass --overwrite."
+        )
 
     def _job(self, task: Callable[..., Any], **arguments: Any) -> Job:
         digest = digest_of(json.dumps([self._inputs, arguments]).encode())[:12]
