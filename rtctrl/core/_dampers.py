@@ -17,7 +17,7 @@ from rtctrl.core.supervision._guard import guard_loop
 DRIVETRAIN_BAND_DAMPING = 0.5
 # The amplitude that a damper asks for, over its limit, at which the guard suspects it. Normal
 # turbulence does not hold these for several cycles. The side-side damper's limit is low.
-_SUSPECT_PITCH, _SUSPECT_PLATFORM, _SUSPECT_DRIVETRAIN, _SUSPECT_SIDE = 0.2, 0.6, 0.22, 2.6
+_SUSPECT_PITCH, _SUSPECT_PLATFORM, _SUSPECT_DRIVETRAIN, _SUSPECT_SIDE = 0.2, 0.6, 0.22, 3.0
 _SIDE_PACE = 0.5  # the side-side mode has little damping, so it is watched for twice the cycles
 _PLATFORM_FREQUENCY = 0.2  # rad/s; floating platforms pitch with periods near 30 s
 

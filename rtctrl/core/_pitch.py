@@ -7,6 +7,8 @@ from rtctrl.core._thrust import run_thrust, start_thrust
 from rtctrl.core.supervision._guard import fallback_gains
 from rtctrl.core.supervision._overspeed import run_relief
 
+_NEAR_FLOOR = 0.05  # rad
+
 
 def _speed_error(p: Parameters, s: State, speed: float) -> float:
     return speed - p.generator_rated_speed * (1.0 - min(s.handover_shift, 0.0))
@@ -30,7 +32,9 @@ def start_pitch(p: Parameters, s: State, speed: float, pitch: float) -> None:
         )
         weight = 1.0 - fraction if point == index else fraction if point == index + 1 else 0.0
         proportional += weight * p.pitch_kp[point] * output
-    resting = pitch <= s.pitch_floor + 1e-3 and proportional < 0.0
+    # Near the floor, an integrator that made up for a large speed deficit would take minutes to
+    # unwind, and would fight the torque loop meanwhile.
+    resting = pitch <= s.pitch_floor + _NEAR_FLOOR and proportional < 0.0
     s.pitch_integral = pitch if resting else pitch - proportional
     s.pitch_feedback = s.pitch_demand = pitch
     s.pitch_relief = 0.0

@@ -132,6 +132,10 @@ class State(Record):
     sensed_bad_time: float = real("s", "Leaky total of time without speed or pitch")
     sensed_gaps: list[float] = array("-", "Speed less its witness's, over rated; two lags", 2)
     sensed_has_rotor: int = whole("1 once the host has shown that it measures the rotor's speed")
+    sensed_has_azimuth: int = whole("The same for the azimuth")
+    sensed_witness: float = real(
+        "rad/s", "The speed by the rotor's sensor or the azimuth, filtered"
+    )
     sensed_azimuth: float = real("rad", "The azimuth of the step before")
     sensed_still_time: float = real("s", "Time for which it has not changed")
 

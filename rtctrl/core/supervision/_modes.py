@@ -14,7 +14,7 @@ RUN_UP = 256
 STALLED = 512
 BLADE_FAULT = 1024
 NO_GRID = 2048
-ASKEW = 4096  # once the turbine has stopped, a smaller yaw error counts
+ASKEW = 4096  # once the turbine has stopped for it, a smaller yaw error counts
 
 # Gravest first: the cause of a stop, its mode, and what ends that mode once the cause is gone.
 _STOPS = (

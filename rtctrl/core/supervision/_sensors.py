@@ -1,6 +1,6 @@
 """The only gate between the host's numbers and the laws: what passes is finite and plausible."""
 
-from rtctrl.core._codes import BAD_ACCELERATION, BAD_PITCH, BAD_SPEED
+from rtctrl.core._codes import BAD_ACCELERATION, BAD_PITCH, BAD_SPEED, PARKED, SENSOR_FAULT
 from rtctrl.core._numerics import lag, wrap
 from rtctrl.core._records import Measurements, Parameters, State
 
@@ -30,9 +30,14 @@ def _witness(p: Parameters, s: State, m: Measurements) -> float:
     if 0.0 < geared <= most:
         s.sensed_has_rotor = 1
         return geared
+    if advance != 0.0:
+        s.sensed_has_azimuth = 1
     if s.sensed_still_time > _SLOWEST_UPDATE:
         if s.sensed_has_rotor and abs(geared) <= most:
             return geared
+        if s.sensed_has_azimuth and s.supervisor_mode == SENSOR_FAULT:  # the rotor has come to rest
+            return 0.0
+        s.sensed_witness = m.generator_speed
         s.sensed_gaps[_QUICK] = s.sensed_gaps[_SMOOTH] = 0.0
         return m.generator_speed
     turned = advance * p.drivetrain_ratio
@@ -45,11 +50,14 @@ def _speed_is_plausible(p: Parameters, s: State, m: Measurements) -> bool:
     rated, gaps = p.generator_rated_speed, s.sensed_gaps
     if not -rated <= m.generator_speed <= 3.0 * rated:
         return False
-    gap = (m.generator_speed - _witness(p, s, m)) / rated
+    witness = _witness(p, s, m)
+    s.sensed_witness = lag(s.sensed_witness, witness, _GAP_TIME, s.clock_step)
+    gap = (m.generator_speed - witness) / rated
     gaps[_QUICK] = lag(gaps[_QUICK], gap, _GAP_TIME, s.clock_step)
     gaps[_SMOOTH] = lag(gaps[_SMOOTH], gaps[_QUICK], _GAP_TIME, s.clock_step)
     # Single samples of the azimuth's speed are too coarse to judge.
-    sudden = m.rotor_speed > 0.0 and abs(gap) > p.supervisor_speed_mismatch
+    now = witness if m.rotor_speed > 0.0 else s.sensed_witness
+    sudden = abs(m.generator_speed - now) > p.supervisor_speed_mismatch * rated
     return not sudden and abs(gaps[_SMOOTH]) <= _LASTING_SHARE * p.supervisor_speed_mismatch
 
 
@@ -120,5 +128,6 @@ def start_sensors(p: Parameters, s: State, m: Measurements) -> None:
         s.sensed_tower_offset[entry] = s.sensed_nacelle_offset[entry] = 0.0
         s.sensed_side_offset[entry] = s.sensed_gaps[entry] = 0.0
     s.sensed_azimuth = m.azimuth if abs(m.azimuth) < 1e6 else 0.0
-    s.sensed_still_time, s.sensed_has_rotor = _SLOWEST_UPDATE, 0
+    s.sensed_still_time, s.sensed_has_rotor, s.sensed_has_azimuth = _SLOWEST_UPDATE, 0, 0
+    s.sensed_witness, s.supervisor_mode = 0.0, PARKED
     read_sensors(p, s, m)

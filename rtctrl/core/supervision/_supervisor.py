@@ -3,6 +3,7 @@
 from rtctrl.core._codes import (
     BAD_PITCH,
     BAD_SPEED,
+    MISALIGNED,
     PARKED,
     PRODUCING,
     SENSOR_FAULT,
@@ -27,7 +28,7 @@ _STALLED_SPEED, _UNSTALLED_SPEED, _RUN_UP_SPEED = 0.15, 0.35, 0.97
 _STANDSTILL_PITCH = 0.6  # rad; a resting rotor makes little torque at fine pitch
 _HIGHEST_WORKING_PITCH = 0.8  # rad
 _GUST_FILTER_TIME = 0.4  # s, on the acceleration; the drivetrain's ripple must not pass
-_ALIGNED = 0.6  # of the largest yaw error, for a start
+_ALIGNED = 0.6  # of the largest yaw error, for a start after a stop for it
 
 
 def _has_anemometer(m: Measurements) -> bool:
@@ -78,6 +79,7 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
     running = is_running(s.supervisor_mode)
     # A turbine that stops as it was asked to has no further need of a cause.
     watches_yaw = running or (m.operator_stop == 0 and s.supervisor_mode != STOPPING)
+    allowed_yaw = _ALIGNED if s.supervisor_mode == MISALIGNED else 1.0
     # A speed that is too high stops the turbine at once, whether it is true or not.
     too_fast = speed > p.supervisor_overspeed
     doubted = too_fast and (is_speed_disputed(p, s) or s.supervisor_mode == SENSOR_FAULT)
@@ -86,7 +88,7 @@ def _conditions(p: Parameters, s: State, m: Measurements) -> int:
         + _modes.BLIND * (doubted or s.sensed_bad_time > p.supervisor_hold_time)
         + _modes.BLADE_FAULT * has_pitch_fault(p, s)
         + _modes.NO_GRID * s.grid_lost
-        + _modes.ASKEW * (watches_yaw and is_misaligned(p, s, 1.0 if running else _ALIGNED))
+        + _modes.ASKEW * (watches_yaw and is_misaligned(p, s, allowed_yaw))
         + _modes.STORMY * s.supervisor_in_storm
         + _modes.TOO_WINDY * _is_too_windy(p, s)
         + _modes.STOP_ASKED * (m.operator_stop != 0)

@@ -241,6 +241,12 @@ class Case(Settings):
                 "criteria are judged on time series, which this study does not keep. Remove them, "
                 "or set output.series (in a campaign, campaign.series)"
             )
+        for number, criterion in enumerate(self.criteria):
+            if max(criterion.at, criterion.until or 0.0) > self.duration:
+                raise ValueError(
+                    f"criteria.{number} reaches beyond the run's end at {self.duration:g} s. "
+                    "Move it, or lengthen the run"
+                )
         if self.faults and self.lifetime:
             raise ValueError("a lifetime study has no faults, so remove them")
         for key, ideal in (("sensors", ()), ("plant", PlantErrors()), ("initial", InitialState())):

@@ -82,10 +82,10 @@ def _simpler(world: World) -> Iterator[World]:
             gone = names[first : first + size]
             yield tidied({name: value for name, value in world.items() if name not in gone})
         size //= 2
-    for name in (name for name in world if name in TRAITS):
+    for name in (name for name in world if name in TRAITS and name != "fault.size"):
         low, high = TRAITS[name].low, TRAITS[name].high
         for value in (float(f"{world[name] / 2:.1g}"), float(f"{world[name]:.1g}")):
-            is_size = low <= 0 and name not in ("wind", "fault.size")
+            is_size = low <= 0 and name != "wind"
             if low <= value <= high and (is_size or value == float(f"{world[name]:.1g}")):
                 yield world | {name: value}
 

@@ -236,7 +236,11 @@ def _sensor_errors(subject: Subject, world: World) -> list[dict[str, Any]]:
     errors = []
     for signal, kinds in TOLERANCES.items():
         stated = {kind: world[f"{signal}.{kind}"] for kind in kinds if f"{signal}.{kind}" in world}
-        values = {kind: _sensor_value(subject, signal, kind, size) for kind, size in stated.items()}
+        values = {
+            kind: _sensor_value(subject, signal, kind, size)
+            for kind, size in stated.items()
+            if size
+        }
         if values := {"gain": 0.0} if absent.get(signal) else values:
             errors.append({"signal": signal} | values)
     return errors

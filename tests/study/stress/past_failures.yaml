@@ -83,3 +83,15 @@
 - turbine: iea15mw
   name: a slow first move of the blades
   world: {seed: 1, wind: 90, limit: 3, pitch.offset: -0.2}
+- turbine: nrel5mw
+  name: a speed that drops with no second sensor
+  world: {seed: 1, wind: 100, no_rotor_speed: 1, fault: generator_speed.low_gain, fault.size: 50, fault.at: 70}
+- turbine: nrel5mw
+  name: a speed that stays frozen on a standing rotor
+  world: {seed: 1, wind: 30, no_rotor_speed: 1, azimuth.resolution: 0.4, least_speed: 20, fault: generator_speed.frozen, fault.size: 0}
+- turbine: nrel5mw
+  name: a start that ends near rated wind
+  world: {seed: 1, wind: 38.1, standstill: 1, generator_speed.delay: 0.03}
+- turbine: nrel5mw
+  name: a restart 25 deg off the wind
+  world: {seed: 1, wind: 100, misalignment: 10, turn: -15, grid_loss: 0.5}
