@@ -18,6 +18,8 @@ Found = dict[str, Any]
 _KEPT_OF_A_CHECK = 2
 # A shrunk world must fail clearly, so that it still does on another processor.
 _CLEAR_MARGIN = 0.02
+# A world on the edge of failing can go on shrinking by tiny steps.
+_MOST_TRIES, _LEAST_SIZE = 100, 0.05  # worlds, and a share of a trait's range
 
 
 @lru_cache(maxsize=2)
@@ -85,7 +87,7 @@ def _simpler(world: World) -> Iterator[World]:
     for name in (name for name in world if name in TRAITS and name != "fault.size"):
         low, high = TRAITS[name].low, TRAITS[name].high
         for value in (float(f"{world[name] / 2:.1g}"), float(f"{world[name]:.1g}")):
-            is_size = low <= 0 and name != "wind"
+            is_size = low <= 0 and name != "wind" and abs(value) >= _LEAST_SIZE * (high - low)
             if low <= value <= high and (is_size or value == float(f"{world[name]:.1g}")):
                 yield world | {name: value}
 
@@ -94,7 +96,7 @@ def shrink(case: Case, loads: Mapping[str, float], start: Found) -> dict[str, An
     """The smallest world found that fails the same check."""
     best, least = dict(start), min(start["margin"], _CLEAR_MARGIN)
     seen = {json.dumps(start["world"], sort_keys=True)}
-    while True:
+    while len(seen) < _MOST_TRIES:
         for world in _simpler(best["world"]):
             if (key := json.dumps(world, sort_keys=True)) not in seen:
                 seen.add(key)
@@ -102,4 +104,5 @@ def shrink(case: Case, loads: Mapping[str, float], start: Found) -> dict[str, An
                     best |= {"world": world, "margin": round(margin, 4)}
                     break
         else:
-            return {"smallest": best}
+            break
+    return {"smallest": best}
