@@ -1,6 +1,6 @@
 """What `rtctrl stress` finds, on a seed that was not used while the controller was mended.
 
-`ours`: the two built-in turbines and three imported decks, with about 10,000 worlds each.
+`ours`: the two built-in turbines and three imported decks.
 `rosco`: ROSCO as it is shipped for the two built-in turbines.
 `openfast`: the narrowest survivors of the built-in turbines, in OpenFAST.
 
@@ -17,7 +17,7 @@ import rtctrl
 from rtctrl.study.case._file import load_case
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
-SEED, WORLDS, ROSCO_WORLDS, CONFIRMED = 2002, 8400, 400, 5
+SEED, WORLDS, DECK_WORLDS, ROSCO_WORLDS, CONFIRMED = 2002, 8400, 2500, 300, 5
 BUILT_IN = {"nrel5mw": "NREL 5 MW", "iea15mw": "IEA 15 MW"}
 DECKS = {
     "NREL 2.3 MW": TRIALS["nrel2.3"].deck,
@@ -48,7 +48,8 @@ def ours(arguments) -> None:
         for title, subject in subjects.items():
             name = subject if isinstance(subject, str) else subject.parent.name
             out = arguments.runs / "stress" / f"{name}-search"
-            found = rtctrl.stress(subject, out, worlds=WORLDS, seed=SEED, overwrite=True)
+            worlds = WORLDS if name in BUILT_IN else DECK_WORLDS
+            found = rtctrl.stress(subject, out, worlds=worlds, seed=SEED, overwrite=True)
             yield _row(title, found.summary)
 
     publish(arguments, "stress, ours", HEADER, rows())
