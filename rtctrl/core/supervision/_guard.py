@@ -31,6 +31,7 @@ _LEAST_PITCH_SLOPE = 5.0
 _SUSPECT_CYCLES, _TRIAL_CYCLES = 4.0, 10.0
 _FALLEN, _GROWN = 0.4, 1.6  # mean squares, over that at the start of the trial
 _STEADY = 0.75  # of the highest mean square; the filter's own ripple is less
+_URGENT, _HASTE = 2.0, 2.5
 _RETRY_TIME = 600.0  # s
 _FORGETTING_TIME = 600.0  # s, in which the raised threshold of a cleared loop sinks again
 
@@ -60,7 +61,9 @@ def guard_loop(p: Parameters, s: State, loop: int, size: float, frequency: float
         if level < _STEADY * s.guard_peaks[loop] or s.guard_times[loop] == 0.0:
             s.guard_peaks[loop], s.guard_times[loop] = level, 0.0
         s.guard_peaks[loop] = max(s.guard_peaks[loop], level)
-        s.guard_times[loop] += s.clock_step
+        # One that is far beyond its threshold and still grows cannot wait as long.
+        is_urgent = level > _URGENT and level == s.guard_peaks[loop]
+        s.guard_times[loop] += s.clock_step * (_HASTE if is_urgent else 1.0)
         if s.guard_times[loop] * frequency > _SUSPECT_CYCLES * math.tau:
             s.guard_off, s.guard_marks[loop], s.guard_times[loop] = s.guard_off | bit, level, 0.0
     else:
