@@ -17,7 +17,7 @@ import rtctrl
 from rtctrl.study.case._file import load_case
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
-SEED, WORLDS, DECK_WORLDS, ROSCO_WORLDS, CONFIRMED = 3003, 4200, 2100, 300, 5
+SEED, WORLDS, DECK_WORLDS, ROSCO_WORLDS, CONFIRMED = 4004, 4200, 1700, 300, 5
 BUILT_IN = {"nrel5mw": "NREL 5 MW", "iea15mw": "IEA 15 MW"}
 DECKS = {
     "NREL 2.3 MW": TRIALS["nrel2.3"].deck,

@@ -71,6 +71,7 @@ def start_drivetrain_damper(p: Parameters, s: State) -> None:
     denominator = (1.0, width, centre * centre)
     discretise(s.drivetrain_filter, 0, (0.0, width, 0.0), denominator, s.clock_step)
     settle_section(s.drivetrain_filter, 0, 0.0, s.sensed_speed)
+    s.drivetrain_drift = 0.0
 
 
 def run_drivetrain_damper(p: Parameters, s: State, torque: float) -> float:
@@ -79,7 +80,10 @@ def run_drivetrain_damper(p: Parameters, s: State, torque: float) -> float:
     if p.drivetrain_damper_gain == 0.0:
         return 0.0
     limit = p.drivetrain_damper_limit * s.rated_torque
-    size = _size(wanted, _SUSPECT_DRIVETRAIN * limit)
+    # The band-pass lets a gust's acceleration through, and that is no oscillation.
+    time = 2.0 / p.drivetrain_damper_frequency
+    s.drivetrain_drift = lag(s.drivetrain_drift, wanted, time, s.clock_step)
+    size = _size(wanted - s.drivetrain_drift, _SUSPECT_DRIVETRAIN * limit)
     share = guard_loop(p, s, DRIVETRAIN_LOOP, size, p.drivetrain_damper_frequency)
     limit = min(limit, torque)
     return share * clamp(wanted, -limit, limit)

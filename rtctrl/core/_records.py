@@ -203,6 +203,7 @@ class State(Record):
     damper_load: float = real("N m", "Filtered torque that fades the pitch dampers in")
     damper_pitch: float = real("rad", "Pitch added by tower and platform feedback")
     drivetrain_filter: list[float] = array("-", "The drivetrain damper's band-pass", SECTION_SIZE)
+    drivetrain_drift: float = real("N m", "The slow part of that damper's torque")
 
     side_chain: list[float] = array("-", "Side-side damper", _CHAIN)
     side_torque: float = real("N m", "Torque that it adds")

@@ -53,7 +53,8 @@ def start_supervisor(p: Parameters, s: State, m: Measurements) -> None:
     if s.supervisor_mode == PRODUCING:
         s.supervisor_wind = min(s.estimator_wind, p.supervisor_calm_wind)
     else:
-        s.supervisor_wind = min(m.hub_wind, p.supervisor_storm_wind) if _has_anemometer(m) else 0.0
+        highest = 0.25 * p.supervisor_calm_wind + 0.75 * p.supervisor_storm_wind
+        s.supervisor_wind = min(m.hub_wind, highest) if _has_anemometer(m) else 0.0
 
 
 def _storm_wind(p: Parameters, s: State, m: Measurements) -> float:

@@ -98,3 +98,6 @@
 - turbine: nrel5mw
   name: a reversed accelerometer with a high gain
   world: {seed: 1093752519, fault: tower_acceleration.reversed, wind: 80.0, tower_acceleration.offset: -0.3, tower_acceleration.gain: 10.0, fault.size: 94.1, fault.at: 30.0}
+- turbine: nrel5mw
+  name: a gust that is no drivetrain oscillation
+  world: {seed: 1, wind: 100, gust: 100}
