@@ -167,13 +167,13 @@ def test_both_engines_apply_an_imported_actuator_once(
     deck = edit(own_deck, **modules)
     data = actuator_values(deck, None, {}, []) | {"deck": str(own_deck)}
     save_turbine(load_turbine("nrel5mw", data), tmp_path / "turbine.yaml")
-    settings = STEADY | {"duration": 5, "controller": swinging, "openfast.step": 0.00625}
-    for engine in ("builtin", "openfast"):
+    settings = STEADY | {"duration": 5, "controller": swinging}
+    for engine, step in (("builtin", "step"), ("openfast", "openfast.step")):
         results = rtctrl.run(
             tmp_path / "turbine.yaml",
             tmp_path / engine,
             engine=engine,
-            settings=settings | {"step": 0.00625},
+            settings=settings | {step: 0.00625},
         )
         # OpenFAST adds 0.01 s of delay, and the blades' loads act on a PitchDOF. Without the
         # feed-forward the error would be 0.12, and with a lag applied twice at least 0.4.
