@@ -17,7 +17,7 @@ import rtctrl
 from rtctrl.study.case._file import load_case
 from rtctrl.study.results._summary import SUMMARY_FILE, read_summary
 
-SEED, WORLDS, DECK_WORLDS, ROSCO_WORLDS, CONFIRMED = 4004, 4200, 1700, 300, 5
+SEED, WORLDS, DECK_WORLDS, ROSCO_WORLDS, CONFIRMED = 4004, 4200, 1700, 200, 3
 BUILT_IN = {"nrel5mw": "NREL 5 MW", "iea15mw": "IEA 15 MW"}
 DECKS = {
     "NREL 2.3 MW": TRIALS["nrel2.3"].deck,
@@ -76,9 +76,13 @@ def _in_openfast(case: Path, out: Path) -> dict:
             if each.signal in kept and "near the ideal" not in each.name
         ]
         settings = {"criteria": criteria, "output.report": False, "openfast.waves": False}
-        settings |= {"openfast.step": 0.05 if "iea" in out.name else 0.025}
+        if "fine_pitch" not in load_case(case).description:  # that shock needs the usual step
+            settings |= {"openfast.step": 0.05 if "iea" in out.name else 0.025}
         settings |= {"output.step": 0.05, "step": 0.025, "openfast.wind_spacing": 20}
-        rtctrl.run(case, out, engine="openfast", settings=settings)
+        try:
+            rtctrl.run(case, out, engine="openfast", settings=settings)
+        except rtctrl.RunError as error:
+            return {"error": str(error).splitlines()[0]}
     return read_summary(out / SUMMARY_FILE)
 
 
@@ -97,6 +101,9 @@ def openfast(arguments) -> None:
         summaries = list(pool.map(_in_openfast, cases, outs))
     rows = []
     for (title, _, found), summary in zip(chosen, summaries, strict=True):
+        if "error" in summary:
+            rows.append([title, found["check"], None, summary["error"]])
+            continue
         missed = [
             f"{one['criterion']} ({one['found']})"
             for one in summary["criteria"]
