@@ -86,6 +86,14 @@ def _in_openfast(case: Path, out: Path) -> dict:
     return read_summary(out / SUMMARY_FILE)
 
 
+def _for_openfast(folder: Path) -> list[dict]:
+    """TurbSim's wind has one mean, so it cannot add turbulence to a ramp, a gust or a turn."""
+    nearest = read_summary(folder / SUMMARY_FILE)["nearest"]
+    winds = [load_case(folder / found["file"]).wind for found in nearest]
+    pairs = zip(nearest, winds, strict=True)
+    return [found for found, wind in pairs if not (wind.kind == "turbulent" and wind.table)]
+
+
 def openfast(arguments) -> None:
     from concurrent.futures import ProcessPoolExecutor
 
@@ -93,7 +101,7 @@ def openfast(arguments) -> None:
         (title, folder, found)
         for name, title in BUILT_IN.items()
         for folder in [arguments.runs / "stress" / f"{name}-search"]
-        for found in read_summary(folder / SUMMARY_FILE)["nearest"][:CONFIRMED]
+        for found in _for_openfast(folder)[:CONFIRMED]
     ]
     cases = [folder / found["file"] for _, folder, found in chosen]
     outs = [case.parent.with_name(f"{case.parent.name}-{case.stem}") for case in cases]
