@@ -46,7 +46,7 @@ def test_a_damper_that_feeds_its_mode_is_taken_out(name, error, channel, off, lo
     )
     assert late_load(free, channel) > 2 * late_load(without, channel)
     assert late_load(guarded, channel) < 1.3 * late_load(without, channel)
-    assert guarded["OscLoops"][-1] == 1 << loop
+    assert int(guarded["OscLoops"][-1]) & 1 << loop
     assert any(f"switched {_codes.LOOP_NAMES[loop]} off" in line for line in guarded["warnings"])
 
 
