@@ -76,9 +76,9 @@ def _in_openfast(case: Path, out: Path) -> dict:
             if each.signal in kept and "near the ideal" not in each.name
         ]
         settings = {"criteria": criteria, "output.report": False, "openfast.waves": False}
-        if "fine_pitch" not in load_case(case).description:  # that shock needs the usual step
-            settings |= {"openfast.step": 0.05 if "iea" in out.name else 0.025}
-        settings |= {"output.step": 0.05, "step": 0.025, "openfast.wind_spacing": 20}
+        if "iea" in out.name:  # it is slow at the usual step and grid
+            settings |= {"openfast.step": 0.05, "openfast.wind_spacing": 20, "output.step": 0.05}
+            settings |= {"step": 0.025}
         try:
             rtctrl.run(case, out, engine="openfast", settings=settings)
         except rtctrl.RunError as error:
@@ -110,16 +110,15 @@ def openfast(arguments) -> None:
     rows = []
     for (title, _, found), summary in zip(chosen, summaries, strict=True):
         if "error" in summary:
-            rows.append([title, found["check"], None, summary["error"]])
+            rows.append([title, found["check"], summary["error"]])
             continue
         missed = [
             f"{one['criterion']} ({one['found']})"
             for one in summary["criteria"]
             if not one["passed"]
         ]
-        peak = summary["turbines"][0]["channels"]["RotSpeed"]["max"]
-        rows.append([title, found["check"], f"{peak:.2f}", "; ".join(missed) or "none"])
-    header = ["Turbine", "Nearest criterion in the simulator", "Peak speed, rpm", "Not met"]
+        rows.append([title, found["check"], "; ".join(missed) or "none"])
+    header = ["Turbine", "Nearest criterion in the simulator", "Not met in OpenFAST"]
     publish(arguments, "stress, OpenFAST", header, rows)
 
 
