@@ -175,7 +175,7 @@ def checks(
     fastest = (verify.event_speed_limit if is_event else verify.speed_limit) / 100
     yield _check("no overspeed", "RotSpeed", (fastest - 1) * rated, at=at, max=fastest * rated)
     tail, is_stormy = float(run["Time"][-1]) - TAIL, _is_stormy(subject, layout, run)
-    yield from _modes(world, layout, is_stormy, run)
+    yield from _modes(world, layout, is_stormy)
     has_run = run["BldPitch2"][run["Time"] > tail - TAIL / 2].max() < _FEATHERING
     if has_run:
         yield from _swings(subject, world, tail)
@@ -203,7 +203,7 @@ def _is_stormy(subject: Subject, layout: Layout, run: Run) -> bool:
     return bool(found and found.excess > 0)
 
 
-def _modes(world: World, layout: Layout, is_stormy: bool, run: Run) -> Iterator[Check]:
+def _modes(world: World, layout: Layout, is_stormy: bool) -> Iterator[Check]:
     """A library that is not ours states no mode, so its pitch shows a stop."""
     fault = world.get("fault", "")
     right = {*_RUNNING, *_TRUE_CAUSES.get(fault, _TRUE_CAUSES.get(fault.partition(".")[0], ()))}
